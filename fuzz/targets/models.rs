@@ -5,10 +5,10 @@
 use std::time::Duration;
 
 use dataword::{Model, ModelKind, Options};
-use dataword_model::automaton::Automaton;
-use dataword_model::machine::Machine;
-use dataword_model::program::Program;
-use dataword_model::property::Properties;
+use dataword_automata::{Automaton};
+use dataword_automata::machine::Machine;
+use dataword_programs::{Program};
+use dataword_properties::{Properties};
 
 /// A `Model` displays as the text that it was read from, so the printers are called directly.
 macro_rules! assert_reads_back {

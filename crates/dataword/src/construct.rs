@@ -1,9 +1,9 @@
 //! The paper's constructions.
 
+use dataword_automata::construct::{self, ConstructError, Renaming};
+use dataword_automata::machine::Machine;
+use dataword_automata::{Automaton, Factored};
 use dataword_base::{Meter, Stop};
-use dataword_model::automaton::{Automaton, Factored};
-use dataword_model::construct::{self, ConstructError, Renaming};
-use dataword_model::machine::Machine;
 
 use crate::model::Body;
 use crate::{Diagnostic, Error, ErrorKind, Model, Options};

@@ -2,12 +2,12 @@
 //!
 //! This is the trusted part of an `empty` verdict: `solve` and `certify` both build the system here.
 
+use dataword_automata::Factored;
 use dataword_base::{Meter, limits};
 use dataword_counter::{Int, Run, Step, System};
-use dataword_model::automaton::Factored;
-use dataword_model::implication::{self, Operand};
-use dataword_model::lower::{Lowered, lower};
-use dataword_model::program::{Outside, TranslateError, Translation};
+use dataword_lowering::{Lowered, lower};
+use dataword_program_automata::{Outside, TranslateError, Translation};
+use dataword_property_automata::implication::{self, Operand};
 
 use crate::model::{Body, OVER_DATA_WORDS};
 use crate::question::Witness;
@@ -34,13 +34,21 @@ impl Question {
         const LOWERING: &str = "building the counter system";
         progress.begin("building the automaton");
         let automaton = match (self.model.body(), &self.conclusion) {
-            (Body::Machine(machine), None) => return Ok(Some(Encoding::Direct(machine.system()))),
+            (Body::Machine(machine), None) => {
+                return Ok(Some(Encoding::Direct(dataword_lowering::machine::system(
+                    machine,
+                ))));
+            }
             (Body::Net(net), None) => {
                 let goal = self.model.net_goal()?;
                 return Ok(Some(Encoding::Direct(net.system(&goal))));
             }
             (Body::Program(program), None) => {
-                let translation = match program.translate(&self.model.program_goal()?, meter) {
+                let translation = match dataword_program_automata::translate(
+                    program,
+                    &self.model.program_goal()?,
+                    meter,
+                ) {
                     Ok(translation) => translation,
                     Err(TranslateError::Outside(_)) => return Ok(None),
                     Err(TranslateError::Stopped(stop)) => return Err(stop.into()),
@@ -184,12 +192,16 @@ impl Model {
     pub(crate) fn automaton(&self, meter: &mut Meter) -> Result<Factored, Error> {
         match self.body() {
             Body::Automaton(automaton) => Ok(automaton.factored(meter)?),
-            Body::Properties(properties) => Ok(properties.factored(meter)?),
-            Body::Program(program) => match program.translate(&self.program_goal()?, meter) {
-                Ok(translation) => Ok(translation.automaton),
-                Err(TranslateError::Outside(outside)) => Err(self.no_automaton(&outside)),
-                Err(TranslateError::Stopped(stop)) => Err(stop.into()),
-            },
+            Body::Properties(properties) => {
+                Ok(dataword_property_automata::factored(properties, meter)?)
+            }
+            Body::Program(program) => {
+                match dataword_program_automata::translate(program, &self.program_goal()?, meter) {
+                    Ok(translation) => Ok(translation.automaton),
+                    Err(TranslateError::Outside(outside)) => Err(self.no_automaton(&outside)),
+                    Err(TranslateError::Stopped(stop)) => Err(stop.into()),
+                }
+            }
             _ => Err(self.is_not(OVER_DATA_WORDS)),
         }
     }
@@ -219,7 +231,7 @@ impl Model {
     /// What leaves a program without an automaton.
     pub(crate) fn outside(&self) -> Option<Outside> {
         match self.body() {
-            Body::Program(program) => program.outside(),
+            Body::Program(program) => dataword_program_automata::outside(program),
             _ => None,
         }
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use dataword_base::Meter;
-use dataword_model::program;
+use dataword_programs as program;
 
 use crate::model::Body;
 use crate::source::Source;

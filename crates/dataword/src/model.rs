@@ -6,14 +6,14 @@ use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use dataword_automata::Automaton;
+use dataword_automata::machine::Machine;
 use dataword_base::Meter;
-use dataword_model::automaton::Automaton;
-use dataword_model::machine::Machine;
-use dataword_model::program::Program;
-use dataword_model::property::Properties;
-use dataword_model::syntax::{self, FileKind};
-use dataword_model::{Alphabet, Tag};
 use dataword_nets::Net;
+use dataword_programs::Program;
+use dataword_properties::Properties;
+use dataword_syntax as syntax;
+use dataword_syntax::{Alphabet, FileKind, Tag};
 
 use crate::goal::Chosen;
 use crate::reading::{Reading, read_tags};

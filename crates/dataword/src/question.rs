@@ -1,9 +1,9 @@
 //! What is asked, and the replay of a witness to it on the user's own models.
 
+use dataword_automata::Letter;
 use dataword_base::Meter;
-use dataword_model::automaton::Letter;
-use dataword_model::program;
-use dataword_model::property::Properties;
+use dataword_programs as program;
+use dataword_properties::Properties;
 
 use crate::model::Body;
 use crate::{Claim, Error, FailedAssert, Goal, Model, Options, Solution, Word};

@@ -3,10 +3,10 @@
 //! Trying all runs usually settles it. Silent loops that count up can make them endless, and then
 //! the engines solve the machine restricted to the word.
 
+use dataword_automata::machine::Machine;
 use dataword_base::{Budget, Stop};
 use dataword_engines::Outcome;
-use dataword_model::Tag;
-use dataword_model::machine::Machine;
+use dataword_syntax::Tag;
 
 use crate::{Error, Options};
 
@@ -32,7 +32,7 @@ pub(crate) fn read_tags(
         return Ok(stuck.map_or(Reading::Accepted, |read| Reading::Rejected(Some(read))));
     }
     let solved = dataword_engines::solve(
-        &machine.reading(tags, meter)?,
+        &dataword_lowering::machine::reading(machine, tags, meter)?,
         &options.for_engines(0),
         budget,
     );

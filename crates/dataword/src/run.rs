@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use dataword_automata::machine::Machine;
 use dataword_base::limits;
 use dataword_counter::{self as counter, Int, TransitionId};
-use dataword_model::machine::Machine;
 use dataword_nets::Net;
 use serde::Serialize;
 

@@ -1,8 +1,8 @@
 //! Accepted words, as test data.
 
+use dataword_automata::sample;
 use dataword_base::Meter;
-use dataword_log::csv_field;
-use dataword_model::sample;
+use dataword_logs::csv_field;
 
 use crate::model::Body;
 use crate::{Error, Model, Options, Verdict, Word};
@@ -124,7 +124,9 @@ impl Model {
         options.progress.begin("sampling");
         let found = match self.body() {
             Body::Machine(machine) => sample::tag_words(machine, &sampling.0, meter),
-            Body::Program(program) if program.outside().is_some() || self.names_values() => {
+            Body::Program(program)
+                if dataword_program_automata::outside(program).is_some() || self.names_values() =>
+            {
                 program.samples(&self.program_goal()?, &sampling.0, meter)
             }
             _ => sample::words(&self.exact_automaton(meter)?, &sampling.0, meter),

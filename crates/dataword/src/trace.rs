@@ -1,6 +1,7 @@
 //! A failed `assert` and the steps that led to it.
 
-use dataword_model::program::{self, Effect};
+use dataword_programs as program;
+use dataword_programs::Effect;
 use serde::Serialize;
 
 use crate::source::Source;

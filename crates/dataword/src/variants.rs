@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use dataword_base::Meter;
-use dataword_model::{Alphabet, Tag};
+use dataword_syntax::{Alphabet, Tag};
 
 use crate::{Error, Word};
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
 
-use dataword_model::{Alphabet, Event, Tag};
+use dataword_syntax::{Alphabet, Event, Tag};
 use serde::{Deserialize, Serialize, Serializer};
 
 /// A sequence of events, each a tag and a value; for a program, an array.
@@ -48,7 +48,7 @@ impl Word {
 
     /// A log that `check` reads back unchanged, and that no spreadsheet runs as a formula.
     pub fn to_csv(&self) -> String {
-        dataword_log::write_csv(self.iter())
+        dataword_logs::write_csv(self.iter())
     }
 
     pub(crate) fn new(alphabet: &Alphabet, events: Vec<Event>) -> Self {
@@ -60,7 +60,7 @@ impl Word {
 
     /// The events as a model with this alphabet reads them; `None` if a tag lies outside it.
     pub(crate) fn over(&self, alphabet: &Alphabet) -> Option<Vec<Event>> {
-        dataword_model::implication::reread(&self.events, &self.alphabet, alphabet)
+        dataword_property_automata::implication::reread(&self.events, &self.alphabet, alphabet)
     }
 }
 

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use dataword_automata::{ClassState, Classification, Condition, Dfa, Factored, Fragment, labels};
 use dataword_base::{Meter, Stop};
-use dataword_model::automaton::{
-    ClassState, Classification, Condition, Dfa, Factored, Fragment, Side, labels,
-};
+use dataword_syntax::Side;
 
 use crate::graph::{Graph, Node, SHADE, Stroke, fill};
 use crate::text::{selection, visible, wrapped};

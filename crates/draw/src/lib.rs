@@ -15,10 +15,10 @@ mod svg;
 mod tests;
 mod text;
 
+use dataword_automata::Factored;
+use dataword_automata::machine::Machine;
 use dataword_base::{Meter, Stop, limits};
 use dataword_counter::System;
-use dataword_model::automaton::Factored;
-use dataword_model::machine::Machine;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use dataword_automata::machine::{Action, Machine, Operation};
 use dataword_base::{Meter, Stop};
-use dataword_model::machine::{Action, Machine, Operation};
 
 use crate::graph::{Graph, Node, SHADE, Stroke};
 use crate::text::visible;

@@ -1,11 +1,11 @@
+use dataword_automata::Automaton;
+use dataword_automata::machine::Machine;
 use dataword_base::{Meter, limits};
 use dataword_counter::{
     Bound, Counter, Formula, Goal, Rest, Route, Start, State, System, Transfer, TransferId,
     Transition,
 };
-use dataword_model::automaton::Automaton;
-use dataword_model::machine::Machine;
-use dataword_model::syntax::quote;
+use dataword_syntax::quote;
 use quick_xml::events::Event;
 
 use crate::{Error, Format};

@@ -1,6 +1,6 @@
 //! The builder of automata.
 
-use dataword_model::syntax::quote;
+use dataword_syntax::quote;
 
 use super::{list, owned, parsed};
 use crate::{Error, Model, ModelKind};

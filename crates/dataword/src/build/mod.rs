@@ -7,17 +7,17 @@ mod automaton;
 mod machine;
 mod program;
 
-use dataword_model::syntax::quoted_list;
-
-use crate::source::Source;
-use crate::{Error, ErrorKind, Model, ModelKind};
 pub use automaton::{AutomatonBuilder, AutomatonKind, On};
+use dataword_syntax::quoted_list;
 pub use machine::{MachineBuilder, Operation};
 pub use program::{ProgramBuilder, PropertiesBuilder};
 
+use crate::source::Source;
+use crate::{Error, ErrorKind, Model, ModelKind};
+
 /// A name as a `.dw` file must spell it: in quotes, unless it is plain and no keyword.
 pub fn quote(name: &str) -> String {
-    dataword_model::syntax::quote(name).into_owned()
+    dataword_syntax::quote(name).into_owned()
 }
 
 /// A line such as `tags a, b`, or nothing if there are no names.

@@ -1,6 +1,6 @@
 //! The builders of programs and properties, whose expressions and formulas are given as text.
 
-use dataword_model::syntax::quote;
+use dataword_syntax::quote;
 
 use super::{list, owned, parsed};
 use crate::{Error, Model, ModelKind};

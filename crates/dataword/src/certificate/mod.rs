@@ -8,14 +8,15 @@ mod subject;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
+use dataword_automata::Letter;
 use dataword_base::Meter;
 use dataword_checker::Refusal;
 use dataword_counter::json::{self, FormatError};
 use dataword_counter::{Counter, Marking, Proof, State};
-use dataword_model::automaton::Letter;
 use dataword_nets::Net;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use subject::Subject;
 
 use crate::encoding::Encoding;
 use crate::model::Body;
@@ -23,7 +24,6 @@ use crate::question::{Replay, Witness};
 use crate::solution::Evidence;
 use crate::word::NamedEvent;
 use crate::{Error, Options, Question, Solution, Step, Verdict, Word};
-use subject::Subject;
 
 const FORMAT: &str = "dataword-certificate";
 const VERSION: u64 = 1;
@@ -237,10 +237,12 @@ impl<'a> Read<'a> {
             json::steps_from_json(self.run.as_ref().ok_or_else(|| lacks("run"))?).map_err(misformed)
         };
         match (question.model.body(), &question.conclusion) {
-            (Body::Machine(machine), None) => match machine.accepts_run(&steps()?, meter)? {
-                true => Ok(()),
-                false => Err(Error::refused("the machine does not accept the run")),
-            },
+            (Body::Machine(machine), None) => {
+                match dataword_lowering::machine::accepts_run(machine, &steps()?, meter)? {
+                    true => Ok(()),
+                    false => Err(Error::refused("the machine does not accept the run")),
+                }
+            }
             (Body::Net(net), None) => {
                 let run = dataword_counter::Run {
                     state: State::new(0),

@@ -1,7 +1,7 @@
 //! The question as a certificate records it: a digest of each model, and the goal.
 
-use dataword_model::program;
-use dataword_model::syntax::{Lexer, TokenKind};
+use dataword_programs as program;
+use dataword_syntax::{Lexer, TokenKind};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 

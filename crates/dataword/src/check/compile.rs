@@ -1,9 +1,9 @@
 //! The rule of a property, unless its DFA is too large to be worth waiting for.
 
 use dataword_base::{Budget, Stop};
-use dataword_log::Rule;
-use dataword_model::Alphabet;
-use dataword_model::property::Property;
+use dataword_monitor::Rule;
+use dataword_properties::Property;
+use dataword_syntax::Alphabet;
 
 /// Compiling may always spend this much work, about a second's.
 const LEAST_WORK: u64 = 1_000_000_000;
@@ -26,7 +26,7 @@ pub fn rule(
         share = share.with_memory(bytes / 2);
     }
     let meter = &mut share.meter().with_work(work.max(LEAST_WORK));
-    let claim = property.compile(alphabet, meter);
+    let claim = dataword_property_automata::compile(property, alphabet, meter);
     match claim.and_then(|claim| Rule::from_claim(claim, meter)) {
         Ok(rule) => Ok(Some(rule)),
         Err(_) => budget.check_time().map(|()| None),

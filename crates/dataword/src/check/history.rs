@@ -6,7 +6,7 @@
 use std::fs::File;
 use std::ops::ControlFlow;
 
-use dataword_log::{Interner, Place, Reader};
+use dataword_logs::{Interner, Place, Reader};
 
 use super::pass::Pass;
 use super::report::{LogEvent, ViolationContext};

@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::Read;
 use std::path::PathBuf;
 
-use dataword_log::{Format, Layout};
+use dataword_logs::{Format, Layout};
 
 /// A log to be checked. Its format, encoding, compression, separator and header are found from its
 /// content; the methods here settle what the content leaves open.

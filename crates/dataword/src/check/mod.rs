@@ -16,11 +16,9 @@ mod whole;
 use std::path::Path;
 
 use dataword_base::Meter;
-use dataword_log::{Finding, Monitor, Recording, Rule, Tags, View, excerpt};
-use dataword_model::Alphabet;
-
-use crate::model::Body;
-use crate::{Diagnostic, Error, ErrorKind, Model, Options};
+use dataword_logs::{Tags, excerpt};
+use dataword_monitor::{Finding, Monitor, Recording, Rule, View};
+use dataword_syntax::Alphabet;
 pub use log::{Log, LogFormat};
 use pass::Pass;
 pub use report::{
@@ -28,6 +26,9 @@ pub use report::{
 };
 use violations::Violations;
 use whole::{Rejection, Whole};
+
+use crate::model::Body;
+use crate::{Diagnostic, Error, ErrorKind, Model, Options};
 
 impl Model {
     /// Checks logs, which are read one after the other as a single word. Properties and automata must

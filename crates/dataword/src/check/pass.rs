@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use dataword_base::{Budget, Meter, Stop};
-use dataword_log::{Batch, Fault, Layout, Place, ReadError, Reader, Tags};
+use dataword_logs::{Batch, Fault, Layout, Place, ReadError, Reader, Tags};
 
 use super::log::{Input, Log};
 use super::pump::Pump;
@@ -151,7 +151,7 @@ impl<'a> Pass<'a> {
         }
     }
 
-    fn note_skipped(&mut self, name: &str, skipped: &dataword_log::Skipped) {
+    fn note_skipped(&mut self, name: &str, skipped: &dataword_logs::Skipped) {
         self.skipped.malformed += skipped.malformed;
         self.skipped.unmatched += skipped.unmatched;
         self.skipped.titles += skipped.titles;
@@ -208,7 +208,7 @@ fn unreadable(name: &str, error: &io::Error) -> Error {
     Error::new(ErrorKind::Io, format!("cannot read {name}: {error}"))
 }
 
-fn no_event(name: &str, skipped: dataword_log::Skipped) -> Error {
+fn no_event(name: &str, skipped: dataword_logs::Skipped) -> Error {
     let error = Error::new(ErrorKind::Input, format!("{name} has no event"));
     match (skipped.first_malformed, skipped.unmatched) {
         (Some(first), _) => error.with_help(format!("every row is malformed; the first: {first}")),

@@ -3,8 +3,8 @@
 use std::collections::{BTreeSet, HashSet};
 
 use dataword_base::nearest;
-use dataword_log::{Batch, Tags, excerpt};
-use dataword_model::Tag;
+use dataword_logs::{Batch, Tags, excerpt};
+use dataword_syntax::Tag;
 
 use crate::Diagnostic;
 

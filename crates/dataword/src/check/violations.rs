@@ -1,9 +1,8 @@
 //! The monitor's findings, in the user's names.
 
-use dataword_log::{Finding, Place, Rule};
-use dataword_model::automaton::Side;
-use dataword_model::syntax::quote;
-use dataword_model::{Alphabet, Tag};
+use dataword_logs::Place;
+use dataword_monitor::{Finding, Rule};
+use dataword_syntax::{Alphabet, Side, Tag, quote};
 
 use super::history::{self, Request};
 use super::pass::Pass;

@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
+use dataword_automata::machine::Machine;
 use dataword_base::Meter;
-use dataword_log::{Recording, View, excerpt};
-use dataword_model::machine::Machine;
-use dataword_model::program::{Failure, Goal, Program, Value};
-use dataword_model::{Event, Tag};
+use dataword_logs::excerpt;
+use dataword_monitor::{Recording, View};
+use dataword_programs::{Failure, Goal, Program, Value};
+use dataword_syntax::{Event, Tag};
 
 use super::pass::Pass;
 use super::report::Violation;

@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use dataword_model::automaton::{self, Label};
-use dataword_model::property::Sharding;
-use dataword_model::syntax::quoted_list;
+use dataword_automata as automaton;
+use dataword_automata::Label;
+use dataword_property_automata::Sharding;
+use dataword_syntax::quoted_list;
 use serde::Serialize;
 
 /// A longer list is cut short in the text; the JSON has all of it.

@@ -4,16 +4,18 @@ mod details;
 
 use std::fmt;
 
+use dataword_automata as automaton;
+use dataword_automata::Factored;
+use dataword_automata::machine::{Machine, MachineClass};
 use dataword_base::Meter;
-use dataword_model::automaton::{self, Factored};
-use dataword_model::machine::{Machine, MachineClass};
-use dataword_model::program::{Fault, Program};
-use dataword_model::property::Properties;
+use dataword_program_automata::Fault;
+use dataword_programs::Program;
+use dataword_properties::Properties;
+use details::{Condition, Conditions, Details, Faulty, Sharded, Test};
 use serde::Serialize;
 
 use crate::model::Body;
 use crate::{Error, Model, Options};
-use details::{Condition, Conditions, Details, Faulty, Sharded, Test};
 
 /// The work allowed for the minimal class condition, where its factors already show it decidable.
 const MINIMISING: u64 = 5_000_000_000;
@@ -116,7 +118,7 @@ impl Model {
 
     fn of_program(&self, program: &Program, meter: &mut Meter) -> Result<Classification, Error> {
         let text = &self.source().text;
-        let mut classification = match program.outside() {
+        let mut classification = match dataword_program_automata::outside(program) {
             Some(outside) => {
                 let line = outside.span.line(text);
                 let reason =
@@ -125,7 +127,7 @@ impl Model {
             }
             None => of_automaton(&self.automaton(meter)?, meter)?,
         };
-        let found = program.conditions();
+        let found = dataword_program_automata::conditions(program);
         let condition = |own: &[Fault]| {
             let placed = |fault: &Fault| Faulty {
                 line: fault.span.line(text),
@@ -187,10 +189,12 @@ fn named(fragment: automaton::Fragment) -> (Fragment, &'static str) {
 }
 
 fn of_properties(properties: &Properties, meter: &mut Meter) -> Result<Classification, Error> {
-    let mut classification = of_automaton(&properties.factored(meter)?, meter)?;
+    let mut classification = of_automaton(
+        &dataword_property_automata::factored(properties, meter)?,
+        meter,
+    )?;
     for property in &properties.properties {
-        let sharding = property
-            .compile(&properties.alphabet, meter)?
+        let sharding = dataword_property_automata::compile(property, &properties.alphabet, meter)?
             .sharding(meter)?;
         classification
             .details

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use codespan_reporting::diagnostic::{Diagnostic, Label, Severity};
 use codespan_reporting::files::{self, Files};
-use codespan_reporting::term::{self, termcolor::Ansi};
+use codespan_reporting::term::termcolor::Ansi;
+use codespan_reporting::term::{self};
 use dataword::Location;
 
 use super::text::{escape, escape_lines};

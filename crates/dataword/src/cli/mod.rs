@@ -18,7 +18,6 @@ mod text;
 mod watch;
 
 use clap::{Parser, Subcommand};
-
 use status::{Failure, Status};
 
 /// Verify array programs for every length, solve automata over data words and Petri nets, and check

@@ -1,10 +1,11 @@
 //! Trying short words where there is no automaton, or building it takes long. This can find a
 //! witness, and never proves that there is none.
 
+use dataword_automata::sample;
 use dataword_base::{Meter, Stop};
-use dataword_model::implication::{self, Searched};
-use dataword_model::program::{ArraySearch, Goal, Program};
-use dataword_model::{Alphabet, Event, sample};
+use dataword_programs::{ArraySearch, Goal, Program};
+use dataword_property_automata::implication::{self, Searched};
+use dataword_syntax::{Alphabet, Event};
 
 use super::{LONG_CLASSIFYING, MILLISECOND, Search};
 use crate::model::Body;
@@ -20,7 +21,7 @@ const LOOK: u64 = 300 * MILLISECOND;
 impl Search<'_> {
     pub(super) fn program(&mut self, program: &Program) -> Result<Evidence, Error> {
         let goal = self.question.model.program_goal()?;
-        self.set_decidable(program.is_plainly_decidable());
+        self.set_decidable(dataword_program_automata::is_plainly_decidable(program));
         let mut arrays = ArraySearch::new(program, &goal);
         let mut encoded = self.encode(QUICK_TRANSLATION);
         if encoded
@@ -36,7 +37,7 @@ impl Search<'_> {
             }
             encoded = self.encode(u64::MAX);
         }
-        let obstacle = match (encoded, program.outside()) {
+        let obstacle = match (encoded, dataword_program_automata::outside(program)) {
             (Ok(Some(encoding)), _) => return self.run_engines(encoding),
             (_, Some(outside)) => {
                 let line = outside.span.line(&self.question.model.source().text);
@@ -60,9 +61,8 @@ impl Search<'_> {
     fn is_decidable(&self, program: &Program, goal: &Goal) -> bool {
         self.options.progress.begin("finding the fragment");
         let meter = &mut self.budget.meter().with_work(LONG_CLASSIFYING);
-        program.is_plainly_decidable()
-            || program
-                .translate(goal, meter)
+        dataword_program_automata::is_plainly_decidable(program)
+            || dataword_program_automata::translate(program, goal, meter)
                 .is_ok_and(|it| it.automaton.is_decidable(meter) == Ok(true))
     }
 

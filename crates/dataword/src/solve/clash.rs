@@ -1,9 +1,9 @@
 //! A minimal set of properties that contradict each other.
 
 use dataword_engines::Outcome;
-use dataword_model::implication::minimal_clash;
-use dataword_model::lower::lower;
-use dataword_model::property::Properties;
+use dataword_lowering::lower;
+use dataword_properties::Properties;
+use dataword_property_automata::implication::minimal_clash;
 
 use super::Search;
 use crate::Clash;
@@ -39,7 +39,11 @@ impl Search<'_> {
             None => self.budget.clone(),
         };
         let meter = &mut budget.meter();
-        let lowered = lower(&properties.factored(meter).ok()?, meter).ok()?;
+        let lowered = lower(
+            &dataword_property_automata::factored(properties, meter).ok()?,
+            meter,
+        )
+        .ok()?;
         let options = dataword_engines::Options {
             engine: None,
             ..self.options.for_engines(0)

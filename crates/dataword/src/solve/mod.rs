@@ -157,7 +157,8 @@ impl<'a> Search<'a> {
         self.options.progress.begin("finding the fragment");
         let decidable = match (encoding.automaton(), self.question.model.body()) {
             (_, Body::Program(program))
-                if self.question.conclusion.is_none() && program.is_plainly_decidable() =>
+                if self.question.conclusion.is_none()
+                    && dataword_program_automata::is_plainly_decidable(program) =>
             {
                 Ok(true)
             }
@@ -187,7 +188,9 @@ impl<'a> Search<'a> {
             return self.replayed(witness, meter);
         }
         match self.question.model.body() {
-            Body::Machine(machine) if machine.accepts_run(&run.steps, meter)? => {
+            Body::Machine(machine)
+                if dataword_lowering::machine::accepts_run(machine, &run.steps, meter)? =>
+            {
                 Ok(Evidence::Run(Run::of_machine(machine, &run.steps)))
             }
             Body::Net(net) => match self.question.model.replay_net(run, meter)? {

@@ -8,8 +8,8 @@
 use std::cmp::Reverse;
 
 use dataword_base::Stop;
-use dataword_model::implication::word_of_one_value;
-use dataword_model::property::Properties;
+use dataword_properties::Properties;
+use dataword_property_automata::implication::word_of_one_value;
 
 use super::{LONG_CLASSIFYING, MILLISECOND, QUICK_CLASSIFYING, Search};
 use crate::question::Witness;

@@ -5,13 +5,13 @@ mod figure;
 mod paint;
 mod place;
 
+use canvas::{Align, Canvas, Font};
 use dataword_base::Meter;
 use layout::core::geometry::Point;
 
 use crate::Error;
 use crate::graph::{FAINT, Graph, INK, Stroke, fill};
 use crate::lanes::Lanes;
-use canvas::{Align, Canvas, Font};
 
 /// The graphs one under the other, each between its title and its legend.
 pub(crate) fn graphs(graphs: &[Graph], meter: &mut Meter) -> Result<String, Error> {

@@ -9,12 +9,12 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use dataword::{Checker, ErrorKind, Goal, Log, LogVerdict, Report, Violation};
+use flags::LogFlags;
 
 use super::flags::Limits;
 use super::input::{self, is_standard_stream};
 use super::status::{Failure, Status};
 use super::{diagnostic, output};
-use flags::LogFlags;
 
 /// Does a log satisfy properties or an automaton? Also runs a program or a counter machine on a log
 #[derive(clap::Args, Debug)]

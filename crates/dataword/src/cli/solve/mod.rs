@@ -10,13 +10,13 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use dataword::{Engine, Goal, Model, ModelKind, Query, Question, Solution, Verdict};
+pub use evidence::failed_assert;
+use files::FileFlags;
 
 use super::flags::Limits;
 use super::goal::GoalFlags;
 use super::status::{Failure, Status};
 use super::{diagnostic, input, output};
-pub use evidence::failed_assert;
-use files::FileFlags;
 
 /// Can an `assert` of a program fail? Proves it safe for arrays of every length, or shows an array
 /// that breaks it

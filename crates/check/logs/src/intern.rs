@@ -1,0 +1,341 @@
+//! Dense numbers for distinct texts, without an allocation for each.
+//!
+//! Most tags and ids are short, so a [`Key`] holds up to 15 bytes itself and is compared and hashed
+//! as two words. A longer text lies in a store beside its key, which holds its hash and place.
+
+use std::hash::BuildHasher;
+use std::hint::black_box;
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use foldhash::fast::RandomState;
+
+/// The most bytes that a key holds itself; its last byte is their count.
+const SHORT: usize = 15;
+/// In `Key::high` of a long text: this flag, then the length, then the offset in the store.
+const LONG: u64 = 1 << 63;
+const OFFSET_BITS: u32 = 42;
+const _: () = assert!(dataword_base::limits::LOG_FIELD_BYTES < 1 << (63 - OFFSET_BITS));
+
+/// The tables for this many values fit in the cache of a core.
+pub const CACHED_VALUES: usize = 1 << 15;
+
+/// The mask of the first `n` bytes, at position `n`.
+const MASKS: [u128; SHORT + 1] = {
+    let mut masks = [0; SHORT + 1];
+    let mut length = 0;
+    while length <= SHORT {
+        masks[length] = (1 << (8 * length)) - 1;
+        length += 1;
+    }
+    masks
+};
+
+/// Seeded at random, so that no log can be made to collide. No output depends on a hash.
+static LONG_HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::default);
+
+/// A text, or a reference to one in a store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Key {
+    low: u64,
+    high: u64,
+}
+
+impl Key {
+    /// The key of no text.
+    pub const NONE: Self = Self { low: 0, high: LONG };
+
+    /// The key of `text`, which is added to `store` if it is long.
+    pub fn new(text: &str, store: &mut String) -> Self {
+        let key = Self::at(text, store.len());
+        if key.is_long() {
+            store.push_str(text);
+        }
+        key
+    }
+
+    /// The key of `text` if it stood at `offset` of a store.
+    #[inline]
+    fn at(text: &str, offset: usize) -> Self {
+        if text.len() > SHORT {
+            return Self {
+                low: LONG_HASHER.hash_one(text),
+                high: LONG | (text.len() as u64) << OFFSET_BITS | offset as u64,
+            };
+        }
+        let mut bytes = [0; SHORT + 1];
+        bytes[..text.len()].copy_from_slice(text.as_bytes());
+        Self::short(u128::from_le_bytes(bytes), text.len())
+    }
+
+    /// The key of `text[bounds]` if that is short. One wide load replaces a copy of unpredictable
+    /// length, so it also declines near the end of `text`.
+    #[inline(always)]
+    pub fn raw(text: &[u8], bounds: Range<usize>) -> Option<Self> {
+        let length = bounds.end - bounds.start;
+        let mask = MASKS.get(length)?;
+        let window = text.get(bounds.start..)?.first_chunk()?;
+        Some(Self::short(u128::from_le_bytes(*window) & mask, length))
+    }
+
+    /// Whether a short text is ASCII.
+    #[inline(always)]
+    pub fn is_ascii(self) -> bool {
+        (self.low | self.high) & u64::from_le_bytes([0x80; 8]) == 0
+    }
+
+    /// A quick hash for a cache, where a collision only costs time.
+    #[inline(always)]
+    pub fn fingerprint(self) -> u8 {
+        const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+        ((self.low ^ self.high.rotate_left(19)).wrapping_mul(GOLDEN_RATIO) >> 56) as u8
+    }
+
+    pub fn text(self, store: &str) -> String {
+        if self.is_long() {
+            return self.stored(store).to_owned();
+        }
+        let bytes = self.bits().to_le_bytes();
+        String::from_utf8_lossy(&bytes[..usize::from(bytes[SHORT])]).into_owned()
+    }
+
+    #[inline(always)]
+    fn short(bytes: u128, length: usize) -> Self {
+        Self {
+            low: bytes as u64,
+            high: (bytes >> 64) as u64 | (length as u64) << 56,
+        }
+    }
+
+    #[inline(always)]
+    fn is_long(self) -> bool {
+        self.high & LONG != 0
+    }
+
+    #[inline(always)]
+    fn bits(self) -> u128 {
+        u128::from(self.high) << 64 | u128::from(self.low)
+    }
+
+    fn stored(self, store: &str) -> &str {
+        let length = ((self.high & !LONG) >> OFFSET_BITS) as usize;
+        let offset = (self.high % (1 << OFFSET_BITS)) as usize;
+        &store[offset..offset + length]
+    }
+
+    /// The same text, with `to` as its store.
+    #[inline]
+    fn moved(self, from: &str, to: &mut String) -> Self {
+        if !self.is_long() {
+            return self;
+        }
+        let high = self.high >> OFFSET_BITS << OFFSET_BITS | to.len() as u64;
+        to.push_str(self.stored(from));
+        Self { high, ..self }
+    }
+
+    #[inline(always)]
+    fn hash(self, hasher: &RandomState) -> u32 {
+        let hash = if self.is_long() {
+            self.low
+        } else {
+            hasher.hash_one(self.bits())
+        };
+        hash as u32
+    }
+}
+
+/// Numbers texts from 0 in the order of their arrival.
+///
+/// The table is its own because no general hash map can be made to fetch ahead, as
+/// [`Interner::warm`] does. With a million values, that halves the cost of an event.
+pub struct Interner {
+    /// Probed linearly; the length is a power of two. A slot is [`FREE`], or has a number in the bits
+    /// that a position takes up, and above them the same bits of its key's hash.
+    slots: Vec<u32>,
+    keys: Vec<Key>,
+    store: String,
+    hasher: RandomState,
+}
+
+/// No slot in use is all ones, because numbers stay well below the count of slots.
+const FREE: u32 = u32::MAX;
+const FEWEST_SLOTS: usize = 64;
+const SLOTS_FOR_EACH_KEY: usize = 4;
+
+impl Default for Interner {
+    fn default() -> Self {
+        Self {
+            slots: vec![FREE; FEWEST_SLOTS],
+            keys: Vec::new(),
+            store: String::new(),
+            hasher: RandomState::default(),
+        }
+    }
+}
+
+impl Interner {
+    pub fn len(&self) -> usize {
+        self.keys.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn text(&self, number: u32) -> String {
+        self.keys[number as usize].text(&self.store)
+    }
+
+    /// Brings what the look-ups of `keys` will read into the cache, if it may not be there.
+    ///
+    /// A look-up waits for a slot and then for a key. Here each of the two has a loop so short that
+    /// the waits of many look-ups overlap.
+    pub fn warm(&self, keys: impl Iterator<Item = Key>) {
+        if self.keys.len() < CACHED_VALUES {
+            return;
+        }
+        let hashes: Vec<u32> = keys.map(|key| key.hash(&self.hasher)).collect();
+        black_box(hashes.iter().fold(0, |sum, hash| {
+            sum ^ self.slots[(hash & self.mask()) as usize]
+        }));
+        let likely = hashes
+            .into_iter()
+            .map(|hash| self.probe(hash, |_| true).unwrap_or(0));
+        let numbers: Vec<u32> = likely.collect();
+        black_box(
+            numbers
+                .iter()
+                .fold(0, |sum, &number| sum ^ self.keys[number as usize].low),
+        );
+    }
+
+    /// The number of `key`, whose text lies in `store` if it is long.
+    #[inline(always)]
+    pub fn find(&self, key: Key, store: &str) -> Option<u32> {
+        self.locate(key, store).ok()
+    }
+
+    #[inline]
+    pub fn find_text(&self, text: &str) -> Option<u32> {
+        self.find(Key::at(text, 0), text)
+    }
+
+    #[inline(always)]
+    pub fn intern(&mut self, key: Key, store: &str) -> u32 {
+        self.locate(key, store)
+            .unwrap_or_else(|free| self.add(key, store, free))
+    }
+
+    pub fn intern_text(&mut self, text: &str) -> u32 {
+        self.intern(Key::at(text, 0), text)
+    }
+
+    /// Forgets the texts that are not to be kept, and renumbers the others in the same order.
+    pub fn retain(&mut self, keep: &[bool]) {
+        let old_store = std::mem::take(&mut self.store);
+        retain(&mut self.keys, keep);
+        for key in &mut self.keys {
+            *key = key.moved(&old_store, &mut self.store);
+        }
+        self.make_room(keep.len());
+    }
+
+    #[inline(always)]
+    fn mask(&self) -> u32 {
+        (self.slots.len() - 1) as u32
+    }
+
+    #[inline(always)]
+    fn locate(&self, key: Key, store: &str) -> Result<u32, usize> {
+        let hash = key.hash(&self.hasher);
+        if !key.is_long() {
+            return self.probe(hash, |number| self.keys[number as usize] == key);
+        }
+        self.probe(hash, |number| {
+            let known = self.keys[number as usize];
+            known.is_long() && known.stored(&self.store) == key.stored(store)
+        })
+    }
+
+    /// The first number under `hash` that `is_wanted`, or else the position of a free slot for it.
+    #[inline(always)]
+    fn probe(&self, hash: u32, is_wanted: impl Fn(u32) -> bool) -> Result<u32, usize> {
+        let mask = self.mask();
+        let mut at = hash & mask;
+        loop {
+            let slot = self.slots[at as usize];
+            if slot == FREE {
+                return Err(at as usize);
+            }
+            if (slot ^ hash) <= mask && is_wanted(slot & mask) {
+                return Ok(slot & mask);
+            }
+            at = (at + 1) & mask;
+        }
+    }
+
+    fn add(&mut self, key: Key, store: &str, free: usize) -> u32 {
+        let number = self.keys.len() as u32;
+        self.slots[free] = key.hash(&self.hasher) & !self.mask() | number;
+        self.keys.push(key.moved(store, &mut self.store));
+        if self.keys.len() * SLOTS_FOR_EACH_KEY > self.slots.len() {
+            self.make_room(self.keys.len());
+        }
+        number
+    }
+
+    /// Builds the table anew, large enough for this many keys.
+    fn make_room(&mut self, keys: usize) {
+        self.slots.clear();
+        let slots = keys * SLOTS_FOR_EACH_KEY;
+        self.slots
+            .resize(slots.next_power_of_two().max(FEWEST_SLOTS), FREE);
+        for (number, key) in (0..).zip(&self.keys) {
+            let hash = key.hash(&self.hasher);
+            if let Err(free) = self.probe(hash, |_| false) {
+                self.slots[free] = hash & !self.mask() | number;
+            }
+        }
+    }
+}
+
+/// Keeps the items whose flag is set, without a branch on the flags.
+pub fn retain<T: Copy>(items: &mut Vec<T>, keep: &[bool]) {
+    let mut kept = 0;
+    for (at, &keep) in keep.iter().enumerate() {
+        items[kept] = items[at];
+        kept += usize::from(keep);
+    }
+    items.truncate(kept);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_those_of_a_plain_list() {
+        let (mut interner, mut list) = (Interner::default(), indexmap::IndexSet::<String>::new());
+        let mut rng = fastrand::Rng::with_seed(0);
+        for round in 0..3 {
+            for _ in 0..2 * CACHED_VALUES {
+                let text = format!("{:\0<width$}", rng.u32(..20_000), width = rng.usize(13..19));
+                interner.warm([Key::at(&text, 0)].into_iter());
+                assert_eq!(
+                    interner.intern_text(&text) as usize,
+                    list.insert_full(text).0
+                );
+            }
+            let keep: Vec<bool> = list.iter().map(|_| rng.u32(..3) < round).collect();
+            let mut flags = keep.iter();
+            list.retain(|_| flags.next() == Some(&true));
+            interner.retain(&keep);
+            assert!(
+                (0..)
+                    .zip(&list)
+                    .all(|(number, text)| interner.text(number) == *text)
+            );
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! From the tags of a log to those of a model.
+
+use dataword_base::nearest;
+use dataword_syntax::{Alphabet, Tag};
+use rustc_hash::FxHashMap;
+
+use super::error::{ReadError, excerpt, listing};
+use super::typography::straightened;
+
+/// A model's alphabet, indexed by name.
+#[derive(Debug)]
+pub struct Tags {
+    alphabet: Alphabet,
+    named: FxHashMap<String, Tag>,
+    rest: Option<Tag>,
+}
+
+impl Tags {
+    pub fn new(alphabet: &Alphabet) -> Self {
+        let rest = alphabet.find(Alphabet::REST);
+        let tags = alphabet.tags().filter(|&tag| Some(tag) != rest);
+        // A log cannot keep a carriage return, and may have its own typography. The
+        // exact spellings come last, so that they win.
+        let loose = tags.clone().map(|tag| {
+            let name = alphabet.name(tag).replace("\r\n", "\n").replace('\r', "\n");
+            (straightened(&name), tag)
+        });
+        let exact = tags.map(|tag| (alphabet.name(tag).to_owned(), tag));
+        Self {
+            alphabet: alphabet.clone(),
+            named: loose.chain(exact).collect(),
+            rest,
+        }
+    }
+
+    /// The tag with this name, if the model names it.
+    pub fn named(&self, name: &str) -> Option<Tag> {
+        let found = self.named.get(name);
+        found
+            .or_else(|| self.named.get(&straightened(name)))
+            .copied()
+    }
+
+    pub(super) fn names_none(&self) -> bool {
+        self.named.is_empty()
+    }
+
+    /// The tag that an event with this name carries.
+    pub(super) fn read(&self, name: &str) -> Result<Tag, ReadError> {
+        self.named(name).or(self.rest).ok_or_else(|| {
+            let names = || self.alphabet.names.iter().map(String::as_str);
+            let help = match nearest(name, names()) {
+                Some(near) => format!("did you mean {}?", excerpt(near)),
+                None => format!(
+                    "the `tags` line has {}; add `_` to it to allow every other tag",
+                    listing(names())
+                ),
+            };
+            let message = format!("the tag {} is not in the model's alphabet", excerpt(name));
+            ReadError::invalid(message).with_help(help)
+        })
+    }
+}

@@ -1,0 +1,13 @@
+//! Budgets, diagnostics and text decoding shared by the dataword crates.
+
+mod budget;
+pub mod decode;
+mod diagnostic;
+pub mod graph;
+pub mod limits;
+
+pub use budget::{Budget, Meter, Stop};
+pub use diagnostic::{Diagnostic, Severity, Span, nearest};
+
+/// Numbers distinct keys in the order of their arrival.
+pub type Numbering<K> = indexmap::IndexSet<K, rustc_hash::FxBuildHasher>;

@@ -1,0 +1,42 @@
+//! From properties, and from implications, to class automata.
+//!
+//! A property is compiled to a [`Claim`], a Boolean combination of quantified DFAs. A log is
+//! monitored by running those DFAs, and the claims of a file together become a class automaton.
+
+mod bdd;
+mod cases;
+mod claim;
+mod compile;
+mod guess;
+pub mod implication;
+mod pattern;
+mod restrict;
+mod sharding;
+mod temporal;
+#[cfg(test)]
+mod tests;
+
+use cases::NamedClaim;
+pub use claim::Claim;
+pub use compile::compile;
+use dataword_automata::Factored;
+use dataword_base::{Meter, Stop};
+use dataword_properties::{Properties, Property};
+use restrict::{every_word, restrict};
+pub use sharding::Sharding;
+
+/// A class automaton with the same alphabet that accepts the same words.
+pub fn factored(file: &Properties, meter: &mut Meter) -> Result<Factored, Stop> {
+    let claims = claims(file, meter)?;
+    restrict(&every_word(&file.alphabet), &claims, &[], meter)
+}
+
+fn claims(file: &Properties, meter: &mut Meter) -> Result<Vec<NamedClaim>, Stop> {
+    let named = |property: &Property| {
+        Ok(NamedClaim {
+            name: property.name.clone(),
+            claim: compile(property, &file.alphabet, meter)?,
+        })
+    };
+    file.properties.iter().map(named).collect()
+}
