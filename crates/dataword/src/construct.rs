@@ -5,7 +5,6 @@ use dataword_automata::machine::Machine;
 use dataword_automata::{Automaton, Factored};
 use dataword_base::{Meter, Stop};
 
-use crate::model::Body;
 use crate::{Diagnostic, Error, ErrorKind, Model, Options};
 
 /// The work spent on telling whether a result is still decidable.
@@ -47,7 +46,7 @@ impl Model {
     /// [`ErrorKind::TooLarge`] past [`Options::size_limit`].
     pub fn convert(&self, to: Conversion, options: &Options) -> Result<Model, Error> {
         let (limit, meter) = (options.size_limit, &mut options.begin(BUILDING));
-        if let Body::Machine(machine) = self.body() {
+        if let Some(machine) = self.get::<Machine>() {
             return match to {
                 Conversion::CounterMachine => Ok(of_machine(machine.clone())),
                 Conversion::PriorityMachine => construct::ordered_machine(machine)
@@ -61,11 +60,7 @@ impl Model {
                         true => Vec::new(),
                         false => leaves_fragment(&spelled.automaton, "automaton", meter)?,
                     };
-                    Ok(Model::constructed(
-                        Body::Automaton(spelled.automaton),
-                        text,
-                        warnings,
-                    ))
+                    Ok(Model::constructed(spelled.automaton, text, warnings))
                 }
                 Conversion::DataAutomaton => Err(self.is_not("an extended data automaton")),
             };
@@ -91,7 +86,7 @@ impl Model {
     /// An automaton for the words that either model accepts, or a machine for those of two
     /// machines. If both are decidable, so is the result.
     pub fn union(&self, other: &Model, options: &Options) -> Result<Model, Error> {
-        if let (Body::Machine(left), Body::Machine(right)) = (self.body(), other.body()) {
+        if let (Some(left), Some(right)) = (self.get(), other.get()) {
             return Ok(of_machine(construct::union_machines(left, right)));
         }
         let (limit, meter) = (options.size_limit, &mut options.begin(BUILDING));
@@ -109,14 +104,14 @@ impl Model {
         let both = construct::intersect(&left, &right, limit, meter).map_err(failed)?;
         let warnings = leaves_fragment(&both, "intersection", meter)?;
         let text = both.to_string();
-        Ok(Model::constructed(Body::Automaton(both), text, warnings))
+        Ok(Model::constructed(both, text, warnings))
     }
 
     /// The model with its tags renamed or merged, as in `a=b,c=b`: the paper's letter projection.
     /// On a counter machine, `c=` erases the tag.
     pub fn rename(&self, renaming: &str, options: &Options) -> Result<Model, Error> {
         let renaming: Renaming = renaming.parse().map_err(failed)?;
-        if let Body::Machine(machine) = self.body() {
+        if let Some(machine) = self.get::<Machine>() {
             return construct::rename_machine(machine, &renaming)
                 .map(of_machine)
                 .map_err(failed);
@@ -161,12 +156,12 @@ fn leaves_fragment(
 
 fn of_automaton(automaton: Automaton) -> Model {
     let text = automaton.to_string();
-    Model::constructed(Body::Automaton(automaton), text, Vec::new())
+    Model::constructed(automaton, text, Vec::new())
 }
 
 fn of_machine(machine: Machine) -> Model {
     let text = machine.to_string();
-    Model::constructed(Body::Machine(machine), text, Vec::new())
+    Model::constructed(machine, text, Vec::new())
 }
 
 fn failed(error: ConstructError) -> Error {

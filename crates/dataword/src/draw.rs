@@ -1,6 +1,5 @@
 //! Pictures of models and words.
 
-use crate::model::Body;
 use crate::{Error, ErrorKind, Model, Options, Word};
 
 const DRAWING: &str = "drawing";
@@ -20,16 +19,7 @@ impl Model {
     /// model.
     pub fn draw(&self, picture: Picture, options: &Options) -> Result<String, Error> {
         let (format, meter) = (picture.format(), &mut options.begin(DRAWING));
-        match self.body() {
-            Body::Machine(machine) => dataword_draw::machine(machine, format, meter),
-            Body::Net(net) => {
-                let names: Vec<&str> = net.transitions().iter().map(String::as_str).collect();
-                let system = net.system(&dataword_nets::Question::anywhere());
-                dataword_draw::net(&system, &names, format, meter)
-            }
-            _ => dataword_draw::automaton(&self.automaton(meter)?, format, meter),
-        }
-        .map_err(failed)
+        self.language().draw(self, format, meter)
     }
 }
 
@@ -42,7 +32,8 @@ impl Word {
             .zip(&values)
             .map(|((tag, _), value)| (tag, value.as_str()))
             .collect();
-        dataword_draw::word(&events, picture.format(), &mut options.begin(DRAWING)).map_err(failed)
+        let meter = &mut options.begin(DRAWING);
+        Ok(dataword_draw::word(&events, picture.format(), meter)?)
     }
 }
 
@@ -55,9 +46,11 @@ impl Picture {
     }
 }
 
-fn failed(error: dataword_draw::Error) -> Error {
-    match error {
-        dataword_draw::Error::Stopped(stop) => stop.into(),
-        error => Error::new(ErrorKind::TooLarge, error.to_string()),
+impl From<dataword_draw::Error> for Error {
+    fn from(error: dataword_draw::Error) -> Self {
+        match error {
+            dataword_draw::Error::Stopped(stop) => stop.into(),
+            error => Error::new(ErrorKind::TooLarge, error.to_string()),
+        }
     }
 }

@@ -2,19 +2,22 @@
 //!
 //! This is the trusted part of an `empty` verdict: `solve` and `certify` both build the system here.
 
+use dataword_automata::Automaton;
 use dataword_automata::Factored;
 use dataword_base::{Meter, limits};
 use dataword_counter::{Int, Run, Step, System};
 use dataword_lowering::{Lowered, lower};
-use dataword_program_automata::{Outside, TranslateError, Translation};
+use dataword_program_automata::{Outside, Translation};
+use dataword_programs::Program;
+use dataword_properties::Properties;
 use dataword_property_automata::implication::{self, Operand};
 
-use crate::model::{Body, OVER_DATA_WORDS};
 use crate::question::Witness;
 use crate::{Error, ErrorKind, Model, Progress, Question, Word};
 
 /// The work spent on finding which values of a counterexample are the premise's constants.
 const NUMBERING: u64 = 300_000_000;
+pub(crate) const LOWERING: &str = "building the counter system";
 
 #[derive(Debug)]
 pub(crate) enum Encoding {
@@ -31,40 +34,13 @@ impl Question {
         meter: &mut Meter,
         progress: &Progress,
     ) -> Result<Option<Encoding>, Error> {
-        const LOWERING: &str = "building the counter system";
         progress.begin("building the automaton");
-        let automaton = match (self.model.body(), &self.conclusion) {
-            (Body::Machine(machine), None) => {
-                return Ok(Some(Encoding::Direct(dataword_lowering::machine::system(
-                    machine,
-                ))));
-            }
-            (Body::Net(net), None) => {
-                let goal = self.model.net_goal()?;
-                return Ok(Some(Encoding::Direct(net.system(&goal))));
-            }
-            (Body::Program(program), None) => {
-                let translation = match dataword_program_automata::translate(
-                    program,
-                    &self.model.program_goal()?,
-                    meter,
-                ) {
-                    Ok(translation) => translation,
-                    Err(TranslateError::Outside(_)) => return Ok(None),
-                    Err(TranslateError::Stopped(stop)) => return Err(stop.into()),
-                };
-                progress.begin(LOWERING);
-                let lowered = lower(&translation.automaton, meter)?;
-                return Ok(Some(Encoding::Program(translation, lowered)));
-            }
-            _ => self.automaton(meter)?,
+        let Some(conclusion) = &self.conclusion else {
+            return self.model.language().encode(&self.model, meter, progress);
         };
-        let Some(automaton) = automaton else {
-            return Ok(None);
-        };
-        progress.begin(LOWERING);
-        let lowered = lower(&automaton, meter)?;
-        Ok(Some(Encoding::Automaton(automaton, lowered)))
+        difference(&self.model, conclusion, meter)?
+            .map(|automaton| Encoding::of_automaton(automaton, meter, progress))
+            .transpose()
     }
 
     /// The automaton of the words that answer the question, if there is one.
@@ -92,6 +68,16 @@ impl Question {
 }
 
 impl Encoding {
+    pub fn of_automaton(
+        automaton: Factored,
+        meter: &mut Meter,
+        progress: &Progress,
+    ) -> Result<Self, Error> {
+        progress.begin(LOWERING);
+        let lowered = lower(&automaton, meter)?;
+        Ok(Self::Automaton(automaton, lowered))
+    }
+
     pub fn system(&self) -> &System {
         match self {
             Self::Direct(system) => system,
@@ -122,11 +108,11 @@ impl Encoding {
             let message = format!("a witness of {length} events was found, too long to replay");
             return Err(Error::new(ErrorKind::TooLarge, message));
         }
-        let (events, letters) = match (self, question.model.body(), &question.conclusion) {
+        let (events, letters) = match (self, question.about::<Automaton>()) {
             (Self::Program(translation, lowered), ..) => {
                 (translation.array(lowered, run, meter)?, None)
             }
-            (Self::Automaton(_, lowered), Body::Automaton(_), None) => (
+            (Self::Automaton(_, lowered), Some(_)) => (
                 lowered.word(run, meter)?,
                 Some(lowered.letters(run, meter)?),
             ),
@@ -190,20 +176,7 @@ impl Model {
     /// The model's class automaton. For a program with data constants, it accepts the program's
     /// arrays up to a renaming of the values.
     pub(crate) fn automaton(&self, meter: &mut Meter) -> Result<Factored, Error> {
-        match self.body() {
-            Body::Automaton(automaton) => Ok(automaton.factored(meter)?),
-            Body::Properties(properties) => {
-                Ok(dataword_property_automata::factored(properties, meter)?)
-            }
-            Body::Program(program) => {
-                match dataword_program_automata::translate(program, &self.program_goal()?, meter) {
-                    Ok(translation) => Ok(translation.automaton),
-                    Err(TranslateError::Outside(outside)) => Err(self.no_automaton(&outside)),
-                    Err(TranslateError::Stopped(stop)) => Err(stop.into()),
-                }
-            }
-            _ => Err(self.is_not(OVER_DATA_WORDS)),
-        }
+        self.language().automaton(self, meter)
     }
 
     /// An automaton that accepts exactly what the model does.
@@ -221,8 +194,8 @@ impl Model {
 
     /// `None` for a program whose arrays no automaton accepts exactly.
     pub(crate) fn side(&self, meter: &mut Meter) -> Result<Option<Side<'_>>, Error> {
-        Ok(match self.body() {
-            Body::Properties(properties) => Some(Side::Written(Operand::Properties(properties))),
+        Ok(match self.get::<Properties>() {
+            Some(properties) => Some(Side::Written(Operand::Properties(properties))),
             _ if self.outside().is_some() || self.names_values() => None,
             _ => Some(Side::Built(self.automaton(meter)?)),
         })
@@ -230,10 +203,7 @@ impl Model {
 
     /// What leaves a program without an automaton.
     pub(crate) fn outside(&self) -> Option<Outside> {
-        match self.body() {
-            Body::Program(program) => dataword_program_automata::outside(program),
-            _ => None,
-        }
+        dataword_program_automata::outside(self.get()?)
     }
 
     pub(crate) fn names_values(&self) -> bool {
@@ -242,13 +212,10 @@ impl Model {
 
     /// A program's data constants, in increasing order.
     pub(crate) fn constants(&self) -> Vec<u64> {
-        match self.body() {
-            Body::Program(program) => program.constants(),
-            _ => Vec::new(),
-        }
+        self.get().map(Program::constants).unwrap_or_default()
     }
 
-    fn no_automaton(&self, outside: &Outside) -> Error {
+    pub(crate) fn no_automaton(&self, outside: &Outside) -> Error {
         Error::unsupported(format!("the program has no class automaton: {outside}"))
             .at(self.source().locate(outside.span))
     }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use dataword_base::Meter;
 use dataword_programs as program;
+use dataword_programs::Program;
 
-use crate::model::Body;
 use crate::source::Source;
 use crate::{Error, Model, Query};
 
@@ -46,17 +46,17 @@ impl Model {
     /// # Ok::<(), dataword::Error>(())
     /// ```
     pub fn with_goal(&self, goal: Goal<'_>) -> Result<Self, Error> {
-        let chosen = match (goal, self.body()) {
-            (Goal::Asserts, Body::Program(program)) if program.has_asserts() => {
+        let chosen = match (goal, self.get::<Program>()) {
+            (Goal::Asserts, Some(program)) if program.has_asserts() => {
                 Chosen::Program(program::Goal::Asserts)
             }
-            (Goal::Asserts, Body::Program(_)) => {
+            (Goal::Asserts, Some(_)) => {
                 let message = format!("{} has no `assert` to verify", self.source().name);
                 let help =
                     "to ask whether it can end in some state, use `solve` with a `reach` goal";
                 return Err(Error::unsupported(message).with_help(help));
             }
-            (Goal::Reach(text), Body::Program(program)) => {
+            (Goal::Reach(text), Some(program)) => {
                 let source = Source::decode("<reach>", text.as_bytes())?;
                 let goal = program.parse_reach(&source.text);
                 Chosen::Program(goal.map_err(|errors| source.error(errors))?)
@@ -82,9 +82,9 @@ impl Model {
 
     /// The goal of a program.
     pub(crate) fn program_goal(&self) -> Result<program::Goal, Error> {
-        match (&self.goal, self.body()) {
+        match (&self.goal, self.get::<Program>()) {
             (Some(Chosen::Program(goal)), _) => Ok(goal.clone()),
-            (_, Body::Program(program)) => program.goal().ok_or_else(|| {
+            (_, Some(program)) => program.goal().ok_or_else(|| {
                 Error::unsupported(format!("{} has no goal", self.source().name))
                     .with_help("add an `assert` or a last line `reach …`, or give --reach")
             }),

@@ -41,6 +41,7 @@ mod engine;
 mod error;
 mod export;
 mod goal;
+mod languages;
 mod model;
 mod net;
 mod options;

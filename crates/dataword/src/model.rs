@@ -6,16 +6,12 @@ use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use dataword_automata::Automaton;
 use dataword_automata::machine::Machine;
 use dataword_base::Meter;
-use dataword_nets::Net;
-use dataword_programs::Program;
-use dataword_properties::Properties;
-use dataword_syntax as syntax;
-use dataword_syntax::{Alphabet, FileKind, Tag};
+use dataword_syntax::{Alphabet, Tag};
 
 use crate::goal::Chosen;
+use crate::languages::{self, Language};
 use crate::reading::{Reading, read_tags};
 use crate::source::Source;
 use crate::{Diagnostic, Error, ErrorKind, Options, Word};
@@ -53,21 +49,8 @@ pub enum ModelKind {
 #[derive(Debug)]
 struct Parsed {
     source: Source,
-    body: Body,
+    body: Box<dyn Language>,
     warnings: Vec<Diagnostic>,
-}
-
-#[derive(Debug)]
-#[allow(
-    clippy::large_enum_variant,
-    reason = "each is held once, behind an `Arc`"
-)]
-pub(crate) enum Body {
-    Program(Program),
-    Automaton(Automaton),
-    Properties(Properties),
-    Machine(Machine),
-    Net(Net),
 }
 
 /// Reads a model of any kind, which is told from the text.
@@ -98,13 +81,7 @@ impl Model {
 
     /// The language that it is written in.
     pub fn kind(&self) -> ModelKind {
-        match self.body() {
-            Body::Program(_) => ModelKind::Program,
-            Body::Automaton(_) => ModelKind::Automaton,
-            Body::Properties(_) => ModelKind::Properties,
-            Body::Machine(_) => ModelKind::Machine,
-            Body::Net(_) => ModelKind::Net,
-        }
+        self.language().kind()
     }
 
     /// What the text says that its writer may not have meant. For the result of a construction, what
@@ -127,7 +104,7 @@ impl Model {
     /// ```
     pub fn accepts(&self, word: &Word, options: &Options) -> Result<bool, Error> {
         let budget = options.budget();
-        let Body::Machine(machine) = self.body() else {
+        let Some(machine) = self.get::<Machine>() else {
             return self.interpret(word, &mut budget.meter());
         };
         let Some(events) = word.over(machine.alphabet()) else {
@@ -139,18 +116,11 @@ impl Model {
 
     /// Runs the model's own interpreter on a data word, which owes nothing to the translations.
     pub(crate) fn interpret(&self, word: &Word, meter: &mut Meter) -> Result<bool, Error> {
-        let events = word
-            .over(self.alphabet()?)
-            .filter(|events| !events.is_empty());
-        Ok(match (self.body(), events) {
-            (Body::Machine(_) | Body::Net(_), _) => return Err(self.is_not(OVER_DATA_WORDS)),
-            (_, None) => false,
-            (Body::Program(program), Some(array)) => {
-                program.run(&array, &self.program_goal()?, meter)?.accepted
-            }
-            (Body::Automaton(automaton), Some(events)) => automaton.accepts(&events, meter)?,
-            (Body::Properties(properties), Some(events)) => properties.accepts(&events, meter)?,
-        })
+        match word.over(self.alphabet()?) {
+            Some(events) if !events.is_empty() => self.language().interpret(self, &events, meter),
+            _ if self.kind() == ModelKind::Machine => Err(self.is_not(OVER_DATA_WORDS)),
+            _ => Ok(false),
+        }
     }
 
     pub(crate) fn new(source: Source) -> Result<Self, Error> {
@@ -161,23 +131,7 @@ impl Model {
                 format!("{} is empty", source.name),
             ));
         }
-        let parsed = match syntax::kind(text) {
-            _ if dataword_nets::Format::of(text).is_some() => {
-                let net = Net::parse(text, &mut Meter::unlimited())
-                    .map_err(|error| source.net_error(error))?;
-                let said = net.warnings().to_vec();
-                Ok((Body::Net(net), said))
-            }
-            FileKind::Program => Program::parse(text).map(|(it, said)| (Body::Program(it), said)),
-            FileKind::Automaton => {
-                Automaton::parse(text).map(|(it, said)| (Body::Automaton(it), said))
-            }
-            FileKind::Properties => {
-                Properties::parse(text).map(|(it, said)| (Body::Properties(it), said))
-            }
-            FileKind::Machine => Machine::parse(text).map(|(it, said)| (Body::Machine(it), said)),
-        };
-        let (body, warnings) = parsed.map_err(|errors| source.error(errors))?;
+        let (body, warnings) = languages::read(&source)?;
         let warnings = source.diagnostics(warnings);
         Ok(Self {
             parsed: Arc::new(Parsed {
@@ -190,20 +144,24 @@ impl Model {
     }
 
     /// A model that a construction made, together with its text.
-    pub(crate) fn constructed(body: Body, text: String, warnings: Vec<Diagnostic>) -> Self {
+    pub(crate) fn constructed(
+        body: impl Language,
+        text: String,
+        warnings: Vec<Diagnostic>,
+    ) -> Self {
         let source = Source::new("<constructed>", text);
         Self {
             parsed: Arc::new(Parsed {
                 source,
-                body,
+                body: Box::new(body),
                 warnings,
             }),
             goal: None,
         }
     }
 
-    pub(crate) fn body(&self) -> &Body {
-        &self.parsed.body
+    pub(crate) fn language(&self) -> &dyn Language {
+        &*self.parsed.body
     }
 
     pub(crate) fn source(&self) -> &Source {
@@ -211,24 +169,13 @@ impl Model {
     }
 
     pub(crate) fn alphabet(&self) -> Result<&Alphabet, Error> {
-        Ok(match self.body() {
-            Body::Program(program) => program.alphabet(),
-            Body::Automaton(automaton) => automaton.alphabet(),
-            Body::Properties(properties) => &properties.alphabet,
-            Body::Machine(machine) => machine.alphabet(),
-            Body::Net(_) => return Err(self.is_not("a model that reads words")),
-        })
+        let alphabet = self.language().alphabet();
+        alphabet.ok_or_else(|| self.is_not("a model that reads words"))
     }
 
     /// The error of an operation that does not apply, because the model is no `wanted`.
     pub(crate) fn is_not(&self, wanted: &str) -> Error {
-        let is = match self.kind() {
-            ModelKind::Program => "is a program",
-            ModelKind::Automaton => "is an automaton",
-            ModelKind::Properties => "holds properties",
-            ModelKind::Machine => "is a counter machine",
-            ModelKind::Net => "is a net",
-        };
+        let is = self.language().description();
         Error::unsupported(format!(
             "{} {is}, but this needs {wanted}",
             self.source().name

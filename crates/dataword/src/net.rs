@@ -8,7 +8,6 @@ use dataword_counter::{Int, ReplayError, Run};
 use dataword_nets::{Net, Question};
 
 use crate::goal::Chosen;
-use crate::model::Body;
 use crate::source::Source;
 use crate::{Error, Model, Verdict};
 
@@ -70,10 +69,7 @@ impl Model {
     }
 
     pub(crate) fn net(&self) -> Result<&Net, Error> {
-        match self.body() {
-            Body::Net(net) => Ok(net),
-            _ => Err(self.is_not("a net")),
-        }
+        self.get().ok_or_else(|| self.is_not("a net"))
     }
 
     /// The goal that was set, or else the target in the net's file.

@@ -1,11 +1,12 @@
 //! What is asked, and the replay of a witness to it on the user's own models.
 
+use dataword_automata::Automaton;
 use dataword_automata::Letter;
 use dataword_base::Meter;
 use dataword_programs as program;
+use dataword_programs::Program;
 use dataword_properties::Properties;
 
-use crate::model::Body;
 use crate::{Claim, Error, FailedAssert, Goal, Model, Options, Solution, Word};
 
 /// Whether some input is accepted by a model or, for an implication, by one model and not by
@@ -67,7 +68,7 @@ impl Question {
         let some = all.only(kept);
         let text = some.to_string();
         Self {
-            model: Model::constructed(Body::Properties(some), text, Vec::new()),
+            model: Model::constructed(some, text, Vec::new()),
             conclusion: self.conclusion.clone(),
         }
     }
@@ -78,15 +79,15 @@ impl Question {
         let events = word
             .over(model.alphabet()?)
             .filter(|events| !events.is_empty());
-        let accepted = match (model.body(), events, &witness.letters) {
+        let accepted = match (model.get::<Program>(), events, &witness.letters) {
             (_, None, _) => false,
-            (Body::Program(program), Some(array), _) => {
+            (Some(program), Some(array), _) => {
                 let goal = model.program_goal()?;
                 let execution = program.run(&array, &goal, meter)?;
                 failure = execution.failure.filter(|_| goal == program::Goal::Asserts);
                 execution.accepted
             }
-            (Body::Automaton(automaton), Some(events), Some(letters)) => {
+            (_, Some(events), Some(letters)) if let Some(automaton) = model.get::<Automaton>() => {
                 letters.len() == events.len() && automaton.accepts_as(&events, letters, meter)?
             }
             _ => model.interpret(word, meter)?,

@@ -4,7 +4,6 @@ use dataword_automata::sample;
 use dataword_base::Meter;
 use dataword_logs::csv_field;
 
-use crate::model::Body;
 use crate::{Error, Model, Options, Verdict, Word};
 
 /// If this much work lists no word, the solver is asked whether there is any.
@@ -122,15 +121,7 @@ impl Model {
         meter: &mut Meter,
     ) -> Result<Samples, Error> {
         options.progress.begin("sampling");
-        let found = match self.body() {
-            Body::Machine(machine) => sample::tag_words(machine, &sampling.0, meter),
-            Body::Program(program)
-                if dataword_program_automata::outside(program).is_some() || self.names_values() =>
-            {
-                program.samples(&self.program_goal()?, &sampling.0, meter)
-            }
-            _ => sample::words(&self.exact_automaton(meter)?, &sampling.0, meter),
-        };
+        let found = self.language().sample(self, &sampling.0, meter)?;
         let alphabet = self.alphabet()?;
         Ok(Samples {
             words: found

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use dataword_counter::Proof;
+use dataword_properties::Properties;
 use serde::{Deserialize, Serialize};
 
 use crate::encoding::Encoding;
-use crate::model::Body;
 use crate::question::Witness;
 use crate::{Engine, FailedAssert, Question, Run, Word};
 
@@ -138,10 +138,11 @@ impl Solution {
 
     /// The names of the properties that a proof is about, unless it is about all.
     pub(crate) fn assumed_names(&self) -> Option<Vec<&str>> {
-        let (Body::Properties(all), Some(assumed)) = (self.question.model.body(), &self.assumed)
-        else {
-            return None;
-        };
+        let (all, assumed) = self
+            .question
+            .model
+            .get::<Properties>()
+            .zip(self.assumed.as_ref())?;
         Some(
             assumed
                 .iter()

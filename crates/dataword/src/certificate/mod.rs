@@ -8,18 +8,21 @@ mod subject;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
+use dataword_automata::Automaton;
 use dataword_automata::Letter;
+use dataword_automata::machine::Machine;
 use dataword_base::Meter;
 use dataword_checker::Refusal;
 use dataword_counter::json::{self, FormatError};
 use dataword_counter::{Counter, Marking, Proof, State};
 use dataword_nets::Net;
+use dataword_properties::Properties;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+pub(crate) use subject::Asked;
 use subject::Subject;
 
 use crate::encoding::Encoding;
-use crate::model::Body;
 use crate::question::{Replay, Witness};
 use crate::solution::Evidence;
 use crate::word::NamedEvent;
@@ -93,7 +96,7 @@ struct Read<'a> {
 impl Solution {
     /// The evidence as JSON that [`Question::certify`] rechecks; `None` for `Unknown`.
     pub fn certificate(&self) -> Option<String> {
-        let (letters, proof) = match (&self.evidence, self.question.model.body()) {
+        let (letters, proof) = match (&self.evidence, self.question.model.get::<Automaton>()) {
             (Evidence::Lacking(_), _) => return None,
             (Evidence::Proof(encoding, proof), _) => {
                 (None, Some(json::proof_to_json(encoding.system(), proof)))
@@ -106,7 +109,7 @@ impl Solution {
                     },
                     _,
                 ),
-                Body::Automaton(automaton),
+                Some(automaton),
             ) => {
                 let name = |&letter: &Letter| automaton.letters()[letter as usize].as_str();
                 (Some(letters.iter().map(name).collect()), None)
@@ -220,7 +223,7 @@ impl<'a> Read<'a> {
             return Ok(question.clone());
         };
         let unknown = || Error::refused("the `properties` are not all the model's");
-        let Body::Properties(all) = question.model.body() else {
+        let Some(all) = question.model.get::<Properties>() else {
             return Err(unknown());
         };
         let names: BTreeSet<&String> = names.iter().collect();
@@ -236,14 +239,14 @@ impl<'a> Read<'a> {
         let steps = || {
             json::steps_from_json(self.run.as_ref().ok_or_else(|| lacks("run"))?).map_err(misformed)
         };
-        match (question.model.body(), &question.conclusion) {
-            (Body::Machine(machine), None) => {
+        match (question.about::<Machine>(), question.about::<Net>()) {
+            (Some(machine), _) => {
                 match dataword_lowering::machine::accepts_run(machine, &steps()?, meter)? {
                     true => Ok(()),
                     false => Err(Error::refused("the machine does not accept the run")),
                 }
             }
-            (Body::Net(net), None) => {
+            (_, Some(net)) => {
                 let run = dataword_counter::Run {
                     state: State::new(0),
                     marking: self.marking(net)?,
@@ -283,8 +286,8 @@ impl<'a> Read<'a> {
             .iter()
             .map(|event| (&event.tag, event.value))
             .collect();
-        let letters = match (&self.letters, question.model.body()) {
-            (Some(names), Body::Automaton(automaton)) => {
+        let letters = match (&self.letters, question.model.get::<Automaton>()) {
+            (Some(names), Some(automaton)) => {
                 let known: BTreeMap<&String, Letter> =
                     automaton.letters().iter().zip(0..).collect();
                 let letters = names.iter().map(|name| known.get(name).copied());

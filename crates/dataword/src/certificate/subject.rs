@@ -1,26 +1,23 @@
 //! The question as a certificate records it: a digest of each model, and the goal.
 
-use dataword_programs as program;
 use dataword_syntax::{Lexer, TokenKind};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::goal::Chosen;
-use crate::model::Body;
 use crate::{Error, Goal, Model, ModelKind, Question, Verdict};
 
 /// A longer formula is cut short in a sentence.
 const SHOWN_CHARACTERS: usize = 200;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Subject {
+pub(crate) struct Subject {
     model: String,
     goal: Asked,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum Asked {
+pub(crate) enum Asked {
     Accepts,
     Asserts,
     Reach(String),
@@ -106,15 +103,7 @@ impl Question {
 
 impl Subject {
     fn of(model: &Model) -> Result<Self, Error> {
-        let goal = match model.body() {
-            Body::Program(_) => match model.program_goal()? {
-                program::Goal::Asserts => Asked::Asserts,
-                program::Goal::Reach(reach) => Asked::Reach(reach.to_string()),
-            },
-            Body::Net(_) if matches!(model.goal, Some(Chosen::Deadlock(_))) => Asked::Deadlock,
-            Body::Net(net) => Asked::Target(net.describe(&*model.net_goal()?)),
-            _ => Asked::Accepts,
-        };
+        let goal = model.language().asked(model)?;
         Ok(Self {
             model: digest(model),
             goal,

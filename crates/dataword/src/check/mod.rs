@@ -15,9 +15,13 @@ mod whole;
 
 use std::path::Path;
 
+use dataword_automata::Automaton;
+use dataword_automata::machine::Machine;
 use dataword_base::Meter;
 use dataword_logs::{Tags, excerpt};
 use dataword_monitor::{Finding, Monitor, Recording, Rule, View};
+use dataword_programs::Program;
+use dataword_properties::Properties;
 use dataword_syntax::Alphabet;
 pub use log::{Log, LogFormat};
 use pass::Pass;
@@ -27,8 +31,7 @@ pub use report::{
 use violations::Violations;
 use whole::{Rejection, Whole};
 
-use crate::model::Body;
-use crate::{Diagnostic, Error, ErrorKind, Model, Options};
+use crate::{Diagnostic, Error, ErrorKind, Model, ModelKind, Options};
 
 impl Model {
     /// Checks logs, which are read one after the other as a single word. Properties and automata must
@@ -72,25 +75,20 @@ impl Model {
         let meter = &mut budget.meter();
         let mut interpreted = Vec::new();
         let (tags, mut view) = (Tags::new(self.alphabet()?), None);
-        let rules = match self.body() {
-            Body::Properties(file) => {
-                let mut rules = Vec::new();
-                for (at, property) in file.properties.iter().enumerate() {
-                    let rule = compile::rule(property, &file.alphabet, &budget)?;
-                    interpreted.extend(rule.is_none().then_some(at));
-                    rules.push(rule.unwrap_or_else(Rule::empty));
-                }
-                rules
+        let mut rules = Vec::new();
+        if let Some(file) = self.get::<Properties>() {
+            for (at, property) in file.properties.iter().enumerate() {
+                let rule = compile::rule(property, &file.alphabet, &budget)?;
+                interpreted.extend(rule.is_none().then_some(at));
+                rules.push(rule.unwrap_or_else(Rule::empty));
             }
-            Body::Automaton(automaton) => {
-                let seen = View::new(&automaton.factored(meter)?, meter)?;
-                let rule = seen.rule(meter)?;
-                view = (!seen.is_deterministic()).then_some(seen);
-                vec![rule]
-            }
-            Body::Program(_) => self.program_goal().map(|_| Vec::new())?,
-            Body::Machine(_) | Body::Net(_) => Vec::new(),
-        };
+        } else if let Some(automaton) = self.get::<Automaton>() {
+            let seen = View::new(&automaton.factored(meter)?, meter)?;
+            rules.push(seen.rule(meter)?);
+            view = (!seen.is_deterministic()).then_some(seen);
+        } else if self.kind() == ModelKind::Program {
+            self.program_goal()?;
+        }
         Ok(Checker {
             model: self.clone(),
             tags,
@@ -148,7 +146,7 @@ impl Checker {
     pub fn is_streaming(&self) -> bool {
         self.view.is_none()
             && self.interpreted.is_empty()
-            && !matches!(self.model.body(), Body::Program(_) | Body::Machine(_))
+            && !matches!(self.model.kind(), ModelKind::Program | ModelKind::Machine)
     }
 
     /// As [`Model::check`]. If a limit runs out, what is not yet violated is unknown.
@@ -258,7 +256,7 @@ impl Checker {
         pass: &mut Pass,
         false_ones: &mut Vec<usize>,
     ) -> Result<(), Error> {
-        let Body::Properties(file) = self.model.body() else {
+        let Some(file) = self.model.get::<Properties>() else {
             return Ok(());
         };
         pass.options
@@ -290,8 +288,8 @@ impl Checker {
             log_names,
             pass,
         };
-        match (self.model.body(), &self.view) {
-            (Body::Program(program), _) => {
+        match (self.model.get::<Program>(), &self.view) {
+            (Some(program), _) => {
                 let goal = self.model.program_goal()?;
                 let (rejection, is_discarded) = whole.program(&self.model, program, &goal)?;
                 if is_discarded {
@@ -301,7 +299,7 @@ impl Checker {
                 }
                 Ok(rejection)
             }
-            (Body::Machine(machine), _) => whole.machine(machine),
+            _ if let Some(machine) = self.model.get::<Machine>() => whole.machine(machine),
             (_, Some(view)) => whole.automaton(view),
             (_, None) => Ok(None),
         }
@@ -309,7 +307,7 @@ impl Checker {
 
     fn subjects<'a>(&'a self, alphabet: &'a Alphabet) -> Vec<Subject<'a>> {
         let is_named = |tag: &&str| *tag != Alphabet::REST;
-        if let Body::Properties(file) = self.model.body() {
+        if let Some(file) = self.model.get::<Properties>() {
             return file
                 .properties
                 .iter()

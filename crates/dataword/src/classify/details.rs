@@ -13,7 +13,7 @@ const LISTED: usize = 24;
 
 /// Each kind of model fills its own fields.
 #[derive(Clone, Debug, Default, Serialize)]
-pub(super) struct Details {
+pub(crate) struct Details {
     /// Of the minimal class condition.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub states: Vec<String>,
@@ -36,7 +36,7 @@ pub(super) struct Details {
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub(super) struct Block {
+pub(crate) struct Block {
     order: Vec<String>,
     levels: Vec<Level>,
     acyclic: Vec<String>,
@@ -49,7 +49,7 @@ struct Level {
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub(super) struct Pattern {
+pub(crate) struct Pattern {
     letters: [String; 2],
     states: [String; 4],
     prefix: Vec<String>,
@@ -60,25 +60,25 @@ pub(super) struct Pattern {
 
 /// The syntactic conditions on programs.
 #[derive(Clone, Debug, Serialize)]
-pub(super) struct Conditions {
+pub(crate) struct Conditions {
     pub older: Condition,
     pub priority: Condition,
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub(super) struct Condition {
+pub(crate) struct Condition {
     pub met: bool,
     pub faults: Vec<Faulty>,
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub(super) struct Faulty {
+pub(crate) struct Faulty {
     pub line: usize,
     pub reason: String,
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub(super) struct Sharded {
+pub(crate) struct Sharded {
     name: String,
     shards: &'static str,
     #[serde(skip)]
@@ -86,7 +86,7 @@ pub(super) struct Sharded {
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub(super) struct Test {
+pub(crate) struct Test {
     pub transition: usize,
     pub counters: Vec<String>,
 }

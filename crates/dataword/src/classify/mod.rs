@@ -1,20 +1,15 @@
 //! The fragment that a model lies in, with the reason.
 
-mod details;
+pub(crate) mod details;
 
 use std::fmt;
 
 use dataword_automata as automaton;
 use dataword_automata::Factored;
-use dataword_automata::machine::{Machine, MachineClass};
 use dataword_base::Meter;
-use dataword_program_automata::Fault;
-use dataword_programs::Program;
-use dataword_properties::Properties;
-use details::{Condition, Conditions, Details, Faulty, Sharded, Test};
+use details::Details;
 use serde::Serialize;
 
-use crate::model::Body;
 use crate::{Error, Model, Options};
 
 /// The work allowed for the minimal class condition, where its factors already show it decidable.
@@ -51,7 +46,7 @@ pub struct Classification {
     decidable: bool,
     reason: String,
     #[serde(flatten)]
-    details: Details,
+    pub(crate) details: Details,
 }
 
 impl Classification {
@@ -70,7 +65,11 @@ impl Classification {
         &self.reason
     }
 
-    fn new(fragment: Fragment, reason: impl Into<String>) -> Self {
+    pub(crate) fn with(self, details: Details) -> Self {
+        Self { details, ..self }
+    }
+
+    pub(crate) fn new(fragment: Fragment, reason: impl Into<String>) -> Self {
         let decidable = !matches!(
             fragment,
             Fragment::Class | Fragment::Minsky | Fragment::General
@@ -98,57 +97,14 @@ impl Model {
     /// ```
     pub fn classify(&self, options: &Options) -> Result<Classification, Error> {
         let meter = &mut options.begin("finding the fragment");
-        match self.body() {
-            Body::Automaton(_) => of_automaton(&self.automaton(meter)?, meter),
-            Body::Program(program) => self.of_program(program, meter),
-            Body::Properties(properties) => of_properties(properties, meter),
-            Body::Machine(machine) => Ok(of_machine(machine)),
-            Body::Net(net) => {
-                let found = net.classify(self.net_goal().ok().as_deref());
-                let fragment = match found.fragment {
-                    "petri" => Fragment::Petri,
-                    "priority" => Fragment::Priority,
-                    "monotone" => Fragment::Monotone,
-                    _ => Fragment::General,
-                };
-                Ok(Classification::new(fragment, found.reason))
-            }
-        }
-    }
-
-    fn of_program(&self, program: &Program, meter: &mut Meter) -> Result<Classification, Error> {
-        let text = &self.source().text;
-        let mut classification = match dataword_program_automata::outside(program) {
-            Some(outside) => {
-                let line = outside.span.line(text);
-                let reason =
-                    format!("the program has no class automaton: on line {line} {outside}");
-                Classification::new(Fragment::General, reason)
-            }
-            None => of_automaton(&self.automaton(meter)?, meter)?,
-        };
-        let found = dataword_program_automata::conditions(program);
-        let condition = |own: &[Fault]| {
-            let placed = |fault: &Fault| Faulty {
-                line: fault.span.line(text),
-                reason: fault.reason.clone(),
-            };
-            let mut faults: Vec<_> = own.iter().map(placed).collect();
-            faults.dedup_by(|next, kept| next.line == kept.line && next.reason == kept.reason);
-            Condition {
-                met: faults.is_empty(),
-                faults,
-            }
-        };
-        classification.details.conditions = Some(Conditions {
-            older: condition(&found.older),
-            priority: condition(&found.priority),
-        });
-        Ok(classification)
+        self.language().classify(self, meter)
     }
 }
 
-fn of_automaton(automaton: &Factored, meter: &mut Meter) -> Result<Classification, Error> {
+pub(crate) fn of_automaton(
+    automaton: &Factored,
+    meter: &mut Meter,
+) -> Result<Classification, Error> {
     let found = match automaton.evident_fragment(meter)? {
         None => automaton.classify(meter)?,
         Some(evident) => match meter.attempt(MINIMISING, |meter| automaton.classify(meter))? {
@@ -185,56 +141,6 @@ fn named(fragment: automaton::Fragment) -> (Fragment, &'static str) {
             Fragment::Class,
             "patterns of the minimal class condition rule out every order of the letters",
         ),
-    }
-}
-
-fn of_properties(properties: &Properties, meter: &mut Meter) -> Result<Classification, Error> {
-    let mut classification = of_automaton(
-        &dataword_property_automata::factored(properties, meter)?,
-        meter,
-    )?;
-    for property in &properties.properties {
-        let sharding = dataword_property_automata::compile(property, &properties.alphabet, meter)?
-            .sharding(meter)?;
-        classification
-            .details
-            .properties
-            .push(Sharded::new(&property.name, sharding));
-    }
-    Ok(classification)
-}
-
-fn of_machine(machine: &Machine) -> Classification {
-    match machine.classify() {
-        MachineClass::Priority { order, tests } => {
-            let reason = match tests.is_empty() {
-                true => "the machine has no zero test",
-                false => "every zero test is of a prefix of one order of the counters",
-            };
-            let details = Details {
-                order: Some(order),
-                tested_prefixes: tests,
-                ..Details::default()
-            };
-            Classification {
-                details,
-                ..Classification::new(Fragment::Priority, reason)
-            }
-        }
-        MachineClass::Minsky { clash } => {
-            let tests = clash.map(|test| Test {
-                transition: test.transition,
-                counters: test.counters,
-            });
-            let details = Details {
-                tests: tests.into(),
-                ..Details::default()
-            };
-            Classification {
-                details,
-                ..Classification::new(Fragment::Minsky, "two zero tests do not nest")
-            }
-        }
     }
 }
 

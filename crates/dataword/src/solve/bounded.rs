@@ -8,7 +8,6 @@ use dataword_property_automata::implication::{self, Searched};
 use dataword_syntax::{Alphabet, Event};
 
 use super::{LONG_CLASSIFYING, MILLISECOND, Search};
-use crate::model::Body;
 use crate::question::Witness;
 use crate::solution::Evidence;
 use crate::{Error, Model, Word};
@@ -19,7 +18,7 @@ const QUICK_TRANSLATION: u64 = 100 * MILLISECOND;
 const LOOK: u64 = 300 * MILLISECOND;
 
 impl Search<'_> {
-    pub(super) fn program(&mut self, program: &Program) -> Result<Evidence, Error> {
+    pub fn program(&mut self, program: &Program) -> Result<Evidence, Error> {
         let goal = self.question.model.program_goal()?;
         self.set_decidable(dataword_program_automata::is_plainly_decidable(program));
         let mut arrays = ArraySearch::new(program, &goal);
@@ -111,8 +110,8 @@ impl Search<'_> {
         let alphabet = conclusion.alphabet()?;
         let joint = implication::joint_alphabet(self.question.model.alphabet()?, alphabet);
         let constants = conclusion.constants();
-        let may_order_values = conclusion.outside().is_some()
-            && matches!(conclusion.body(), Body::Program(program) if program.needs_numbers());
+        let may_order_values =
+            conclusion.outside().is_some() && conclusion.get().is_some_and(Program::needs_numbers);
         let (mut failure, mut rejected) = (None, None);
         let accepts = |events: &[Event], meter: &mut Meter| {
             rejected = Word::new(alphabet, events.to_vec())
@@ -154,7 +153,7 @@ impl Search<'_> {
     /// Tries the conclusion on more and more arrays that the premise, a program, accepts.
     fn accepted_arrays(&self, conclusion: &Model, meter: &mut Meter) -> Result<Evidence, Error> {
         let premise = &self.question.model;
-        let Body::Program(program) = premise.body() else {
+        let Some(program) = premise.get::<Program>() else {
             return Err(premise.is_not("a program"));
         };
         let (goal, mut tried) = (premise.program_goal()?, 0);

@@ -7,15 +7,11 @@ use dataword_property_automata::implication::minimal_clash;
 
 use super::Search;
 use crate::Clash;
-use crate::model::Body;
 
 impl Search<'_> {
     /// Call it once the question is proved empty. `None` unless it is about a file of properties.
     pub(super) fn clash(&self) -> Option<Clash> {
-        let (Body::Properties(all), None) = (self.question.model.body(), &self.question.conclusion)
-        else {
-            return None;
-        };
+        let all = self.question.about::<Properties>()?;
         self.options
             .progress
             .begin("looking for the properties that clash");

@@ -7,12 +7,13 @@ mod refine;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use dataword_automata::machine::Machine;
 use dataword_base::{Budget, Meter, Stop};
 use dataword_counter::Run as SystemRun;
 use dataword_engines::Outcome;
+use dataword_nets::Net;
 
 use crate::encoding::Encoding;
-use crate::model::Body;
 use crate::question::{Replay, Witness};
 use crate::solution::Evidence;
 use crate::{
@@ -60,9 +61,9 @@ impl Question {
     }
 }
 
-struct Search<'a> {
+pub(crate) struct Search<'a> {
     question: &'a Question,
-    options: &'a Options,
+    pub options: &'a Options,
     budget: Budget,
     decidable: bool,
     /// A witness of at most this length must be a shortest one.
@@ -87,22 +88,16 @@ impl<'a> Search<'a> {
     }
 
     fn evidence(&mut self) -> Result<Evidence, Error> {
-        if let (Body::Program(program), None) =
-            (self.question.model.body(), &self.question.conclusion)
-        {
-            return self.program(program);
+        let model = &self.question.model;
+        match &self.question.conclusion {
+            None => model.language().solve(self),
+            Some(conclusion) if model.names_values() => self.implication_with_constants(conclusion),
+            Some(_) => self.by_counter_system(),
         }
-        if let (Body::Properties(all), None) = (self.question.model.body(), self.options.engine)
-            && all.properties.len() > 1
-            && let Some(evidence) = self.refine(all)?
-        {
-            return Ok(evidence);
-        }
-        if let Some(conclusion) = &self.question.conclusion
-            && self.question.model.names_values()
-        {
-            return self.implication_with_constants(conclusion);
-        }
+    }
+
+    /// Builds the question's counter system and runs the engines on it.
+    pub fn by_counter_system(&mut self) -> Result<Evidence, Error> {
         match self.encode(u64::MAX)? {
             Some(encoding) => self.run_engines(encoding),
             None => self.short_counterexamples(),
@@ -155,22 +150,14 @@ impl<'a> Search<'a> {
     /// Finds out whether the question is decidable, and says if `work` was enough for that.
     fn classify(&mut self, encoding: &Encoding, work: u64) -> bool {
         self.options.progress.begin("finding the fragment");
-        let decidable = match (encoding.automaton(), self.question.model.body()) {
-            (_, Body::Program(program))
-                if self.question.conclusion.is_none()
-                    && dataword_program_automata::is_plainly_decidable(program) =>
-            {
-                Ok(true)
-            }
-            (Some(automaton), _) => {
+        let model = &self.question.model;
+        let plainly =
+            self.question.conclusion.is_none() && model.language().is_plainly_decidable(model);
+        let decidable = match encoding.automaton() {
+            Some(automaton) if !plainly => {
                 automaton.is_decidable(&mut self.budget.meter().with_work(work))
             }
-            (None, Body::Machine(machine)) => Ok(machine.classify().is_decidable()),
-            (None, Body::Net(net)) => {
-                let goal = self.question.model.net_goal();
-                Ok(goal.is_ok_and(|goal| net.classify(&*goal).decidable))
-            }
-            (None, _) => Ok(false),
+            _ => Ok(plainly),
         };
         self.set_decidable(decidable == Ok(true));
         decidable.is_ok()
@@ -187,13 +174,16 @@ impl<'a> Search<'a> {
         if let Some(witness) = encoding.witness(self.question, run, meter)? {
             return self.replayed(witness, meter);
         }
-        match self.question.model.body() {
-            Body::Machine(machine)
+        match (
+            self.question.about::<Machine>(),
+            self.question.about::<Net>(),
+        ) {
+            (Some(machine), _)
                 if dataword_lowering::machine::accepts_run(machine, &run.steps, meter)? =>
             {
                 Ok(Evidence::Run(Run::of_machine(machine, &run.steps)))
             }
-            Body::Net(net) => match self.question.model.replay_net(run, meter)? {
+            (_, Some(net)) => match self.question.model.replay_net(run, meter)? {
                 Ok(reached) => Ok(Evidence::Run(Run::of_net(net, run, &reached))),
                 Err(cause) => Err(Error::internal(cause)),
             },
