@@ -195,7 +195,10 @@ impl Model {
     /// `None` for a program whose arrays no automaton accepts exactly.
     pub(crate) fn side(&self, meter: &mut Meter) -> Result<Option<Side<'_>>, Error> {
         Ok(match self.get::<Properties>() {
-            Some(properties) => Some(Side::Written(Operand::Properties(properties))),
+            Some(properties) => {
+                crate::languages::properties::require_plain(properties)?;
+                Some(Side::Written(Operand::Properties(properties)))
+            }
             _ if self.outside().is_some() || self.names_values() => None,
             _ => Some(Side::Built(self.automaton(meter)?)),
         })

@@ -77,6 +77,7 @@ impl Model {
         let (tags, mut view) = (Tags::new(self.alphabet()?), None);
         let mut rules = Vec::new();
         if let Some(file) = self.get::<Properties>() {
+            crate::languages::properties::require_plain(file)?;
             for (at, property) in file.properties.iter().enumerate() {
                 let rule = compile::rule(property, &file.alphabet, &budget)?;
                 interpreted.extend(rule.is_none().then_some(at));

@@ -7,7 +7,7 @@ mod automaton;
 mod machine;
 mod net;
 mod program;
-mod properties;
+pub(crate) mod properties;
 
 use std::any::Any;
 use std::fmt::Debug;

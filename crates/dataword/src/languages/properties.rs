@@ -13,6 +13,17 @@ use crate::solution::Evidence;
 use crate::solve::Search;
 use crate::{Classification, Error, Model, ModelKind};
 
+/// Refuses a file that speaks of more than a data word.
+pub(crate) fn require_plain(file: &Properties) -> Result<(), Error> {
+    match file.properties.iter().find(|property| !property.is_plain()) {
+        None => Ok(()),
+        Some(property) => Err(Error::unsupported(format!(
+            "the property `{}` has fields, bounds, counts or nested quantifiers",
+            property.name
+        ))),
+    }
+}
+
 impl Language for Properties {
     fn kind(&self) -> ModelKind {
         ModelKind::Properties
@@ -27,14 +38,17 @@ impl Language for Properties {
     }
 
     fn interpret(&self, _: &Model, word: &[Event], meter: &mut Meter) -> Result<bool, Error> {
+        require_plain(self)?;
         Ok(self.accepts(word, meter)?)
     }
 
     fn automaton(&self, _: &Model, meter: &mut Meter) -> Result<Factored, Error> {
+        require_plain(self)?;
         Ok(factored(self, meter)?)
     }
 
     fn solve(&self, search: &mut Search) -> Result<Evidence, Error> {
+        require_plain(self)?;
         if search.options.engine.is_none()
             && self.properties.len() > 1
             && let Some(evidence) = search.refine(self)?
@@ -45,6 +59,7 @@ impl Language for Properties {
     }
 
     fn classify(&self, _: &Model, meter: &mut Meter) -> Result<Classification, Error> {
+        require_plain(self)?;
         let mut classification = of_automaton(&factored(self, meter)?, meter)?;
         for property in &self.properties {
             let sharding = compile(property, &self.alphabet, meter)?.sharding(meter)?;

@@ -1,12 +1,14 @@
 //! Prints properties so that they read back the same, with no more parentheses than that takes.
 
 use std::fmt::{self, Display, Formatter};
+use std::time::Duration;
 
 use dataword_base::Numbering;
 use dataword_syntax::{Alphabet, Side, quote, quoted_list};
 
-use super::Properties;
-use super::formula::{Atom, Formula, Keyword, Pattern};
+use crate::condition::{Condition, Demand};
+use crate::formula::{Bound, Formula, Keyword, Pattern, Test};
+use crate::property::Properties;
 
 impl Display for Properties {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
@@ -15,14 +17,60 @@ impl Display for Properties {
         }
         let printer = Printer {
             alphabet: &self.alphabet,
-            variable: "",
+            variable: None,
         };
         for property in &self.properties {
             write!(out, "property {}: ", quote(&property.name))?;
+            if !property.per.is_empty() {
+                write!(out, "per {}: ", quoted_list(&property.per))?;
+            }
             printer.formula(&property.formula, Level::Implies, out)?;
             writeln!(out)?;
         }
         Ok(())
+    }
+}
+
+impl Display for Condition {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        write!(out, "{} ", quote(&self.field))?;
+        match &self.demand {
+            Demand::Text(Side::Same, text) => write!(out, "= {}", in_quotes(text)),
+            Demand::Text(Side::Other, text) => write!(out, "!= {}", in_quotes(text)),
+            Demand::Number(comparison, number) => write!(out, "{} {number}", comparison.symbol()),
+            Demand::Variable(comparison, name) => write!(out, "{} {name}", comparison.symbol()),
+            Demand::Regex(regex) => write!(out, "~ {}", in_quotes(regex.as_str())),
+        }
+    }
+}
+
+fn in_quotes(text: &str) -> String {
+    match quote(text) {
+        plain if plain == text => format!("\"{plain}\""),
+        quoted => quoted.into_owned(),
+    }
+}
+
+/// As after `within`.
+impl Display for Bound {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        let most = self.most.map_or("*".to_owned(), duration);
+        match self.least.is_zero() && self.most.is_some() {
+            true => out.write_str(&most),
+            false => write!(out, "{} to {most}", duration(self.least)),
+        }
+    }
+}
+
+/// In the longest unit that leaves it whole.
+fn duration(duration: Duration) -> String {
+    let total = duration.as_millis();
+    let mut units = Bound::UNITS
+        .iter()
+        .map(|&(name, size)| (name, u128::from(size)));
+    match units.find(|&(_, size)| total >= size && total.is_multiple_of(size)) {
+        Some((name, size)) => format!("{}{name}", total / size),
+        None => "0s".to_owned(),
     }
 }
 
@@ -57,7 +105,7 @@ enum PatternLevel {
 #[derive(Clone, Copy)]
 struct Printer<'a> {
     alphabet: &'a Alphabet,
-    variable: &'a str,
+    variable: Option<&'a str>,
 }
 
 impl Printer<'_> {
@@ -66,19 +114,29 @@ impl Printer<'_> {
             Formula::Implies(_) | Formula::Quantified { .. } => Level::Implies,
             Formula::Or(_) => Level::Or,
             Formula::And(_) => Level::And,
-            Formula::Binary(..) => Level::Binary,
+            Formula::Binary(..) | Formula::TimedBinary(..) => Level::Binary,
             _ => Level::Unary,
+        };
+        let bounded = |keyword: &str| match formula.bound() {
+            Bound::ANY => keyword.to_owned(),
+            bound => format!("{keyword} within {bound}"),
         };
         grouped(level < loosest, out, |out| match formula {
             Formula::Constant(truth) => write!(out, "{truth}"),
-            Formula::Event(atom) => self.event(*atom, out),
+            Formula::Event(atom) => self.event(&Test::of(*atom, self.variable), out),
+            Formula::Test(test) => self.event(test, out),
             Formula::Matches(pattern) => {
                 out.write_str("matches /")?;
                 self.pattern(pattern, PatternLevel::Choice, out)?;
                 out.write_str("/")
             }
             Formula::Not(inner) => self.prefix("not", inner, out),
-            Formula::Unary(operator, inner) => self.prefix(operator.keyword(), inner, out),
+            Formula::Unary(operator, inner) | Formula::TimedUnary(operator, _, inner) => {
+                self.prefix(&bounded(operator.keyword()), inner, out)
+            }
+            Formula::AtLeast { count, body, .. } => {
+                self.prefix(&bounded(&format!("at least {count}")), body, out)
+            }
             Formula::And(parts) => separated(parts, " and ", out, |part, out| {
                 self.formula(part, Level::Binary, out)
             }),
@@ -86,15 +144,20 @@ impl Printer<'_> {
                 self.formula(part, Level::And, out)
             }),
             Formula::Implies(sides) => self.infix("implies", sides, [Level::Or, level], out),
-            Formula::Binary(operator, sides) => {
-                self.infix(operator.keyword(), sides, [Level::Unary, level], out)
-            }
+            Formula::Binary(operator, sides) | Formula::TimedBinary(operator, _, sides) => self
+                .infix(
+                    &bounded(operator.keyword()),
+                    sides,
+                    [Level::Unary, level],
+                    out,
+                ),
             Formula::Quantified {
                 quantifier,
                 variable,
                 body,
             } => {
                 write!(out, "{} {}: ", quantifier.keyword(), quote(variable))?;
+                let variable = Some(variable.as_str());
                 Printer { variable, ..self }.formula(body, Level::Implies, out)
             }
         })
@@ -126,7 +189,8 @@ impl Printer<'_> {
             })
         };
         match pattern {
-            Pattern::Event(atom) => self.event(*atom, out),
+            Pattern::Event(atom) => self.event(&Test::of(*atom, self.variable), out),
+            Pattern::Test(test) => self.event(test, out),
             Pattern::Choice(parts) => series(
                 parts,
                 " | ",
@@ -155,16 +219,22 @@ impl Printer<'_> {
         }
     }
 
-    fn event(self, atom: Atom, out: &mut Formatter) -> fmt::Result {
-        match atom.tag {
+    fn event(self, test: &Test, out: &mut Formatter) -> fmt::Result {
+        match test.tag {
             Some(tag) => out.write_str(&quote(self.alphabet.name(tag)))?,
             None => out.write_str("any")?,
         }
-        match atom.side {
-            Some(Side::Same) => write!(out, "({})", quote(self.variable)),
-            Some(Side::Other) => write!(out, "(!{})", quote(self.variable)),
-            None => Ok(()),
+        match &test.value {
+            Some((Side::Same, variable)) => write!(out, "({})", quote(variable))?,
+            Some((Side::Other, variable)) => write!(out, "(!{})", quote(variable))?,
+            None => {}
         }
+        if test.conditions.is_empty() {
+            return Ok(());
+        }
+        out.write_str("[")?;
+        separated(&test.conditions, ", ", out, Condition::fmt)?;
+        out.write_str("]")
     }
 }
 

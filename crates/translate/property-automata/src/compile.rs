@@ -18,8 +18,12 @@ use super::{Claim, pattern, temporal};
 
 /// The claim that holds of the same words; `alphabet` is that of the property's file.
 ///
-/// A property that starts with `forall` gives one [`Claim::Forall`].
+/// A property that starts with `forall` gives one [`Claim::Forall`]. No amount of work compiles one
+/// that is not [plain](Property::is_plain).
 pub fn compile(property: &Property, alphabet: &Alphabet, meter: &mut Meter) -> Result<Claim, Stop> {
+    if !property.is_plain() {
+        return Err(Stop::Work);
+    }
     claim(&property.formula, alphabet, meter)
 }
 

@@ -61,6 +61,7 @@ impl Nfa {
     fn add(&mut self, pattern: &Pattern, next: usize) -> usize {
         match pattern {
             Pattern::Event(atom) => self.push(Node::Read(*atom, next)),
+            Pattern::Test(_) => unreachable!("only plain properties are compiled"),
             Pattern::Sequence(parts) => parts.iter().rfold(next, |next, part| self.add(part, next)),
             Pattern::Choice(parts) => {
                 let first = self.add(&parts[0], next);

@@ -1,12 +1,13 @@
-//! Reads `a`, `a(x)` and `a(!x)`.
+//! Reads `a`, `a(x)` and `a(!x)`, each perhaps with conditions in brackets.
 
-use dataword_base::{Diagnostic, Span};
+use dataword_base::{Diagnostic, Span, nearest};
 use dataword_syntax::{Cursor, Parsed, Side, TokenKind};
 
 use super::Scope;
-use crate::formula::Atom;
+use super::condition::condition;
+use crate::formula::{Atom, Test};
 
-/// A name in parentheses after a tag, which may or may not be the bound variable.
+/// A name in parentheses after a tag, which may or may not be a bound variable.
 pub(super) struct Argument {
     pub name: String,
     pub span: Span,
@@ -31,21 +32,49 @@ impl Argument {
 }
 
 impl Scope<'_> {
-    /// In a pattern, parentheses around another name than the variable are a group of their own.
-    pub(super) fn event(&mut self, cursor: &mut Cursor, in_pattern: bool) -> Parsed<Atom> {
+    /// An event, as an `atom` where that will do and as a `test` otherwise.
+    pub(super) fn event<T>(
+        &mut self,
+        cursor: &mut Cursor,
+        in_pattern: bool,
+        atom: fn(Atom) -> T,
+        test: fn(Test) -> T,
+    ) -> Parsed<T> {
         let name = cursor.name("an event")?;
         let any = name.text == "any" && !name.quoted;
-        let tag = (!any).then(|| self.tags.mention(cursor, &name));
-        let touches = cursor.span().start == name.span.end;
-        let Some(argument) = Argument::ahead(cursor, 0) else {
-            return Ok(Atom { tag, side: None });
+        let mut event = Test {
+            tag: (!any).then(|| self.tags.mention(cursor, &name)),
+            value: self.argument(cursor, in_pattern),
+            conditions: Vec::new(),
         };
-        if self.variable.as_ref() != Some(&argument.name) {
+        if !in_pattern && event.value.is_none() && cursor.peek().is("(") {
+            let message = "an event takes one bound variable and nothing else";
+            let help = "write `tag(x)` or `tag(!x)`, and other fields as in `tag(x)[user = y]`";
+            return Err(cursor.error(Diagnostic::error(cursor.span(), message).with_help(help)));
+        }
+        if cursor.peek().is("[") {
+            cursor.advance();
+            event.conditions = cursor.list(|cursor| condition(cursor, &self.variables))?;
+            cursor.expect("]")?;
+        }
+        let is_innermost = |(_, name): &(Side, String)| Some(name) == self.variables.last();
+        let is_atom = event.conditions.is_empty() && event.value.as_ref().is_none_or(is_innermost);
+        Ok(if is_atom {
+            atom(event.atom())
+        } else {
+            test(event)
+        })
+    }
+
+    /// In a pattern, parentheses around another name than a variable are a group of their own.
+    fn argument(&mut self, cursor: &mut Cursor, in_pattern: bool) -> Option<(Side, String)> {
+        let argument = Argument::ahead(cursor, 0)?;
+        if !self.variables.contains(&argument.name) {
             if in_pattern && argument.side == Side::Same {
-                if touches {
+                if cursor.span().start == cursor.previous().end {
                     cursor.warn(self.read_as_tag(&argument));
                 }
-                return Ok(Atom { tag, side: None });
+                return None;
             }
             if self.unbound.insert(argument.name.clone()) {
                 cursor.error(self.not_bound(&argument));
@@ -54,16 +83,18 @@ impl Scope<'_> {
         for _ in 0..argument.tokens {
             cursor.advance();
         }
-        let side = Some(argument.side);
-        Ok(Atom { tag, side })
+        Some((argument.side, argument.name))
     }
 
     fn not_bound(&self, Argument { name, span, .. }: &Argument) -> Diagnostic {
         let error = Diagnostic::error(*span, format!("the variable `{name}` is not bound here"));
-        error.with_help(match &self.variable {
-            Some(bound) => format!("did you mean `{bound}`?"),
-            None => format!("put `forall {name}:` or `exists {name}:` before the formula"),
-        })
+        let mut variables = self.variables.iter().map(String::as_str);
+        error.with_help(
+            match nearest(name, variables.clone()).or(variables.next_back()) {
+                Some(bound) => format!("did you mean `{bound}`?"),
+                None => format!("put `forall {name}:` or `exists {name}:` before the formula"),
+            },
+        )
     }
 
     fn read_as_tag(&self, argument: &Argument) -> Diagnostic {

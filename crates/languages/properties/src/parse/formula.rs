@@ -3,9 +3,10 @@
 use dataword_base::{Diagnostic, Span, limits, nearest};
 use dataword_syntax::{Cursor, Parsed, Reported, Token, TokenKind};
 
+use super::bound::{bound, starts_bound};
 use super::event::Argument;
-use super::{Scope, joined, starts_property};
-use crate::formula::{Binary, Formula, Keyword, Quantifier, Unary};
+use super::{Scope, joined, starts_groups, starts_property};
+use crate::formula::{Binary, Bound, Formula, Keyword, Quantifier, Range, Unary};
 
 const INFIX: [&str; 6] = ["and", "or", "implies", "until", "unless", "since"];
 
@@ -60,9 +61,14 @@ impl Scope<'_> {
         let Some(&operator) = Binary::ALL.iter().find(|o| cursor.take(o.keyword())) else {
             return Ok(left);
         };
+        let bound = bound(cursor)?;
         let right = cursor.nested(|cursor| self.binary(cursor))?;
         self.check_temporal(cursor, operator.keyword(), span, earlier_tests);
-        Ok(Formula::Binary(operator, Box::new([left, right])))
+        let sides = Box::new([left, right]);
+        Ok(match bound {
+            Bound::ANY => Formula::Binary(operator, sides),
+            _ => Formula::TimedBinary(operator, bound, sides),
+        })
     }
 
     fn unary(&mut self, cursor: &mut Cursor) -> Parsed<Formula> {
@@ -71,10 +77,10 @@ impl Scope<'_> {
             return self.quantified(cursor, quantifier, span);
         }
         if let Some(operator) = take::<Unary>(cursor) {
-            let earlier_tests = self.whole_word_tests.len();
-            let operand = cursor.nested(|cursor| self.unary(cursor))?;
-            self.check_temporal(cursor, operator.keyword(), span, earlier_tests);
-            return Ok(Formula::Unary(operator, Box::new(operand)));
+            return self.temporal(cursor, operator, span);
+        }
+        if cursor.peek().is("at") && cursor.peek_at(1).is("least") {
+            return self.at_least(cursor);
         }
         if !cursor.peek().is("not") {
             return self.primary(cursor);
@@ -82,6 +88,38 @@ impl Scope<'_> {
         cursor.advance();
         let operand = cursor.nested(|cursor| self.unary(cursor))?;
         Ok(Formula::Not(Box::new(operand)))
+    }
+
+    fn temporal(&mut self, cursor: &mut Cursor, operator: Unary, span: Span) -> Parsed<Formula> {
+        let bound = match operator {
+            Unary::Next | Unary::Previously => Bound::ANY,
+            _ => bound(cursor)?,
+        };
+        let operand = self.temporal_operand(cursor, operator.keyword(), span)?;
+        Ok(match bound {
+            Bound::ANY => Formula::Unary(operator, operand),
+            _ => Formula::TimedUnary(operator, bound, operand),
+        })
+    }
+
+    fn at_least(&mut self, cursor: &mut Cursor) -> Parsed<Formula> {
+        let span = cursor.advance().span.to(cursor.advance().span);
+        let (count, _) = cursor.number("a number")?;
+        let bound = bound(cursor)?;
+        let body = self.temporal_operand(cursor, "at least", span)?;
+        Ok(Formula::AtLeast { count, bound, body })
+    }
+
+    fn temporal_operand(
+        &mut self,
+        cursor: &mut Cursor,
+        operator: &str,
+        span: Span,
+    ) -> Parsed<Box<Formula>> {
+        let earlier_tests = self.whole_word_tests.len();
+        let operand = cursor.nested(|cursor| self.unary(cursor))?;
+        self.check_temporal(cursor, operator, span, earlier_tests);
+        Ok(Box::new(operand))
     }
 
     fn primary(&mut self, cursor: &mut Cursor) -> Parsed<Formula> {
@@ -108,50 +146,39 @@ impl Scope<'_> {
         if !first.is_name() || starts_property(cursor) || followed && is_infix(&first) {
             return Err(missing_formula(cursor));
         }
-        if followed && let Some(keyword) = meant_prefix(&first) {
-            let message = format!("`{}` is not an operator", first.text);
-            let help = format!("did you mean `{keyword}`?");
-            return Err(cursor.error(Diagnostic::error(first.span, message).with_help(help)));
+        if followed && let Some(error) = misplaced_word(cursor) {
+            return Err(cursor.error(error));
         }
-        let atom = self.event(cursor, false)?;
-        if atom.side.is_none() && cursor.peek().is("(") {
-            let message = "an event takes the bound variable and nothing else";
-            let help = "write `tag`, `tag(x)` or `tag(!x)`; an event has one value";
-            return Err(cursor.error(Diagnostic::error(cursor.span(), message).with_help(help)));
-        }
-        Ok(Formula::Event(atom))
+        self.event(cursor, false, Formula::Event, Formula::Test)
     }
 
+    /// The rest of a quantifier, from one of its variables on.
     fn quantified(
         &mut self,
         cursor: &mut Cursor,
         quantifier: Quantifier,
         span: Span,
     ) -> Parsed<Formula> {
-        if let Some(outer) = &self.variable {
-            let help = format!(
-                "the quantifier of `{outer}` reaches as far right as it can: end it with \
-                 parentheses. A formula cannot relate two bound values"
-            );
-            return Err(
-                cursor.error(Diagnostic::error(span, "quantifiers do not nest").with_help(help))
-            );
+        let name = cursor.name("a variable")?;
+        self.variables.push(name.text.clone());
+        let body = if cursor.take(",") {
+            cursor.nested(|cursor| self.quantified(cursor, quantifier, span))?
+        } else {
+            cursor.expect(":")?;
+            self.whole_word_tests.push((quantifier.keyword(), span));
+            cursor.nested(|cursor| self.formula(cursor))?
+        };
+        self.variables.pop();
+        let variable = name.text;
+        if body.range(&variable) == Range::default() {
+            let message = format!("`{variable}` is only compared by order, so it has no values");
+            let help = format!("say where they come from, as in `bid[amount = {variable}]`");
+            cursor.error(Diagnostic::error(name.span, message).with_help(help));
         }
-        let variable = cursor.name("a variable")?.text;
-        if cursor.peek().is(",") {
-            let message = "a quantifier binds one variable";
-            let help = format!("`tag(!{variable})` is an event with any other value");
-            return Err(cursor.error(Diagnostic::error(cursor.span(), message).with_help(help)));
-        }
-        cursor.expect(":")?;
-        self.whole_word_tests.push((quantifier.keyword(), span));
-        self.variable = Some(variable.clone());
-        let body = Box::new(cursor.nested(|cursor| self.formula(cursor))?);
-        self.variable = None;
         Ok(Formula::Quantified {
             quantifier,
             variable,
-            body,
+            body: Box::new(body),
         })
     }
 
@@ -175,8 +202,43 @@ impl Scope<'_> {
     }
 }
 
+/// What is wrong with the next word, which an operand follows, if it is a known mistake.
+fn misplaced_word(cursor: &Cursor) -> Option<Diagnostic> {
+    const UNITS: &str = "ms s m h d sec secs second seconds min mins minute minutes hour hours \
+        day days";
+    let first = cursor.peek();
+    let help = if starts_bound(cursor) {
+        return Some(misplaced_bound(first.span));
+    } else if starts_groups(cursor) {
+        let message = "`per` can only open a property";
+        return Some(Diagnostic::error(first.span, message));
+    } else if first.is("at") && cursor.peek_at(1).is("most") {
+        "for at most 3, write `not at least 4`".to_owned()
+    } else if UNITS.split(' ').any(|unit| first.is(unit)) && follows_digit(cursor) {
+        "a duration is one word with `ms`, `s`, `m`, `h` or `d`, as in `90m`".to_owned()
+    } else {
+        format!("did you mean `{}`?", meant_prefix(first)?)
+    };
+    let message = format!("`{}` is not an operator", first.text);
+    Some(Diagnostic::error(first.span, message).with_help(help))
+}
+
+fn follows_digit(cursor: &Cursor) -> bool {
+    cursor.source()[..cursor.previous().end].ends_with(|c: char| c.is_ascii_digit())
+}
+
+fn misplaced_bound(span: Span) -> Diagnostic {
+    Diagnostic::error(span, "a bound cannot stand here").with_help(
+        "it follows `eventually`, `always`, `once`, `historically`, `until`, `unless`, `since` or \
+         `at least N`, as in `eventually within 5m pay`",
+    )
+}
+
 /// Reports the next token, with our word for it if it is an operator elsewhere.
 pub(super) fn unexpected(cursor: &mut Cursor) -> Reported {
+    if starts_bound(cursor) {
+        return cursor.error(misplaced_bound(cursor.span()));
+    }
     report(cursor, cursor.mismatch())
 }
 

@@ -1,16 +1,18 @@
 //! Reads a file of properties. After an error it goes on at the next property.
 
+mod bound;
+mod condition;
 mod event;
 mod formula;
 mod pattern;
 #[cfg(test)]
 mod tests;
 
-use dataword_base::{Diagnostic, Span};
+use dataword_base::{Diagnostic, Numbering, Span};
 use dataword_syntax::{Cursor, Parsed, Tags};
 use rustc_hash::FxHashSet;
 
-use super::{Properties, Property};
+use crate::property::{Properties, Property};
 
 impl Properties {
     /// The properties of a `.dw` text with its warnings, or all its errors.
@@ -42,8 +44,8 @@ impl Properties {
 /// What the parser knows within one property.
 struct Scope<'a> {
     tags: &'a mut Tags,
-    /// The variable of the quantifier that is open.
-    variable: Option<String>,
+    /// The variables of the quantifiers that are open, the innermost last.
+    variables: Vec<String>,
     /// The keywords of the quantifiers and patterns read so far, with their places.
     whole_word_tests: Vec<(&'static str, Span)>,
     temporal_operators: usize,
@@ -71,12 +73,13 @@ fn property(
     }
     let mut scope = Scope {
         tags,
-        variable: None,
+        variables: Vec::new(),
         whole_word_tests: Vec::new(),
         temporal_operators: 0,
         unbound: FxHashSet::default(),
     };
     let start = cursor.span();
+    let per = groups(cursor)?;
     let formula = scope.formula(cursor)?;
     if !cursor.at_end() && !cursor.is("property") {
         return Err(formula::unexpected(cursor));
@@ -84,8 +87,25 @@ fn property(
     Ok(Property {
         name: name.text,
         span: cursor.span_since(start),
+        per,
         formula,
     })
+}
+
+/// The fields of `per f, …:`, if that comes next.
+fn groups(cursor: &mut Cursor) -> Parsed<Vec<String>> {
+    if !starts_groups(cursor) {
+        return Ok(Vec::new());
+    }
+    cursor.advance();
+    let fields: Numbering<String> = cursor.list(condition::field)?.into_iter().collect();
+    cursor.expect(":")?;
+    Ok(fields.into_iter().collect())
+}
+
+fn starts_groups(cursor: &Cursor) -> bool {
+    let ends_name = [":", ",", "."].iter().any(|it| cursor.peek_at(2).is(it));
+    cursor.peek().is("per") && cursor.peek_at(1).is_name() && ends_name
 }
 
 /// Whether `property NAME :` comes next, which no formula can hold.

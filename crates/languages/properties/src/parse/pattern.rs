@@ -63,7 +63,7 @@ impl Scope<'_> {
             cursor.expect(")")?;
             group
         } else {
-            let event = Pattern::Event(self.event(cursor, true)?);
+            let event = self.event(cursor, true, Pattern::Event, Pattern::Test)?;
             (
                 event,
                 Size {

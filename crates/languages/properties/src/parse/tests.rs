@@ -67,9 +67,27 @@ fn symbols_from_a_paper_read_as_their_words() {
 }
 
 #[test]
+fn the_words_of_groups_bounds_and_counts_are_not_reserved() {
+    let text = "property p: per or at until within\nproperty q: once within 2 to\nproperty r: per";
+    let (file, _) = Properties::parse(text).unwrap();
+    assert_eq!(file.alphabet.names, ["per", "at", "within", "to", "_"]);
+}
+
+#[test]
+fn rules_print_as_they_are_written() {
+    let text = r#"property a: per case, "user.name": forall x: exists u: b(x)[user != u] or c(!u)
+property b: always (b[n > -2.5, "a:b" = "x", f ~ "^\\d"] implies eventually within 90m c)
+property c: b since within 1ms to * c unless within 2d to 3d at least 4 within 0s c
+property d: forall x: matches /b[n = x] c(x)[n <= x]*/
+"#;
+    assert_eq!(Properties::parse(text).unwrap().0.to_string(), text);
+}
+
+#[test]
 fn input_past_a_limit_is_one_error() {
     let formulas = [
         ("(".repeat(100_000), "levels deep"),
+        (format!("forall {}", "x, ".repeat(100_000)), "levels deep"),
         ("not ".repeat(100_000), "levels deep"),
         ("a until ".repeat(100_000), "levels deep"),
         (format!("matches /a{}/", "*".repeat(100_000)), "levels deep"),

@@ -1,0 +1,135 @@
+//! Conditions on one field of a row, and what they mean.
+
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
+
+use dataword_syntax::Side;
+
+use crate::decimal::Decimal;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Condition {
+    pub field: String,
+    pub demand: Demand,
+}
+
+/// What a condition asks of its field. A missing or empty field meets no demand.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Demand {
+    /// That text, or another.
+    Text(Side, String),
+    Number(Comparison, Decimal<'static>),
+    /// `=` and `!=` compare texts; the others compare numbers.
+    Variable(Comparison, String),
+    Regex(Regex),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+/// A regular expression. Two are equal if they are written alike.
+#[derive(Clone, Debug)]
+pub struct Regex(regex::Regex);
+
+impl Condition {
+    /// Whether it holds where its field has this text. One that names a variable does not.
+    pub fn holds(&self, text: &str) -> bool {
+        !text.is_empty()
+            && match &self.demand {
+                Demand::Text(side, wanted) => (text == wanted) == (*side == Side::Same),
+                Demand::Number(comparison, number) => {
+                    Decimal::parse(text).is_some_and(|found| comparison.holds(found.cmp(number)))
+                }
+                Demand::Regex(regex) => regex.is_match(text),
+                Demand::Variable(..) => false,
+            }
+    }
+}
+
+impl Comparison {
+    pub const ALL: [Self; 6] = [
+        Self::Equal,
+        Self::Unequal,
+        Self::Less,
+        Self::AtMost,
+        Self::Greater,
+        Self::AtLeast,
+    ];
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Equal => "=",
+            Self::Unequal => "!=",
+            Self::Less => "<",
+            Self::AtMost => "<=",
+            Self::Greater => ">",
+            Self::AtLeast => ">=",
+        }
+    }
+
+    /// The side that `=` or `!=` asks for; `None` for a comparison by order.
+    pub fn side(self) -> Option<Side> {
+        match self {
+            Self::Equal => Some(Side::Same),
+            Self::Unequal => Some(Side::Other),
+            _ => None,
+        }
+    }
+
+    pub fn holds(self, order: Ordering) -> bool {
+        match self {
+            Self::Equal => order.is_eq(),
+            Self::Unequal => order.is_ne(),
+            Self::Less => order.is_lt(),
+            Self::AtMost => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::AtLeast => order.is_ge(),
+        }
+    }
+
+    /// Whether both texts are numbers that compare so.
+    pub fn holds_of_numbers(self, left: &str, right: &str) -> bool {
+        let numbers = Decimal::parse(left).zip(Decimal::parse(right));
+        numbers.is_some_and(|(left, right)| self.holds(left.cmp(&right)))
+    }
+}
+
+impl Regex {
+    /// The error says in one line what is wrong.
+    pub fn new(source: &str) -> Result<Self, String> {
+        regex::Regex::new(source).map(Self).map_err(|error| {
+            let report = error.to_string();
+            let cause = report.lines().last().unwrap_or_default();
+            cause.trim_start_matches("error: ").to_owned()
+        })
+    }
+
+    pub fn as_str(&self) -> &str {
+        self.0.as_str()
+    }
+
+    pub fn is_match(&self, text: &str) -> bool {
+        self.0.is_match(text)
+    }
+}
+
+impl PartialEq for Regex {
+    fn eq(&self, other: &Self) -> bool {
+        self.as_str() == other.as_str()
+    }
+}
+
+impl Eq for Regex {}
+
+impl Hash for Regex {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.as_str().hash(state);
+    }
+}
