@@ -1,0 +1,144 @@
+//! Chooses what to branch on when the simplex has only a fractional solution.
+//!
+//! Branching on unknowns alone never ends on `2x = 2y + 1`. So every other branch solves the tight
+//! bounds as equations over the integers, and takes the form that shows them to have no solution
+//! (Dillig, Dillig and Aiken, "Cuts from proofs", 2009).
+
+use dashu_base::{BitTest, DivEuclid, Signed, UnsignedAbs};
+use dataword_base::{Meter, Stop};
+use dataword_counter::Int;
+
+use crate::simplex::{Simplex, Term, Var};
+
+/// A form with a larger coefficient would only slow the simplex down.
+const COEFFICIENT_BITS: usize = 20;
+
+/// A form with integer coefficients whose value is a fraction, if there is one.
+pub(crate) fn fractional_form(
+    simplex: &Simplex,
+    branches: usize,
+    meter: &mut Meter,
+) -> Result<Option<Term>, Stop> {
+    meter.spend(5 * simplex.columns.len())?;
+    let columns = simplex.columns.iter().enumerate();
+    let fractional: Vec<&Term> = columns
+        .filter(|(at, column)| column.is_unknown() && !simplex.value(*at).is_integer())
+        .map(|(_, column)| &column.form)
+        .collect();
+    if fractional.is_empty() {
+        return Ok(None);
+    }
+    if branches % 2 == 1
+        && let Some(form) = obstruction(simplex, meter)?
+        && form
+            .terms()
+            .iter()
+            .all(|term| term.1.bit_len() <= COEFFICIENT_BITS)
+    {
+        return Ok(Some(form));
+    }
+    // Quotients are newer than their dividends, and usually have the fewest values.
+    let newest_first = fractional.len() - 1 - branches / 2 % fractional.len();
+    Ok(Some(fractional[newest_first].clone()))
+}
+
+fn obstruction(simplex: &Simplex, meter: &mut Meter) -> Result<Option<Term>, Stop> {
+    let mut tight = Vec::new();
+    for (at, column) in simplex.columns.iter().enumerate() {
+        let bounds = column.bounds.iter().flatten();
+        match bounds
+            .filter(|bound| bound.value == simplex.value(at))
+            .count()
+        {
+            0 => {}
+            sides => tight.push((sides, column.form.clone().plus(-simplex.value(at).floor()))),
+        }
+    }
+    tight.sort_by_key(|(sides, _)| std::cmp::Reverse(*sides));
+
+    let mut lattice = Lattice {
+        first_parameter: simplex.columns.len(),
+        ..Lattice::default()
+    };
+    for (_, equation) in tight {
+        if let Some(form) = lattice.restrict(equation, meter)? {
+            return Ok(Some(form));
+        }
+    }
+    Ok(lattice
+        .parameters
+        .into_iter()
+        .rfind(|form| !simplex.evaluate(form).is_integer()))
+}
+
+/// The integer solutions of some equations.
+#[derive(Default)]
+struct Lattice {
+    /// To be applied in order.
+    substitutions: Vec<(Var, Term)>,
+    /// What each new unknown stands for, over the old ones.
+    parameters: Vec<Term>,
+    first_parameter: usize,
+}
+
+impl Lattice {
+    /// Adds `equation = 0`, or returns a form that the equations force to be a fraction.
+    fn restrict(&mut self, mut equation: Term, meter: &mut Meter) -> Result<Option<Term>, Stop> {
+        meter.spend(200 + 15 * self.substitutions.len())?;
+        for (unknown, value) in &self.substitutions {
+            if let Some(factor) = equation.coefficient(*unknown).cloned() {
+                meter.spend(100 + 40 * (equation.terms().len() + value.terms().len()))?;
+                equation = equation.plus_multiple(&factor, &value.minus(&Term::variable(*unknown)));
+            }
+        }
+        if equation.terms().is_empty() {
+            return Ok(None);
+        }
+        let content = equation.content();
+        if !(&equation.constant % &content).is_zero() {
+            return Ok(Some(self.spelt(&equation.divided(&content))));
+        }
+        equation = equation.divided(&content);
+        // Euclid's algorithm on the coefficients, until one of them is a unit.
+        while let Some((unknown, least)) = equation
+            .terms()
+            .iter()
+            .rev()
+            .min_by_key(|term| (&term.1).unsigned_abs())
+            .cloned()
+        {
+            meter.spend(300 * equation.terms().len())?;
+            if least.is_negative() {
+                equation = equation.negated();
+                continue;
+            } else if least.is_one() {
+                self.substitutions
+                    .push((unknown, Term::variable(unknown).minus(&equation)));
+                break;
+            }
+            let quotients = equation
+                .terms()
+                .iter()
+                .map(|(at, it)| (*at, it.div_euclid(&least)));
+            let quotient = Term::new(quotients, 0);
+            let parameter = Term::variable(Var(self.first_parameter + self.parameters.len()));
+            self.parameters.push(self.spelt(&quotient));
+            let change = parameter.minus(&quotient);
+            equation = equation.plus_multiple(&least, &change);
+            self.substitutions.push((
+                unknown,
+                change.plus_multiple(&Int::ONE, &Term::variable(unknown)),
+            ));
+        }
+        Ok(None)
+    }
+
+    fn spelt(&self, term: &Term) -> Term {
+        term.substitute(
+            |unknown| match unknown.0.checked_sub(self.first_parameter) {
+                Some(parameter) => self.parameters[parameter].clone(),
+                None => Term::variable(unknown),
+            },
+        )
+    }
+}
