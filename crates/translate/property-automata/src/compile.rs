@@ -4,11 +4,9 @@
 //! becomes a product of DFAs, minimised after every factor. All of that is done over the tags
 //! that the formula names and one other, and spread over the alphabet last.
 
-use std::hash::Hash;
-
-use dataword_automata::{ClassState, Dfa, Letter, labels};
+use dataword_automata::{ClassState, Dfa, Letter};
 use dataword_base::graph::{marks, members, reachable};
-use dataword_base::{Meter, Numbering, Stop};
+use dataword_base::{Meter, Stop};
 use dataword_properties::Property;
 use dataword_properties::formula::{Formula, Quantifier};
 use dataword_syntax::{Alphabet, Side, Tag};
@@ -111,30 +109,4 @@ pub(super) fn ignores_others(dfa: &Dfa) -> bool {
     let seen = reachable(&first, |state| dfa.row(state).iter().copied());
     members(&unseen).all(|state| own_row(state).eq(own_row(Dfa::INITIAL)))
         && members(&seen).all(|state| dfa.zero_row(state).all(|target| target == state))
-}
-
-/// The DFA of the keys that `step` reaches, where each key comes with whether it accepts. Unlike
-/// in [`Dfa::explore`], a step may be long and spends from the meter itself.
-pub(super) fn tabulate<K: Hash + Eq>(
-    tags: &[Tag],
-    start: (K, bool),
-    mut step: impl FnMut(&K, Tag, Side, &mut Meter) -> Result<(K, bool), Stop>,
-    meter: &mut Meter,
-) -> Result<Dfa, Stop> {
-    let (mut keys, mut next) = (Numbering::from_iter([start]), Vec::new());
-    let mut state = 0;
-    while state < keys.len() {
-        for (letter, side) in labels(tags.len()) {
-            meter.spend(100)?;
-            let target = step(&keys[state].0, tags[letter as usize], side, meter)?;
-            let (target, _) = keys.insert_full(target);
-            next.push(ClassState::try_from(target).map_err(|_| Stop::Memory)?);
-        }
-        state += 1;
-    }
-    Ok(Dfa {
-        letters: tags.len(),
-        accepting: keys.iter().map(|key| key.1).collect(),
-        next,
-    })
 }

@@ -2,13 +2,11 @@
 //!
 //! An event that matches nothing written in the pattern is outside its slice, and changes no state.
 
-use dataword_automata::Dfa;
+use dataword_automata::{Dfa, Letter};
 use dataword_base::{Meter, Stop};
 use dataword_properties::formula::{Atom, Pattern};
 use dataword_syntax::Tag;
 use rustc_hash::FxHashSet;
-
-use super::compile::tabulate;
 
 /// A DFA for `matches /pattern/`. Its n-th letter acts as `tags[n]`.
 pub(super) fn dfa(pattern: &Pattern, tags: &[Tag], meter: &mut Meter) -> Result<Dfa, Stop> {
@@ -18,12 +16,9 @@ pub(super) fn dfa(pattern: &Pattern, tags: &[Tag], meter: &mut Meter) -> Result<
     let start = nfa.add(pattern, Nfa::ACCEPT);
     meter.spend(20 * nfa.nodes.len())?;
     let written: FxHashSet<Atom> = pattern.atoms().into_iter().collect();
-    let with_acceptance = |subset: Vec<usize>| {
-        let accepts = subset.first() == Some(&Nfa::ACCEPT);
-        (subset, accepts)
-    };
-    let start = with_acceptance(nfa.closure(vec![start], meter)?);
-    let step = |subset: &Vec<usize>, tag, side, meter: &mut Meter| {
+    let start = nfa.closure(vec![start], meter)?;
+    let step = |subset: &Vec<usize>, letter: Letter, side, meter: &mut Meter| {
+        let tag = tags[letter as usize];
         meter.spend(3 * subset.len())?;
         let spellings =
             [Some(tag), None].map(|tag| [Some(side), None].map(|side| Atom { tag, side }));
@@ -32,15 +27,16 @@ pub(super) fn dfa(pattern: &Pattern, tags: &[Tag], meter: &mut Meter) -> Result<
             .iter()
             .any(|atom| written.contains(atom))
         {
-            return Ok(with_acceptance(subset.clone()));
+            return Ok(subset.clone());
         }
         let moved = subset.iter().filter_map(|&node| match nfa.nodes[node] {
             Node::Read(atom, next) if atom.matches(tag, side) => Some(next),
             _ => None,
         });
-        nfa.closure(moved.collect(), meter).map(with_acceptance)
+        nfa.closure(moved.collect(), meter)
     };
-    tabulate(tags, start, step, meter)
+    let accepting = |subset: &Vec<usize>| subset.first() == Some(&Nfa::ACCEPT);
+    Ok(Dfa::try_explore(tags.len(), start, step, accepting, meter)?.0)
 }
 
 #[derive(Clone, Copy)]

@@ -7,13 +7,12 @@
 //! so a step is a substitution; at the end of the word all variables are false. Past and future
 //! operators may therefore nest freely.
 
-use dataword_automata::Dfa;
+use dataword_automata::{Dfa, Letter};
 use dataword_base::{Meter, Numbering, Stop};
 use dataword_properties::formula::{Atom, Binary, Formula, Unary};
 use dataword_syntax::{Side, Tag};
 
 use super::bdd::{Diagrams, Function, Substitution};
-use super::compile::tabulate;
 
 /// A DFA for a formula without quantifier or pattern. Its n-th letter acts as `tags[n]`.
 pub(super) fn dfa(formula: &Formula, tags: &[Tag], meter: &mut Meter) -> Result<Dfa, Stop> {
@@ -24,12 +23,12 @@ pub(super) fn dfa(formula: &Formula, tags: &[Tag], meter: &mut Meter) -> Result<
         whole: diagrams.variable(root)?,
         earlier: vec![Function::FALSE; nodes.remembered.len()],
     };
-    let step = |state: &State, tag, side, meter: &mut Meter| {
-        let next = nodes.step(state, tag, side, &mut diagrams, meter)?;
+    let step = |(state, _): &(State, bool), letter: Letter, side, meter: &mut Meter| {
+        let next = nodes.step(state, tags[letter as usize], side, &mut diagrams, meter)?;
         let accepts = diagrams.holds_at_zero(next.whole);
         Ok((next, accepts))
     };
-    tabulate(tags, (start, false), step, meter)
+    Ok(Dfa::try_explore(tags.len(), (start, false), step, |key| key.1, meter)?.0)
 }
 
 /// A subformula, whose operands are the numbers of earlier nodes.

@@ -7,7 +7,6 @@ use dataword_syntax::{Side, Tag};
 use super::condition::joined_name;
 use super::{
     Automaton, ClassLabel, ClassState, Condition, Dfa, Edge, Factored, Kind, Letter, Transducer,
-    labels,
 };
 
 /// A class condition as written, indexed for stepping.
@@ -79,16 +78,13 @@ impl<'a> Nfa<'a> {
 
     fn determinize(&self, meter: &mut Meter) -> Result<Condition, Stop> {
         let class = &self.automaton.class;
-        let letters = self.automaton.letters.len();
-        let mut sets = Numbering::from_iter([class.initial.clone()]);
-        let (mut next, mut accepting) = (Vec::new(), Vec::new());
-        while let Some(set) = sets.get_index(accepting.len()).cloned() {
-            accepting.push(self.accepts(&set));
-            for (letter, side) in labels(letters) {
-                let (target, _) = sets.insert_full(self.step(&set, letter, side, meter)?);
-                next.push(ClassState::try_from(target).map_err(|_| Stop::Memory)?);
-            }
-        }
+        let (dfa, sets) = Dfa::try_explore(
+            self.automaton.letters.len(),
+            class.initial.clone(),
+            |set, letter, side, meter| self.step(set, letter, side, meter),
+            |set| self.accepts(set),
+            meter,
+        )?;
         let name = |state: ClassState| {
             joined_name(
                 sets[state as usize]
@@ -96,15 +92,7 @@ impl<'a> Nfa<'a> {
                     .map(|&state| class.states[state as usize].as_str()),
             )
         };
-        Condition::minimal(
-            &Dfa {
-                letters,
-                accepting,
-                next,
-            },
-            name,
-            meter,
-        )
+        Condition::minimal(&dfa, name, meter)
     }
 }
 

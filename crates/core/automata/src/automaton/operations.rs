@@ -32,13 +32,38 @@ impl Dfa {
         accepting: impl FnMut(&K) -> bool,
         meter: &mut Meter,
     ) -> Result<Option<(Dfa, Vec<K>)>, Stop> {
+        let step = |key: &K, letter, side, _: &mut Meter| Ok(step(key, letter, side));
+        Self::tabulate(most, letters, start, step, accepting, meter)
+    }
+
+    /// Like [`Dfa::explore`], for a step that may be long and spends from the meter itself. With
+    /// sets of states as keys, this is the subset construction.
+    pub fn try_explore<K: Hash + Eq>(
+        letters: usize,
+        start: K,
+        step: impl FnMut(&K, Letter, Side, &mut Meter) -> Result<K, Stop>,
+        accepting: impl FnMut(&K) -> bool,
+        meter: &mut Meter,
+    ) -> Result<(Dfa, Vec<K>), Stop> {
+        let most = ClassState::MAX as usize;
+        Self::tabulate(most, letters, start, step, accepting, meter)?.ok_or(Stop::Memory)
+    }
+
+    fn tabulate<K: Hash + Eq>(
+        most: usize,
+        letters: usize,
+        start: K,
+        mut step: impl FnMut(&K, Letter, Side, &mut Meter) -> Result<K, Stop>,
+        accepting: impl FnMut(&K) -> bool,
+        meter: &mut Meter,
+    ) -> Result<Option<(Dfa, Vec<K>)>, Stop> {
         let mut keys = Numbering::from_iter([start]);
         let mut next = Vec::new();
         let mut state = 0;
         while state < keys.len() {
             for (letter, side) in labels(letters) {
                 meter.spend(60)?;
-                let target = step(&keys[state], letter, side);
+                let target = step(&keys[state], letter, side, meter)?;
                 next.push(keys.insert_full(target).0 as ClassState);
             }
             if keys.len() > most {
