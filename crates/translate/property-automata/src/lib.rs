@@ -10,6 +10,7 @@ mod compile;
 mod guess;
 pub mod implication;
 mod pattern;
+pub mod product;
 mod restrict;
 mod sharding;
 mod temporal;
