@@ -1,14 +1,12 @@
 //! The answer to a question, with its evidence.
 
 use std::fmt;
-use std::sync::Arc;
 use std::time::Duration;
 
-use dataword_counter::Proof;
 use dataword_properties::Properties;
 use serde::{Deserialize, Serialize};
 
-use crate::encoding::Encoding;
+use crate::certificate::Checked;
 use crate::question::Witness;
 use crate::{Engine, FailedAssert, Question, Run, Word};
 
@@ -41,7 +39,7 @@ pub struct Solution {
 pub(crate) enum Evidence {
     Word(Witness, Option<FailedAssert>),
     Run(Run),
-    Proof(Arc<Encoding>, Proof),
+    Proof(Checked),
     /// Why there is none.
     Lacking(String),
 }
@@ -161,7 +159,7 @@ impl Solution {
     pub fn reason(&self) -> Option<String> {
         match &self.evidence {
             Evidence::Lacking(reason) => Some(reason.clone()),
-            Evidence::Proof(_, proof) => Some(dataword_counter::summarize(proof)),
+            Evidence::Proof(proof) => Some(proof.summary()),
             _ => None,
         }
     }
@@ -169,9 +167,7 @@ impl Solution {
     /// For `Empty`, the invariant that proves it, in the model's names.
     pub fn explanation(&self) -> Option<String> {
         match &self.evidence {
-            Evidence::Proof(encoding, proof) => {
-                Some(dataword_counter::explain(encoding.system(), proof))
-            }
+            Evidence::Proof(proof) => Some(proof.explain(&self.question)),
             _ => None,
         }
     }

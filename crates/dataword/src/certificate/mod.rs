@@ -3,33 +3,35 @@
 //! A certificate is JSON that records its question beside its evidence; `docs/certificates.md` has
 //! the format. What is read here is untrusted, and is checked within the caller's budget.
 
+mod counters;
+mod proof;
 mod subject;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
+pub(crate) use counters::CounterProof;
+use counters::misformed;
 use dataword_automata::Automaton;
 use dataword_automata::Letter;
 use dataword_automata::machine::Machine;
 use dataword_base::Meter;
-use dataword_checker::Refusal;
-use dataword_counter::json::{self, FormatError};
-use dataword_counter::{Counter, Marking, Proof, State};
+use dataword_counter::{Counter, Marking, State, json};
 use dataword_nets::Net;
 use dataword_properties::Properties;
+pub(crate) use proof::{Checked, Proof, Stored};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 pub(crate) use subject::Asked;
 use subject::Subject;
 
-use crate::encoding::Encoding;
 use crate::question::{Replay, Witness};
 use crate::solution::Evidence;
 use crate::word::NamedEvent;
 use crate::{Error, Options, Question, Solution, Step, Verdict, Word};
 
 const FORMAT: &str = "dataword-certificate";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 /// Roughly how many bytes of memory a byte of JSON takes once it is parsed.
 const PARSED_SIZE: usize = 16;
 
@@ -82,6 +84,7 @@ struct Header {
 
 #[derive(Deserialize)]
 struct Read<'a> {
+    version: u64,
     question: Subject,
     verdict: Verdict,
     #[serde(borrow)]
@@ -98,8 +101,10 @@ impl Solution {
     pub fn certificate(&self) -> Option<String> {
         let (letters, proof) = match (&self.evidence, self.question.model.get::<Automaton>()) {
             (Evidence::Lacking(_), _) => return None,
-            (Evidence::Proof(encoding, proof), _) => {
-                (None, Some(json::proof_to_json(encoding.system(), proof)))
+            (Evidence::Proof(proof), _) => {
+                let mut json = proof.to_json();
+                json["kind"] = proof.kind().into();
+                (None, Some(json))
             }
             (
                 Evidence::Word(
@@ -150,8 +155,8 @@ impl Question {
         options.progress.begin(CHECKING);
         match read.verdict {
             Verdict::Empty => {
-                let (encoding, proof) = read.proof(&question, options, meter)?;
-                dataword_checker::check(encoding.system(), &proof, meter).map_err(refusal)?;
+                let question = read.assumed(&question)?;
+                read.proof(&question, meter)?.check(&question, meter)?;
             }
             Verdict::Nonempty => read.replay(&question, meter)?,
             Verdict::Unknown => return Err(Error::refused("the verdict `unknown` claims nothing")),
@@ -173,8 +178,8 @@ impl Question {
                 Error::unsupported("the certificate holds no proof, so it has no obligations");
             return Err(error.with_help("`certify` alone replays a witness"));
         }
-        let (encoding, proof) = read.proof(&question, options, meter)?;
-        dataword_checker::smtlib(encoding.system(), &proof, meter).map_err(refusal)
+        let question = read.assumed(&question)?;
+        read.proof(&question, meter)?.obligations(&question, meter)
     }
 }
 
@@ -191,29 +196,30 @@ impl<'a> Read<'a> {
         if format != FORMAT {
             return Err(Error::refused(format!("the `format` is not `{FORMAT}`")));
         }
-        if version != VERSION {
+        if !(1..=VERSION).contains(&version) {
             return Err(Error::refused(format!(
-                "the certificate has version {version}, and this release reads version {VERSION}"
+                "the certificate has version {version}, and this release reads versions 1 to {VERSION}"
             )));
         }
         serde_json::from_str(text).map_err(malformed)
     }
 
-    fn proof(
-        &self,
-        question: &Question,
-        options: &Options,
-        meter: &mut Meter,
-    ) -> Result<(Encoding, Proof), Error> {
-        let proof = self.proof.as_ref().ok_or_else(|| lacks("proof"))?;
-        let Some(encoding) = self.assumed(question)?.encode(meter, &options.progress)? else {
-            return Err(Error::refused(
-                "this question has no counter system, so nothing proves it",
-            ));
+    fn proof(&self, question: &Question, meter: &mut Meter) -> Result<Box<dyn Proof>, Error> {
+        let mut json = self.proof.clone().ok_or_else(|| lacks("proof"))?;
+        let kind = json.as_object_mut().and_then(|all| all.remove("kind"));
+        let kind = match self.version {
+            1 => counters::KIND,
+            _ => kind
+                .as_ref()
+                .and_then(Value::as_str)
+                .ok_or_else(|| lacks("proof.kind"))?,
         };
-        options.progress.begin(CHECKING);
-        let proof = json::proof_from_json(encoding.system(), proof, meter).map_err(misformed)?;
-        Ok((encoding, proof))
+        let stored = Stored {
+            question,
+            kind,
+            json: &json,
+        };
+        question.model.language().read_proof(&stored, meter)
     }
 
     /// The question that the proof is about. With fewer properties it has more words, so the proof
@@ -304,16 +310,12 @@ fn lacks(field: &str) -> Error {
     Error::refused(format!("the certificate has no `{field}`"))
 }
 
-fn misformed(error: FormatError) -> Error {
-    match error {
-        FormatError::Malformed(cause) => Error::refused(cause),
-        FormatError::Stopped(stop) => stop.into(),
-    }
-}
-
-fn refusal(refusal: Refusal) -> Error {
-    match refusal {
-        Refusal::Invalid(cause) => Error::refused(cause),
-        Refusal::Stopped(stop) => stop.into(),
+impl Stored<'_> {
+    /// Reads the kinds of proof that rest on a counter system.
+    pub fn read_standard(&self, meter: &mut Meter) -> Result<Box<dyn Proof>, Error> {
+        match self.kind {
+            counters::KIND => Ok(Box::new(CounterProof::read(self, meter)?)),
+            _ => Err(self.unknown_kind()),
+        }
     }
 }

@@ -17,7 +17,7 @@ use dataword_automata::{Factored, sample};
 use dataword_base::{Diagnostic, Meter};
 use dataword_syntax::{Alphabet, Event, FileKind};
 
-use crate::certificate::Asked;
+use crate::certificate::{Asked, Proof, Stored};
 use crate::classify::of_automaton;
 use crate::encoding::Encoding;
 use crate::model::OVER_DATA_WORDS;
@@ -62,6 +62,11 @@ pub(crate) trait Language: Any + Debug + Send + Sync + UnwindSafe + RefUnwindSaf
     /// Answers that question, in `search`.
     fn solve(&self, search: &mut Search) -> Result<Evidence, Error> {
         search.by_counter_system()
+    }
+
+    /// Reads a proof, if it is of a kind that this language accepts. An implication asks its premise.
+    fn read_proof(&self, stored: &Stored, meter: &mut Meter) -> Result<Box<dyn Proof>, Error> {
+        stored.read_standard(meter)
     }
 
     /// Whether the text alone shows that question to be decidable.

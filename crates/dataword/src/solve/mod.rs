@@ -13,6 +13,7 @@ use dataword_counter::Run as SystemRun;
 use dataword_engines::Outcome;
 use dataword_nets::Net;
 
+use crate::certificate::{Checked, CounterProof, Proof};
 use crate::encoding::Encoding;
 use crate::question::{Replay, Witness};
 use crate::solution::Evidence;
@@ -138,13 +139,30 @@ impl<'a> Search<'a> {
         let encoding = Arc::new(encoding);
         let evidence = match solved.outcome {
             Outcome::Run(run) => self.lift(&encoding, &run)?,
-            Outcome::Proof(proof) => Evidence::Proof(encoding.clone(), proof),
+            Outcome::Proof(invariant) => self.proved(CounterProof {
+                encoding: encoding.clone(),
+                invariant,
+            })?,
             Outcome::Unknown(stop) => return Ok(Evidence::Lacking(self.how_far(stop))),
         };
         if !classified {
             self.classify(&encoding, LONG_CLASSIFYING);
         }
         Ok(evidence)
+    }
+
+    /// The verdict `Empty` if `proof` passes its check. If not, the verdict is withheld.
+    pub fn proved(&mut self, proof: impl Proof + 'static) -> Result<Evidence, Error> {
+        self.options.progress.begin("checking the proof");
+        match Checked::new(Box::new(proof), self.question, &mut self.budget.meter()) {
+            Ok(checked) => Ok(Evidence::Proof(checked)),
+            Err(error) if error.kind() == ErrorKind::Refused => {
+                let fault = format!("a proof was found, but the checker refused it: {error}");
+                self.stats.faults.push(fault.clone());
+                Ok(Evidence::Lacking(fault))
+            }
+            Err(error) => Err(error),
+        }
     }
 
     /// Finds out whether the question is decidable, and says if `work` was enough for that.

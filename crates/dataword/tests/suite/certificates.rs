@@ -119,8 +119,8 @@ fn altered_evidence_is_refused_at_its_step() {
     let forgeries: [(&str, Alteration, &str); 10] = [
         (
             "program_fails",
-            |json| json["version"] = json!(2),
-            "version 2",
+            |json| json["version"] = json!(3),
+            "version 3",
         ),
         (
             "program_fails",
