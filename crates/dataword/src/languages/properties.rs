@@ -49,13 +49,7 @@ impl Language for Properties {
 
     fn solve(&self, search: &mut Search) -> Result<Evidence, Error> {
         require_plain(self)?;
-        if search.options.engine.is_none()
-            && self.properties.len() > 1
-            && let Some(evidence) = search.refine(self)?
-        {
-            return Ok(evidence);
-        }
-        search.by_counter_system()
+        search.properties(self)
     }
 
     fn classify(&self, _: &Model, meter: &mut Meter) -> Result<Classification, Error> {

@@ -12,6 +12,7 @@ use dataword_base::{Budget, Meter, Stop};
 use dataword_counter::Run as SystemRun;
 use dataword_engines::Outcome;
 use dataword_nets::Net;
+use dataword_properties::Properties;
 
 use crate::certificate::{Checked, CounterProof, Proof};
 use crate::encoding::Encoding;
@@ -64,7 +65,7 @@ impl Question {
 
 pub(crate) struct Search<'a> {
     question: &'a Question,
-    pub options: &'a Options,
+    options: &'a Options,
     budget: Budget,
     decidable: bool,
     /// A witness of at most this length must be a shortest one.
@@ -93,8 +94,20 @@ impl<'a> Search<'a> {
         match &self.question.conclusion {
             None => model.language().solve(self),
             Some(conclusion) if model.names_values() => self.implication_with_constants(conclusion),
+            Some(_) if let Some(all) = model.get() => self.properties(all),
             Some(_) => self.by_counter_system(),
         }
+    }
+
+    /// For a question whose model, or premise, is a file of properties.
+    pub fn properties(&mut self, all: &Properties) -> Result<Evidence, Error> {
+        if self.options.engine.is_none()
+            && all.properties.len() > 1
+            && let Some(evidence) = self.refine(all)?
+        {
+            return Ok(evidence);
+        }
+        self.by_counter_system()
     }
 
     /// Builds the question's counter system and runs the engines on it.

@@ -26,7 +26,7 @@ const LOOK: u64 = 300 * MILLISECOND;
 
 impl Search<'_> {
     /// `None` leaves the question to be solved as a whole.
-    pub fn refine(&mut self, all: &Properties) -> Result<Option<Evidence>, Error> {
+    pub(super) fn refine(&mut self, all: &Properties) -> Result<Option<Evidence>, Error> {
         match self.encode(SMALL) {
             Ok(Some(encoding)) => return self.run_engines(encoding).map(Some),
             Err(error) if error.stop == Some(Stop::Work) => {}
