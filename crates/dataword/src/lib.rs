@@ -62,8 +62,8 @@ pub use build::{
 };
 pub use certificate::Claim;
 pub use check::{
-    Checker, Log, LogEvent, LogFormat, LogVerdict, PropertyReport, Report, Skipped, Violation,
-    ViolationContext,
+    Checker, Log, LogEvent, LogFormat, LogReading, LogVerdict, PropertyReport, Report, Skipped,
+    TimeUnit, Violation, ViolationContext,
 };
 pub use classify::{Classification, Fragment};
 pub use construct::Conversion;

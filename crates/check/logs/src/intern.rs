@@ -8,7 +8,7 @@ use std::hint::black_box;
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use foldhash::fast::RandomState;
+use foldhash::fast::{FixedState, RandomState};
 
 /// The most bytes that a key holds itself; its last byte is their count.
 const SHORT: usize = 15;
@@ -35,15 +35,20 @@ const MASKS: [u128; SHORT + 1] = {
 static LONG_HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::default);
 
 /// A text, or a reference to one in a store.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Key {
-    low: u64,
-    high: u64,
+#[derive(Clone, Copy, Debug, Eq)]
+#[repr(align(8))]
+pub struct Key([u8; 16]);
+
+impl PartialEq for Key {
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        self.bits() == other.bits()
+    }
 }
 
 impl Key {
     /// The key of no text.
-    pub const NONE: Self = Self { low: 0, high: LONG };
+    pub const NONE: Self = Self::from_words(0, LONG);
 
     /// The key of `text`, which is added to `store` if it is long.
     pub fn new(text: &str, store: &mut String) -> Self {
@@ -58,10 +63,8 @@ impl Key {
     #[inline]
     fn at(text: &str, offset: usize) -> Self {
         if text.len() > SHORT {
-            return Self {
-                low: LONG_HASHER.hash_one(text),
-                high: LONG | (text.len() as u64) << OFFSET_BITS | offset as u64,
-            };
+            let high = LONG | (text.len() as u64) << OFFSET_BITS | offset as u64;
+            return Self::from_words(LONG_HASHER.hash_one(text), high);
         }
         let mut bytes = [0; SHORT + 1];
         bytes[..text.len()].copy_from_slice(text.as_bytes());
@@ -81,45 +84,84 @@ impl Key {
     /// Whether a short text is ASCII.
     #[inline(always)]
     pub fn is_ascii(self) -> bool {
-        (self.low | self.high) & u64::from_le_bytes([0x80; 8]) == 0
+        (self.low() | self.high()) & u64::from_le_bytes([0x80; 8]) == 0
     }
 
     /// A quick hash for a cache, where a collision only costs time.
     #[inline(always)]
     pub fn fingerprint(self) -> u8 {
         const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
-        ((self.low ^ self.high.rotate_left(19)).wrapping_mul(GOLDEN_RATIO) >> 56) as u8
+        ((self.low() ^ self.high().rotate_left(19)).wrapping_mul(GOLDEN_RATIO) >> 56) as u8
+    }
+
+    #[inline(always)]
+    pub fn is_none(self) -> bool {
+        self.high() == LONG
     }
 
     pub fn text(self, store: &str) -> String {
+        self.as_str(store).to_owned()
+    }
+
+    /// The text, which is empty for [`Key::NONE`].
+    #[inline]
+    pub fn as_str<'a>(&'a self, store: &'a str) -> &'a str {
         if self.is_long() {
-            return self.stored(store).to_owned();
+            return self.stored(store);
         }
-        let bytes = self.bits().to_le_bytes();
-        String::from_utf8_lossy(&bytes[..usize::from(bytes[SHORT])]).into_owned()
+        str::from_utf8(self.as_bytes(store)).unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn as_bytes<'a>(&'a self, store: &'a str) -> &'a [u8] {
+        if self.is_long() {
+            return self.stored(store).as_bytes();
+        }
+        &self.0[..usize::from(self.0[SHORT])]
+    }
+
+    /// A hash of the text that is the same in every run, for a choice that output depends on.
+    #[inline]
+    pub fn digest(self, store: &str) -> u64 {
+        if self.is_long() {
+            return FixedState::with_seed(0).hash_one(self.stored(store));
+        }
+        FixedState::with_seed(0).hash_one(self.bits())
     }
 
     #[inline(always)]
     fn short(bytes: u128, length: usize) -> Self {
-        Self {
-            low: bytes as u64,
-            high: (bytes >> 64) as u64 | (length as u64) << 56,
-        }
+        Self::from_words(bytes as u64, (bytes >> 64) as u64 | (length as u64) << 56)
     }
 
     #[inline(always)]
-    fn is_long(self) -> bool {
-        self.high & LONG != 0
+    const fn from_words(low: u64, high: u64) -> Self {
+        Self(((high as u128) << 64 | low as u128).to_le_bytes())
+    }
+
+    #[inline(always)]
+    fn low(self) -> u64 {
+        self.bits() as u64
+    }
+
+    #[inline(always)]
+    fn high(self) -> u64 {
+        (self.bits() >> 64) as u64
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_long(self) -> bool {
+        self.high() & LONG != 0
     }
 
     #[inline(always)]
     fn bits(self) -> u128 {
-        u128::from(self.high) << 64 | u128::from(self.low)
+        u128::from_le_bytes(self.0)
     }
 
     fn stored(self, store: &str) -> &str {
-        let length = ((self.high & !LONG) >> OFFSET_BITS) as usize;
-        let offset = (self.high % (1 << OFFSET_BITS)) as usize;
+        let length = ((self.high() & !LONG) >> OFFSET_BITS) as usize;
+        let offset = (self.high() % (1 << OFFSET_BITS)) as usize;
         &store[offset..offset + length]
     }
 
@@ -129,15 +171,15 @@ impl Key {
         if !self.is_long() {
             return self;
         }
-        let high = self.high >> OFFSET_BITS << OFFSET_BITS | to.len() as u64;
+        let high = self.high() >> OFFSET_BITS << OFFSET_BITS | to.len() as u64;
         to.push_str(self.stored(from));
-        Self { high, ..self }
+        Self::from_words(self.low(), high)
     }
 
     #[inline(always)]
     fn hash(self, hasher: &RandomState) -> u32 {
         let hash = if self.is_long() {
-            self.low
+            self.low()
         } else {
             hasher.hash_one(self.bits())
         };
@@ -187,6 +229,10 @@ impl Interner {
         self.keys[number as usize].text(&self.store)
     }
 
+    pub(crate) fn bytes(&self, number: u32) -> &[u8] {
+        self.keys[number as usize].as_bytes(&self.store)
+    }
+
     /// Brings what the look-ups of `keys` will read into the cache, if it may not be there.
     ///
     /// A look-up waits for a slot and then for a key. Here each of the two has a loop so short that
@@ -206,7 +252,7 @@ impl Interner {
         black_box(
             numbers
                 .iter()
-                .fold(0, |sum, &number| sum ^ self.keys[number as usize].low),
+                .fold(0, |sum, &number| sum ^ self.keys[number as usize].low()),
         );
     }
 

@@ -1,14 +1,22 @@
 //! The log readers of dataword.
 //!
-//! A [`Reader`] turns the bytes of a log into [`Batch`]es of events. Nothing here opens a file,
-//! knows a property or words a report.
+//! A [`Reader`] turns the bytes of a log into [`Batch`]es of the fields that a [`Request`] names.
+//! Nothing here finds a file by its path, knows a property or words a report.
 
+mod decimal;
 pub mod intern;
 mod read;
+mod sort;
 #[cfg(any(test, feature = "testing"))]
 pub mod testing;
+mod time;
 mod write;
 
-pub use intern::Interner;
-pub use read::{Batch, Fault, Format, Layout, Place, ReadError, Reader, Skipped, Tags, excerpt};
+pub use intern::{Interner, Key};
+pub use read::{
+    Batch, DateOrder, Fault, Filter, Format, Layout, NeedsValue, Order, OrderWatch, Place,
+    ReadError, Reader, Request, Row, Skipped, Summary, Tags, excerpt, normalised,
+};
+pub use sort::Sorter;
+pub use time::{Time, Unit};
 pub use write::{csv_field, write_csv};

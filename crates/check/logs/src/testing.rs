@@ -1,10 +1,11 @@
 //! Inputs for the tests of this crate and of the monitor.
 
 use std::io::{self, Read};
+use std::ops::ControlFlow;
 
 use dataword_syntax::Alphabet;
 
-use crate::Tags;
+use crate::{Batch, Layout, Reader, Request, Tags};
 
 /// Gives its bytes in reads of at most `size`.
 pub struct Trickle<'a> {
@@ -17,6 +18,18 @@ impl Read for Trickle<'_> {
         let size = self.size.min(buffer.len());
         self.bytes.read(&mut buffer[..size])
     }
+}
+
+/// Gives `each` the batches of a valid log that arrives `size` bytes at a time.
+pub fn batches(text: &str, request: &Request, size: usize, mut each: impl FnMut(&Batch)) {
+    let (bytes, layout) = (text.as_bytes(), Layout::default());
+    let read = Reader::open(Trickle { bytes, size }, &layout, request).and_then(|mut reader| {
+        reader.read(0, 1, |batch| {
+            each(batch);
+            ControlFlow::<()>::Continue(())
+        })
+    });
+    assert_eq!(read, Ok(ControlFlow::Continue(())), "{text}");
 }
 
 pub fn tags(names: &[&str]) -> Tags {

@@ -9,6 +9,12 @@ pub const LOG_ROW_BYTES: usize = 16 << 20;
 /// The longest tag or value in a log, in bytes.
 pub const LOG_FIELD_BYTES: usize = 1 << 20;
 
+/// What must be unpacked at once of a columnar log, a workbook or compressed data, in bytes.
+pub const LOG_BLOCK_BYTES: usize = 256 << 20;
+
+/// The longest columnar log, archive or sheet that is copied to a temporary file, in bytes.
+pub const LOG_COPY_BYTES: u64 = 1 << 30;
+
 /// The digits of one integer in a certificate.
 pub const PROOF_DIGITS: usize = 10_000;
 

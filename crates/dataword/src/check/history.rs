@@ -3,10 +3,9 @@
 //! Keeping every value's events would cost memory for each event. So files are read a second time
 //! instead, for a handful of values and only as far as their violations.
 
-use std::fs::File;
 use std::ops::ControlFlow;
 
-use dataword_logs::{Interner, Place, Reader};
+use dataword_logs::{Interner, Place};
 
 use super::pass::Pass;
 use super::report::{LogEvent, ViolationContext};
@@ -25,7 +24,7 @@ pub struct Request<'a> {
 
 /// The verdict is already certain, so a file that cannot be read again only shortens the histories.
 pub fn complete(pass: &Pass, names: &[String], requests: Vec<Request>) {
-    let Some(last) = requests.iter().map(|request| request.last).max() else {
+    let Some(last) = requests.iter().map(|request| request.events_before).max() else {
         return;
     };
     let (mut values, mut by_value) = (Interner::default(), Vec::<Vec<Request>>::new());
@@ -35,32 +34,20 @@ pub fn complete(pass: &Pass, names: &[String], requests: Vec<Request>) {
         by_value[number].push(request);
     }
     pass.options.progress.begin("looking up earlier events");
-    for file in pass.files.iter().take_while(|file| file.log <= last.log()) {
-        let opened = File::open(&file.path).ok();
-        let Some(reader) = opened.and_then(|it| Reader::open(it, &file.layout, pass.tags).ok())
-        else {
-            continue;
-        };
-        let mut events_before = file.events_before;
-        let _ = reader.read(file.log, pass.options.thread_count(), |batch| {
-            for (event, value) in batch.events_of(&values) {
-                let place = batch.place(event);
-                for request in &mut by_value[value] {
-                    if events_before + (event as u64) < request.events_before
-                        && place <= request.last
-                    {
-                        request.add(batch.tag_text(event), &names[file.log], place.line());
-                    }
+    pass.reread(&mut |batch, events_before| {
+        for (event, value) in batch.events_of(&values) {
+            let (place, number) = (batch.place(event), events_before + event as u64);
+            for request in &mut by_value[value] {
+                if number < request.events_before && (pass.is_sorted() || place <= request.last) {
+                    request.add(batch.tag_text(event), &names[place.log()], place.line());
                 }
             }
-            events_before += batch.len() as u64;
-            let is_past = !batch.is_empty() && batch.place(batch.len() - 1) > last;
-            if is_past || pass.budget.check_time().is_err() {
-                return ControlFlow::Break(());
-            }
-            ControlFlow::Continue(())
-        });
-    }
+        }
+        match events_before + batch.len() as u64 >= last {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        }
+    });
 }
 
 impl Request<'_> {

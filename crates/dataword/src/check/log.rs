@@ -3,8 +3,14 @@
 use std::fmt;
 use std::io::Read;
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use dataword_logs::{Format, Layout};
+use dataword_logs::{Filter, Layout};
+use dataword_properties::condition::Condition;
+
+use super::reading::{LogFormat, TimeUnit};
+use crate::Error;
+use crate::source::Source;
 
 /// A log to be checked. Its format, encoding, compression, separator and header are found from its
 /// content; the methods here settle what the content leaves open.
@@ -25,18 +31,6 @@ pub struct Log {
 pub(super) enum Input {
     Path(PathBuf),
     Stream(Box<dyn Read + Send>),
-}
-
-/// How a log is written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum LogFormat {
-    /// A table with any separator.
-    Csv,
-    /// One JSON object or array on each line.
-    JsonLines,
-    /// The XML format of process mining.
-    Xes,
 }
 
 impl Log {
@@ -73,24 +67,78 @@ impl Log {
 
     /// Reads it in this format, whatever it looks like.
     pub fn format(mut self, format: LogFormat) -> Self {
-        self.layout.format = Some(match format {
-            LogFormat::Csv => Format::Csv,
-            LogFormat::JsonLines => Format::JsonLines,
-            LogFormat::Xes => Format::Xes,
-        });
+        self.layout.format = Some(format.inner());
         self
     }
 
-    /// Where the tags are: a column's name or number from 1, a JSON key or pointer, the key of an XES
-    /// attribute, or a group of the regular expression.
+    /// Where the tags are: a column's name or number from 1, a JSON key, dotted path or pointer, the
+    /// key of an XES attribute, or a group of the regular expression.
     pub fn tag(mut self, field: impl Into<String>) -> Self {
         self.layout.tag = Some(field.into());
         self
     }
 
-    /// Where the values are, named as for [`Self::tag`].
+    /// Where the values are, named as for [`Self::tag`]. Several names with commas between join their
+    /// fields, unless a field has that very name.
     pub fn value(mut self, field: impl Into<String>) -> Self {
         self.layout.value = Some(field.into());
+        self
+    }
+
+    /// Where the times are, named as for [`Self::value`].
+    pub fn time(mut self, field: impl Into<String>) -> Self {
+        self.layout.time = Some(field.into());
+        self
+    }
+
+    /// How the times are written, in the notation of `strftime`, such as `%d/%m/%Y %H:%M`.
+    pub fn time_format(mut self, format: impl Into<String>) -> Self {
+        self.layout.time_format = Some(format.into());
+        self
+    }
+
+    /// What the times count, where they are bare numbers.
+    pub fn time_unit(mut self, unit: TimeUnit) -> Self {
+        self.layout.time_unit = Some(unit.inner());
+        self
+    }
+
+    /// Whether the rows are checked in the order of their times; those with equal times keep theirs.
+    /// If any log of a check is sorted, all are merged by time. What does not fit in a quarter of the
+    /// memory limit goes to a temporary file.
+    pub fn sort(mut self, by_time: bool) -> Self {
+        self.layout.sort = by_time;
+        self
+    }
+
+    /// Keeps only the rows on which `conditions` hold, and counts the others. They are written as in a
+    /// property, with commas between: `status >= 500, host = "web"`. Each call adds to the earlier ones.
+    ///
+    /// # Errors
+    ///
+    /// Conditions that cannot be parsed.
+    pub fn filter(mut self, conditions: &str) -> Result<Self, Error> {
+        let (parsed, _) = Condition::parse_list(conditions)
+            .map_err(|errors| Source::new("--where", conditions).error(errors))?;
+        self.layout
+            .filters
+            .extend(parsed.into_iter().map(|it| Filter {
+                field: it.field.clone(),
+                passes: Arc::new(move |text| it.holds(text)),
+            }));
+        Ok(self)
+    }
+
+    /// Which part of the file has the rows: the dotted path of a JSON array, the name of a sheet, or
+    /// the name of a member of a zip archive.
+    pub fn rows(mut self, part: impl Into<String>) -> Self {
+        self.layout.rows = Some(part.into());
+        self
+    }
+
+    /// Whether quotes in a table enclose fields, as they do unless this says otherwise.
+    pub fn quotes(mut self, enclose_fields: bool) -> Self {
+        self.layout.no_quotes = !enclose_fields;
         self
     }
 
@@ -106,10 +154,16 @@ impl Log {
         self
     }
 
-    /// Reads it as lines of text, by a regular expression with groups named `tag` and `value`. Lines
+    /// Reads it as lines of text, by a regular expression whose named groups are the fields. Lines
     /// that do not match are skipped and counted.
     pub fn regex(mut self, pattern: impl Into<String>) -> Self {
-        self.layout.regex = Some(pattern.into());
+        self.layout.regexes = vec![pattern.into()];
+        self
+    }
+
+    /// One more regular expression, for the lines that the earlier ones do not match.
+    pub fn or_regex(mut self, pattern: impl Into<String>) -> Self {
+        self.layout.regexes.push(pattern.into());
         self
     }
 

@@ -5,9 +5,11 @@
 
 mod compile;
 mod history;
+mod input;
 mod log;
 mod pass;
 mod pump;
+mod reading;
 mod report;
 mod typos;
 mod violations;
@@ -18,13 +20,14 @@ use std::path::Path;
 use dataword_automata::Automaton;
 use dataword_automata::machine::Machine;
 use dataword_base::Meter;
-use dataword_logs::{Tags, excerpt};
+use dataword_logs::{Request, Tags, excerpt};
 use dataword_monitor::{Finding, Monitor, Recording, Rule, View};
 use dataword_programs::Program;
 use dataword_properties::Properties;
 use dataword_syntax::Alphabet;
-pub use log::{Log, LogFormat};
+pub use log::Log;
 use pass::Pass;
+pub use reading::{LogFormat, LogReading, TimeUnit};
 pub use report::{
     LogEvent, LogVerdict, PropertyReport, Report, Skipped, Violation, ViolationContext,
 };
@@ -92,7 +95,7 @@ impl Model {
         }
         Ok(Checker {
             model: self.clone(),
-            tags,
+            request: Request::new(tags),
             rules,
             interpreted,
             view,
@@ -119,7 +122,7 @@ impl Model {
 #[derive(Debug)]
 pub struct Checker {
     model: Model,
-    tags: Tags,
+    request: Request,
     /// One for each property, or one for an automaton.
     rules: Vec<Rule>,
     /// The positions of the properties that are too large to compile. Their rules always hold.
@@ -184,7 +187,7 @@ impl Checker {
         let (budget, alphabet) = (options.budget(), self.model.alphabet()?);
         let subjects = self.subjects(alphabet);
         let log_names: Vec<String> = logs.iter().map(|log| log.name.clone()).collect();
-        let mut pass = Pass::new(&self.tags, options, &budget);
+        let mut pass = Pass::new(&self.request, options, &budget);
         let mut violations = Violations::new(&self.rules, alphabet, &log_names, self.in_full);
         let mut announce = |findings: Vec<Finding>| {
             for finding in findings {
@@ -211,7 +214,7 @@ impl Checker {
         if ending.is_ok() {
             let typos = subjects
                 .iter()
-                .flat_map(|it| pass.census.warnings(&self.tags, it.name, &it.tags));
+                .flat_map(|it| pass.census.warnings(pass.tags, it.name, &it.tags));
             pass.warnings.extend(typos);
             let findings = monitor.finish();
             if let Some(recording) = recording.filter(|_| !self.is_settled_by(&findings)) {
@@ -375,6 +378,7 @@ fn report<'a>(
         events: pass.events,
         properties,
         skipped: pass.skipped,
+        read: pass.readings,
         reason: stopped.or(rejection.reason),
         failed_assert: rejection.failed_assert,
         warnings: pass.warnings,

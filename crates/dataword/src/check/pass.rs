@@ -1,211 +1,260 @@
-//! One pass over the logs, which are read one after the other as a single word.
+//! One pass over the logs, which are read one after the other, or merged by time, as a single word.
 
-use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::ops::ControlFlow;
-use std::path::PathBuf;
 
 use dataword_base::{Budget, Meter, Stop};
-use dataword_logs::{Batch, Fault, Layout, Place, ReadError, Reader, Tags};
+use dataword_logs::{
+    Batch, Fault, Layout, OrderWatch, Place, ReadError, Request, Sorter, Summary, Tags,
+};
 
-use super::log::{Input, Log};
-use super::pump::Pump;
+use super::input::{self, Again};
+use super::log::Log;
+use super::reading::LogReading;
 use super::report::Skipped;
 use super::typos::Census;
-use crate::{Diagnostic, Error, ErrorKind, Location, Options, Progress};
+use crate::{Diagnostic, Error, ErrorKind, Location, Options};
 
 /// What a pass has learnt about the logs, apart from what their events mean.
 pub struct Pass<'a> {
+    pub request: &'a Request,
     pub tags: &'a Tags,
     pub options: &'a Options,
     pub budget: &'a Budget,
-    /// The regular files, which can be read again.
-    pub files: Vec<ReadFile>,
     pub events: u64,
     pub census: Census,
     pub skipped: Skipped,
+    pub readings: Vec<LogReading>,
     pub warnings: Vec<Diagnostic>,
+    /// The regular files, which can be read again.
+    files: Vec<ReadFile>,
+    /// The events, if they were sorted.
+    sorted: Option<Sorter<'a>>,
 }
 
-pub struct ReadFile {
+struct ReadFile {
     /// Its position among the logs.
-    pub log: usize,
-    pub path: PathBuf,
-    pub layout: Layout,
-    pub events_before: u64,
+    log: usize,
+    again: Again,
+    layout: Layout,
+    events_before: u64,
 }
+
+type Deliver<'a> = &'a mut dyn FnMut(&Batch, &mut Meter) -> Result<(), Stop>;
 
 impl<'a> Pass<'a> {
-    pub fn new(tags: &'a Tags, options: &'a Options, budget: &'a Budget) -> Self {
+    pub fn new(request: &'a Request, options: &'a Options, budget: &'a Budget) -> Self {
         Self {
-            tags,
+            request,
+            tags: &request.tags,
             options,
             budget,
-            files: Vec::new(),
             events: 0,
             census: Census::default(),
             skipped: Skipped::default(),
+            readings: Vec::new(),
             warnings: Vec::new(),
+            files: Vec::new(),
+            sorted: None,
         }
     }
 
     /// Gives every batch of events to `deliver`, in order.
-    pub fn read(
-        &mut self,
-        logs: Vec<Log>,
-        deliver: &mut dyn FnMut(&Batch, &mut Meter) -> Result<(), Stop>,
-    ) -> Result<(), Error> {
+    pub fn read(&mut self, logs: Vec<Log>, deliver: Deliver) -> Result<(), Error> {
         if logs.is_empty() || logs.len() > Place::MOST_LOGS {
             let message = format!("a check needs from 1 to {} logs", Place::MOST_LOGS);
             return Err(Error::new(ErrorKind::Input, message));
         }
         // A missing file is reported before the others have been read in vain.
-        let sizes: Result<Vec<u64>, Error> = logs.iter().map(size).collect();
+        let sizes: Result<Vec<u64>, Error> = logs.iter().map(input::size).collect();
         let total = sizes?.iter().sum();
-        self.options.progress.begin("checking the log");
-        self.options
-            .progress
-            .expect_bytes(if logs.iter().any(Log::is_stream) {
-                0
-            } else {
-                total
-            });
-        let read = logs
-            .into_iter()
-            .enumerate()
-            .try_for_each(|(at, log)| self.read_one(at, log, deliver));
-        self.options.progress.expect_bytes(0);
+        let (progress, is_sorted) = (&self.options.progress, logs.iter().any(|it| it.layout.sort));
+        progress.begin(if is_sorted {
+            "sorting the log"
+        } else {
+            "checking the log"
+        });
+        progress.expect_bytes(if logs.iter().any(Log::is_stream) {
+            0
+        } else {
+            total
+        });
+        let read = match is_sorted {
+            true => self.read_sorted(logs, deliver),
+            false => self.read_in_turn(logs, deliver),
+        };
+        progress.expect_bytes(0);
         read
+    }
+
+    /// Gives `deliver` the same batches again, but none of a stream that was not sorted, each with the
+    /// number of events before it. The verdict is certain by now, so a failure only ends this early.
+    pub fn reread(&self, deliver: &mut dyn FnMut(&Batch, u64) -> ControlFlow<()>) {
+        let mut counted = |batch: &Batch, events: &mut u64| {
+            deliver(batch, *events)?;
+            *events += batch.len() as u64;
+            match self.budget.check_time() {
+                Ok(()) => ControlFlow::Continue(()),
+                Err(_) => ControlFlow::Break(()),
+            }
+        };
+        if let Some(sorter) = &self.sorted {
+            let mut events = 0;
+            let _ = sorter.read(|batch| counted(batch, &mut events));
+            return;
+        }
+        let threads = self.options.thread_count();
+        for file in &self.files {
+            let mut events = file.events_before;
+            let reader = file.again.reader(&file.layout, self.request, self.budget);
+            let flow = reader.and_then(|mut reader| {
+                reader.read(file.log, threads, |batch| counted(batch, &mut events))
+            });
+            if flow == Ok(ControlFlow::Break(())) {
+                return;
+            }
+        }
+    }
+
+    /// Whether the places of the events may be in any order.
+    pub fn is_sorted(&self) -> bool {
+        self.sorted.is_some()
+    }
+
+    fn read_in_turn(&mut self, logs: Vec<Log>, deliver: Deliver) -> Result<(), Error> {
+        let (mut order, mut meter) = (OrderWatch::new(&self.request.order), self.budget.meter());
+        let names: Vec<String> = logs.iter().map(|log| log.name.clone()).collect();
+        let read = self.read_all(logs, &mut |batch| {
+            order.add(batch);
+            Ok(deliver(batch, &mut meter)?)
+        });
+        if let Some(place) = order.found {
+            self.warnings.push(Diagnostic {
+                help: Some("--sort orders the rows by their times".to_owned()),
+                location: Some(Location::at_line(
+                    &names[place.log()],
+                    place.line() as usize,
+                )),
+                ..Diagnostic::warning(
+                    "the time goes backwards here, and rows are checked in the order of the log",
+                )
+            });
+        }
+        read
+    }
+
+    fn read_sorted(&mut self, mut logs: Vec<Log>, deliver: Deliver) -> Result<(), Error> {
+        let mut sorter = Sorter::new(self.request, self.budget.memory());
+        logs.iter_mut().for_each(|log| log.layout.sort = true);
+        self.read_all(logs, &mut |batch| sorter.add(batch).map_err(no_room))?;
+        sorter.finish().map_err(no_room)?;
+
+        self.options.progress.expect_bytes(0);
+        self.options.progress.begin("checking the log");
+        let (sorter, mut meter) = (self.sorted.insert(sorter), self.budget.meter());
+        self.events = 0;
+        let flow = sorter.read(|batch| {
+            self.events += batch.len() as u64;
+            let fed = deliver(batch, &mut meter).and_then(|()| self.budget.check_time());
+            fed.map_or_else(ControlFlow::Break, ControlFlow::Continue)
+        });
+        let stop = flow.map_err(no_room)?.break_value();
+        stop.map_or(Ok(()), |stop| Err(stop.into()))
+    }
+
+    fn read_all(
+        &mut self,
+        logs: Vec<Log>,
+        take: &mut dyn FnMut(&Batch) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut logs = logs.into_iter().enumerate();
+        logs.try_for_each(|(position, log)| self.read_one(position, log, take))?;
+        if self.events == 0 {
+            let error = Error::new(ErrorKind::Input, "no row is left to check");
+            let help = "none passes --where; a condition on a field that a row lacks is false";
+            return Err(error.with_help(help));
+        }
+        Ok(())
     }
 
     fn read_one(
         &mut self,
         position: usize,
         log: Log,
-        deliver: &mut dyn FnMut(&Batch, &mut Meter) -> Result<(), Stop>,
+        take: &mut dyn FnMut(&Batch) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let is_stream = log.is_stream();
-        let Log {
-            name,
-            input,
-            layout,
-        } = log;
-        let events_before = self.events;
-        let bytes = match input {
-            Input::Stream(stream) => Pump::new(|| Ok(stream), self.budget).map(boxed),
-            Input::Path(path) if is_stream => {
-                Pump::new(|| File::open(path), self.budget).map(boxed)
-            }
-            Input::Path(path) => File::open(&path).map(|file| {
-                self.files.push(ReadFile {
-                    log: position,
-                    path,
-                    layout: layout.clone(),
-                    events_before,
-                });
-                boxed(Counted {
-                    file,
-                    progress: self.options.progress.clone(),
-                })
-            }),
-        };
-        let bytes = bytes.map_err(|error| unreadable(&name, &error))?;
-        let budget = self.budget;
-        let explain = |error: ReadError| match budget.check_time() {
-            Err(stop) if error.kind == Fault::Io => stop.into(),
-            _ => failure(&name, error),
-        };
-
-        let reader = Reader::open(bytes, &layout, self.tags).map_err(explain)?;
-        let doubt = reader.doubt().cloned();
-        if let Some(doubt) = &doubt {
-            self.warnings.push(Diagnostic {
-                is_warning: true,
-                ..diagnostic(&name, doubt.clone())
-            });
-        }
-        let threads = if is_stream {
+        let (budget, events_before) = (self.budget, self.events);
+        let threads = if log.is_stream() {
             1
         } else {
             self.options.thread_count()
         };
-        let mut meter = budget.meter();
-        let read = reader.read(position, threads, |batch| {
+        let (again, name, layout) = (Again::of(&log), log.name, log.layout);
+        let explain = |error: ReadError| match budget.check_time() {
+            Err(stop) if error.kind == Fault::Io => stop.into(),
+            _ => failure(&name, error),
+        };
+        let reader = match &again {
+            Some(file) => file.counted_reader(&layout, self.request, budget, self.options),
+            None => input::stream_reader(log.input, &layout, self.request, budget),
+        };
+        let mut reader = reader.map_err(explain)?;
+        self.files.extend(again.clone().map(|again| ReadFile {
+            log: position,
+            again,
+            layout: layout.clone(),
+            events_before,
+        }));
+        let flow = reader.read(position, threads, |batch| {
             self.events += batch.len() as u64;
             self.census.add(batch);
-            match deliver(batch, &mut meter).and_then(|()| budget.check_time()) {
-                Ok(()) => ControlFlow::Continue(()),
-                Err(stop) => ControlFlow::Break(stop),
-            }
+            let taken = take(batch).and_then(|()| Ok(budget.check_time()?));
+            taken.map_or_else(ControlFlow::Break, ControlFlow::Continue)
         });
-        let (flow, skipped) = read.map_err(|error| match doubt {
-            // If the row in doubt is no event, the doubt is the better explanation.
-            Some(doubt) if doubt.line == error.line => explain(doubt),
-            _ => explain(error),
-        })?;
-        self.note_skipped(&name, &skipped);
-        match flow {
-            ControlFlow::Break(stop) => Err(stop.into()),
-            _ if self.events == events_before => Err(no_event(&name, skipped)),
+        let summary = reader.summary();
+        self.note(&name, &summary);
+        match flow.map_err(explain)? {
+            ControlFlow::Break(error) => Err(error),
+            _ if self.events == events_before && summary.skipped.filtered == 0 => {
+                Err(no_event(&name, summary.skipped))
+            }
             _ => Ok(()),
         }
     }
 
-    fn note_skipped(&mut self, name: &str, skipped: &dataword_logs::Skipped) {
-        self.skipped.malformed += skipped.malformed;
-        self.skipped.unmatched += skipped.unmatched;
-        self.skipped.titles += skipped.titles;
-        self.skipped.repeated_headers += skipped.repeated_headers;
-        if let Some(first) = &skipped.first_malformed {
-            let message = match skipped.malformed {
+    fn note(&mut self, name: &str, summary: &Summary) {
+        let (total, more) = (&mut self.skipped, &summary.skipped);
+        total.malformed += more.malformed;
+        total.unmatched += more.unmatched;
+        total.titles += more.titles;
+        total.repeated_headers += more.repeated_headers;
+        total.filtered += more.filtered;
+        total.empty += more.empty;
+        total.directives += more.directives;
+        let malformed = more.first_malformed.clone().map(|first| ReadError {
+            message: match more.malformed {
                 1 => format!("1 malformed row is skipped: {first}"),
                 count => format!("{count} malformed rows are skipped; the first: {first}"),
-            };
-            let placed = diagnostic(
-                name,
-                ReadError {
-                    message,
-                    ..first.clone()
-                },
-            );
-            self.warnings.push(Diagnostic {
-                is_warning: true,
-                ..placed
-            });
+            },
+            ..first
+        });
+        for warning in summary.warnings.iter().cloned().chain(malformed) {
+            let mut warning = diagnostic(name, warning, "");
+            warning.is_warning = true;
+            self.warnings.push(warning);
         }
+        self.readings.push(LogReading::new(name, summary));
     }
 }
 
-fn size(log: &Log) -> Result<u64, Error> {
-    let Input::Path(path) = &log.input else {
-        return Ok(0);
-    };
-    Ok(path
-        .metadata()
-        .map_err(|error| unreadable(&log.name, &error))?
-        .len())
-}
-
-fn boxed(bytes: impl Read + Send + 'static) -> Box<dyn Read + Send> {
-    Box::new(bytes)
-}
-
-/// A file that tells how much of it has been read.
-struct Counted {
-    file: File,
-    progress: Progress,
-}
-
-impl Read for Counted {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.file
-            .read(buffer)
-            .inspect(|&count| self.progress.add_bytes(count as u64))
-    }
-}
-
-fn unreadable(name: &str, error: &io::Error) -> Error {
-    Error::new(ErrorKind::Io, format!("cannot read {name}: {error}"))
+fn no_room(error: io::Error) -> Error {
+    let folder = std::env::temp_dir();
+    let message = format!(
+        "cannot sort in a temporary file in {}: {error}",
+        folder.display()
+    );
+    Error::new(ErrorKind::Io, message)
+        .with_help("TMPDIR names another folder, and with more --memory less is written")
 }
 
 fn no_event(name: &str, skipped: dataword_logs::Skipped) -> Error {
@@ -223,16 +272,17 @@ fn failure(name: &str, error: ReadError) -> Error {
         Fault::TooLarge => ErrorKind::TooLarge,
         Fault::Io => ErrorKind::Io,
     };
-    Error::from_diagnostics(kind, vec![diagnostic(name, error)])
+    Error::from_diagnostics(kind, vec![diagnostic(name, error, "cannot read ")])
 }
 
-fn diagnostic(name: &str, error: ReadError) -> Diagnostic {
+/// A message with no line names the log itself, after `lead`.
+fn diagnostic(name: &str, error: ReadError, lead: &str) -> Diagnostic {
     let location = error
         .line
         .map(|line| Location::at_line(name, line as usize));
     let message = match location {
         Some(_) => error.message,
-        None => format!("cannot read {name}: {error}"),
+        None => format!("{lead}{name}: {error}"),
     };
     Diagnostic {
         help: error.help,

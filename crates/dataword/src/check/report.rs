@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::reading::LogReading;
 use crate::{Diagnostic, FailedAssert};
 
 /// What a check found.
@@ -16,8 +17,10 @@ pub struct Report {
     pub events: u64,
     /// One for each property, in the order of the file. Any other model has one, named after its file.
     pub properties: Vec<PropertyReport>,
-    /// What the logs hold besides events and empty rows.
+    /// What the logs hold besides events and blank lines.
     pub skipped: Skipped,
+    /// The format and the fields of each log.
+    pub read: Vec<LogReading>,
     /// What ran out, or why the log is rejected where no violation shows it. If there are both a
     /// reason and violations, the check was cut short and there may be more of them.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -25,7 +28,7 @@ pub struct Report {
     /// For a program, the `assert` that fails.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub failed_assert: Option<FailedAssert>,
-    /// Likely typos, skipped rows and doubtful headers.
+    /// Likely typos, skipped rows and doubtful guesses.
     #[serde(skip)]
     pub warnings: Vec<Diagnostic>,
 }
@@ -115,6 +118,19 @@ pub struct Skipped {
     pub titles: u64,
     /// Headers further down, as joining files leaves them.
     pub repeated_headers: u64,
+    /// See [`Log::filter`](crate::Log::filter).
+    #[serde(skip_serializing_if = "is_zero")]
+    pub filtered: u64,
+    /// Rows whose fields are all empty.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub empty: u64,
+    /// The `#` lines of Zeek and W3C logs.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub directives: u64,
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 impl fmt::Display for LogVerdict {

@@ -1,5 +1,7 @@
 //! Why a log could not be read.
 
+use std::io;
+
 use dataword_base::decode::DecodeError;
 
 /// What is wrong with a log, where, and what might mend it.
@@ -61,11 +63,18 @@ impl ReadError {
 
 impl From<DecodeError> for ReadError {
     fn from(error: DecodeError) -> Self {
-        let kind = match error {
-            DecodeError::Io(_) => Fault::Io,
-            _ => Fault::Invalid,
-        };
-        Self::new(kind, error.to_string())
+        match error {
+            DecodeError::Io(error) => error.into(),
+            _ => Self::invalid(error.to_string()),
+        }
+    }
+}
+
+/// Unwraps an error of this crate that has come through a `Read`.
+impl From<io::Error> for ReadError {
+    fn from(error: io::Error) -> Self {
+        let own = error.downcast::<Self>();
+        own.unwrap_or_else(|error| Self::new(Fault::Io, error.to_string()))
     }
 }
 

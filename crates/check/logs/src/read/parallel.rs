@@ -11,30 +11,66 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
+use super::batch::Batch;
+use super::error::ReadError;
+use super::intake::Intake;
+use super::opened::{Job, Outcome};
 use super::source::Source;
-use super::{Batch, Lines, ReadError, Skipped};
 
 /// Cutting and delivery are serial, so more threads would only wait.
 const MOST_THREADS: usize = 16;
 /// How far a thread may run ahead of the delivery.
 const BATCHES_EACH: usize = 3;
 
-pub(super) type Outcome<B> = Result<ControlFlow<B>, ReadError>;
+/// Fills in the next piece, or returns `false` at the end of the log.
+type Cut<'a, P> = &'a mut (dyn FnMut(&mut P) -> Result<bool, ReadError> + Send);
+/// Adds the events of a piece to a batch, and returns the number of its lines.
+type Parse<'a, P> = &'a (dyn Fn(&P, &Intake, &mut Batch) -> Result<u32, ReadError> + Sync);
 
-/// Adds what was not an event to `skipped`.
-pub(super) fn read<'a, B>(
-    source: &mut Source,
-    format: &Lines,
-    threads: usize,
-    new_batch: impl Fn() -> Batch<'a>,
-    skipped: &mut Skipped,
-    mut deliver: impl FnMut(&Batch) -> ControlFlow<B>,
-) -> Outcome<B> {
-    let mut lines_before = source.lines_dropped;
+/// Reads text whose rows end at line ends. A quote after one of `separators` hides those.
+pub fn read_text(mut source: Source, separators: &[u8], job: Job, parse: Parse<str>) -> Outcome {
+    let lines_before = source.lines_dropped;
+    let cut = &mut |piece: &mut String| source.next(piece, separators);
+    read(cut, lines_before, job, &|piece, intake, batch| {
+        parse(piece, intake, batch)
+    })
+}
+
+/// Calls `parse` on each line of `piece` that is not blank, and returns the number of lines.
+pub fn each_line<'piece, 'tags>(
+    piece: &'piece str,
+    intake: &Intake,
+    batch: &mut Batch<'tags>,
+    mut parse: impl FnMut(&'piece str, u32, &mut Batch<'tags>) -> Result<(), ReadError>,
+) -> Result<u32, ReadError> {
+    let (mut start, mut line) = (0, 0);
+    for end in memchr::memchr_iter(b'\n', piece.as_bytes()) {
+        let text = &piece[start..end];
+        (start, line) = (end + 1, line + 1);
+        if !text.trim_start().is_empty() {
+            parse(text, line, batch).or_else(|error| intake.reject(batch, error, line))?;
+        }
+    }
+    Ok(line)
+}
+
+pub fn read<'a, P: Default>(
+    cut: Cut<'a, P>,
+    mut lines_before: u64,
+    job: Job,
+    parse: Parse<'a, P>,
+) -> Outcome {
+    let Job {
+        intake,
+        log,
+        threads,
+        deliver,
+    } = job;
     let pieces = &Pieces {
-        format,
+        parse,
+        intake,
         input: Mutex::new(Input {
-            source,
+            cut,
             turn: 0,
             ended: false,
         }),
@@ -45,7 +81,7 @@ pub(super) fn read<'a, B>(
         let mut returns = Vec::new();
         let mut add_thread = || {
             let (sender, spare) = mpsc::channel();
-            (0..BATCHES_EACH).for_each(|_| drop(sender.send(Box::new(new_batch()))));
+            (0..BATCHES_EACH).for_each(|_| drop(sender.send(Box::new(intake.new_batch(log)))));
             returns.push(sender);
             (returns.len() - 1, spare)
         };
@@ -58,7 +94,7 @@ pub(super) fn read<'a, B>(
         }
         drop(outbox);
 
-        let (mut ready, mut piece) = (BTreeMap::new(), String::new());
+        let (mut ready, mut piece) = (BTreeMap::new(), P::default());
         let mut turn = 0;
         loop {
             let Parsed {
@@ -87,10 +123,9 @@ pub(super) fn read<'a, B>(
                 };
             };
             batch.lines_before = lines_before;
-            skipped.add(&batch);
             // The events before an error are delivered, as they would be had the piece ended there.
-            if let stop @ ControlFlow::Break(_) = deliver(&batch) {
-                return Ok(stop);
+            if deliver(&mut batch)?.is_break() {
+                return Ok(ControlFlow::Break(()));
             }
             lines_before += u64::from(lines.map_err(|error| error.after(lines_before))?);
             let _ = returns[owner].send(batch);
@@ -99,13 +134,14 @@ pub(super) fn read<'a, B>(
     })
 }
 
-struct Pieces<'a, 'input> {
-    format: &'a Lines,
-    input: Mutex<Input<'a, 'input>>,
+struct Pieces<'a, 'job, P> {
+    parse: Parse<'a, P>,
+    intake: &'job Intake<'job>,
+    input: Mutex<Input<'a, P>>,
 }
 
-struct Input<'a, 'input> {
-    source: &'a mut Source<'input>,
+struct Input<'a, P> {
+    cut: Cut<'a, P>,
     turn: u64,
     ended: bool,
 }
@@ -119,7 +155,7 @@ struct Parsed<'a> {
     owner: usize,
 }
 
-impl Pieces<'_, '_> {
+impl<P: Default> Pieces<'_, '_, P> {
     /// A panic is sent on, or the delivery would wait for ever for the piece that was in hand.
     fn help<'a>(
         &self,
@@ -127,7 +163,7 @@ impl Pieces<'_, '_> {
         spare: &Receiver<Box<Batch<'a>>>,
         outbox: &Sender<thread::Result<Parsed<'a>>>,
     ) {
-        let mut piece = String::new();
+        let mut piece = P::default();
         for batch in spare {
             let parsed =
                 panic::catch_unwind(AssertUnwindSafe(|| self.parse_next(me, batch, &mut piece)));
@@ -145,13 +181,13 @@ impl Pieces<'_, '_> {
         &self,
         owner: usize,
         mut batch: Box<Batch<'a>>,
-        piece: &mut String,
+        piece: &mut P,
     ) -> Option<Parsed<'a>> {
         let mut input = self.input.lock().unwrap_or_else(PoisonError::into_inner);
         if input.ended {
             return None;
         }
-        let taken = input.source.next(piece, self.format.separators());
+        let taken = (input.cut)(piece);
         input.ended = taken != Ok(true);
         if taken == Ok(false) {
             return None;
@@ -160,7 +196,7 @@ impl Pieces<'_, '_> {
         input.turn += 1;
         drop(input);
         batch.clear();
-        let lines = taken.and_then(|_| self.format.parse(piece, &mut batch));
+        let lines = taken.and_then(|_| (self.parse)(piece, self.intake, &mut batch));
         Some(Parsed {
             turn,
             batch,

@@ -15,6 +15,14 @@ impl Place {
         Self(((log as u64) << LINE_BITS) + line)
     }
 
+    pub(crate) fn to_bits(self) -> u64 {
+        self.0
+    }
+
+    pub(crate) fn from_bits(bits: u64) -> Self {
+        Self(bits)
+    }
+
     /// The position of the log, from 0.
     pub fn log(self) -> usize {
         (self.0 >> LINE_BITS) as usize

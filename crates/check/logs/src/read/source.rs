@@ -9,15 +9,24 @@ use dataword_base::decode::Decoder;
 use dataword_base::limits::LOG_ROW_BYTES;
 use memchr::{memchr, memchr_iter, memrchr};
 
-use super::csv::is_padding;
 use super::error::{Fault, ReadError};
 
-pub(super) struct Source<'a> {
+/// How far into a log its header or its first whole row is looked for.
+pub const LOOK_AHEAD_BYTES: usize = 1 << 20;
+
+/// Whether `byte` may stand between a separator and a quote, if it is not the separator itself.
+pub fn is_padding(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t')
+}
+
+pub struct Source<'a> {
     decoder: Decoder<Box<dyn Read + Send + 'a>>,
     /// Decoded and not yet handed out. It starts where a row starts.
     pub ahead: String,
     /// The lines that were dropped before the first piece.
     pub lines_dropped: u64,
+    /// Why reading on has failed. A look ahead may ignore that, but the log cannot go on after it.
+    failure: Option<ReadError>,
 }
 
 impl<'a> Source<'a> {
@@ -26,12 +35,38 @@ impl<'a> Source<'a> {
             decoder: Decoder::new(input)?,
             ahead: String::new(),
             lines_dropped: 0,
+            failure: None,
         })
     }
 
     /// Reads on. Returns `false` at the end of the log.
     pub fn extend(&mut self) -> Result<bool, ReadError> {
-        Ok(self.decoder.append(&mut self.ahead)?)
+        let mut ahead = std::mem::take(&mut self.ahead);
+        let has_more = self.append(&mut ahead);
+        self.ahead = ahead;
+        has_more
+    }
+
+    fn append(&mut self, text: &mut String) -> Result<bool, ReadError> {
+        if let Some(failure) = &self.failure {
+            return Err(failure.clone());
+        }
+        let has_more = self.decoder.append(text).map_err(ReadError::from);
+        has_more.inspect_err(|error| self.failure = Some(error.clone()))
+    }
+
+    /// Fails if the first `bytes` of the text ahead have more control characters than text has.
+    pub fn refuse_binary(&self, bytes: usize) -> Result<(), ReadError> {
+        // Tabs, line ends, colours, and the separators of Hive and of ASCII itself.
+        let is_control = |byte: &u8| matches!(byte, 0 | 2..=8 | 0x0e..=0x1a);
+        let controls = self.ahead.bytes().take(bytes).filter(is_control).count();
+        if controls < 8 || controls < bytes / 32 {
+            return Ok(());
+        }
+        Err(
+            ReadError::invalid("this is binary data of a kind that is not read")
+                .with_help("export it as CSV, JSON or Parquet"),
+        )
     }
 
     /// Forgets the first `bytes` of the text ahead.
@@ -83,7 +118,7 @@ impl<'a> Source<'a> {
                 piece.truncate(end);
                 return Ok(true);
             }
-            if !self.decoder.append(piece)? {
+            if !self.append(piece)? {
                 piece.push('\n');
                 return Ok(piece.len() > 1);
             }

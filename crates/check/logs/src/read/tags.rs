@@ -41,6 +41,11 @@ impl Tags {
             .copied()
     }
 
+    /// The tag that stands for all that the model does not name.
+    pub(super) fn rest(&self) -> Option<Tag> {
+        self.rest
+    }
+
     pub(super) fn names_none(&self) -> bool {
         self.named.is_empty()
     }

@@ -11,10 +11,10 @@ use crate::write_csv;
 /// The tag, value and line of each event, and how the reading ended.
 type Outcome = (Vec<(String, String, u64)>, Result<Skipped, ReadError>);
 
-fn read_with(bytes: &[u8], layout: &Layout, tags: &Tags, size: usize, threads: usize) -> Outcome {
-    let mut events = Vec::new();
-    let ending = Reader::open(Trickle { bytes, size }, layout, tags).and_then(|reader| {
-        reader.read(0, threads, |batch| {
+fn read_with(bytes: &[u8], layout: &Layout, tags: &[&str], size: usize, threads: usize) -> Outcome {
+    let (mut events, request) = (Vec::new(), Request::new(self::tags(tags)));
+    let ending = Reader::open(Trickle { bytes, size }, layout, &request).and_then(|mut reader| {
+        let _ = reader.read(0, threads, |batch| {
             let event = |at| {
                 (
                     batch.tag_text(at),
@@ -24,14 +24,15 @@ fn read_with(bytes: &[u8], layout: &Layout, tags: &Tags, size: usize, threads: u
             };
             events.extend((0..batch.len()).map(event));
             ControlFlow::<()>::Continue(())
-        })
+        })?;
+        Ok(reader.summary().skipped)
     });
-    (events, ending.map(|(_, skipped)| skipped))
+    (events, ending)
 }
 
 /// Reads the log in several ways, which must agree.
 fn read(bytes: impl AsRef<[u8]>, layout: &Layout) -> Outcome {
-    let (bytes, tags) = (bytes.as_ref(), tags(&["open", "close", "_"]));
+    let (bytes, tags) = (bytes.as_ref(), ["open", "close", "_"]);
     let whole = read_with(bytes, layout, &tags, usize::MAX, 1);
     for (size, threads) in [(1, 1), (7, 3), (50, 2)] {
         let shown = String::from_utf8_lossy(bytes);
@@ -124,7 +125,7 @@ fn every_usual_form_needs_no_flag() {
 #[test]
 fn flags_choose_the_fields() {
     let regex = |text: &str| Layout {
-        regex: Some(text.to_owned()),
+        regexes: vec![text.to_owned()],
         ..Layout::default()
     };
     let header = |header| Layout {
@@ -198,7 +199,7 @@ fn an_error_names_its_line_and_cause() {
             2,
             "lacks the value",
         ),
-        ("[\n{\"tag\":\"open\",\"id\":1}\n]", 1, "one JSON array"),
+        ("[\n{\"tag\":\"open\",\"id\":1},\n", 3, "cut short"),
         (XES.trim_end_matches("</log>"), 12, "cut short"),
         (
             "<log>\n<trace>\n<event/>\n</trace></log>",
@@ -235,7 +236,7 @@ fn skipped_rows_are_counted_but_a_damaged_file_stays_an_error() {
 
     assert!(read("open,1\nopen,\"2\n", &layout).1.is_err());
     let packed = gzip(&"open,1\n".repeat(100));
-    let ending = read_with(&packed[..packed.len() - 3], &layout, &tags(&["_"]), 64, 2).1;
+    let ending = read_with(&packed[..packed.len() - 3], &layout, &["_"], 64, 2).1;
     assert!(ending.unwrap_err().message.contains("cut short"));
 }
 
@@ -245,7 +246,7 @@ fn a_tag_outside_a_closed_alphabet_is_an_error() {
         skip_malformed: true,
         ..Layout::default()
     };
-    let error = read_with(b"open,1\nopne,1\n", &layout, &tags(&["open"]), 64, 1)
+    let error = read_with(b"open,1\nopne,1\n", &layout, &["open"], 64, 1)
         .1
         .unwrap_err();
     assert_eq!(
@@ -257,13 +258,7 @@ fn a_tag_outside_a_closed_alphabet_is_an_error() {
 #[test]
 fn typography_does_not_tell_tags_or_values_apart() {
     let log = "de\u{301}ja\u{300}\u{a0}l’a,e\u{301}\u{a0}1\n";
-    let (events, ending) = read_with(
-        log.as_bytes(),
-        &Layout::default(),
-        &tags(&["déjà l'a"]),
-        64,
-        1,
-    );
+    let (events, ending) = read_with(log.as_bytes(), &Layout::default(), &["déjà l'a"], 64, 1);
     assert_eq!(
         (events[0].1.as_str(), ending),
         ("é 1", Ok(Skipped::default()))
@@ -272,9 +267,9 @@ fn typography_does_not_tell_tags_or_values_apart() {
 
 #[test]
 fn an_endless_row_is_refused() {
-    let (layout, tags) = (Layout::default(), tags(&["open"]));
+    let (layout, request) = (Layout::default(), Request::new(tags(&["open"])));
     let endless = b"open,1\nopen,\"".chain(io::repeat(b'x'));
-    let reader = Reader::open(endless, &layout, &tags).unwrap();
+    let mut reader = Reader::open(endless, &layout, &request).unwrap();
     let error = reader
         .read(0, 2, |_| ControlFlow::<()>::Continue(()))
         .unwrap_err();
@@ -357,7 +352,7 @@ fn written_words_read_back_unchanged() {
         "é",
     ];
     let text = write_csv(names.iter().copied().zip(0..));
-    let (events, ending) = read_with(text.as_bytes(), &Layout::default(), &tags(&names), 64, 1);
+    let (events, ending) = read_with(text.as_bytes(), &Layout::default(), &names, 64, 1);
     assert_eq!(ending, Ok(Skipped::default()));
     assert_eq!(
         events.iter().map(|event| &event.0).collect::<Vec<_>>(),

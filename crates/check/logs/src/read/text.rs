@@ -1,63 +1,92 @@
-//! Lines of free text, read by a regular expression.
+//! Lines of free text, read by regular expressions.
 
 use regex::Regex;
 
+use super::batch::Batch;
 use super::error::{ReadError, excerpt};
-use super::layout::{Choice, Field, Layout};
+use super::intake::Intake;
+use super::layout::Format;
+use super::opened::Opened;
+use super::parallel::{self, each_line};
+use super::plan::{Catalog, Naming, Plan, Slot, Wanted};
+use super::source::Source;
 use super::typography::normalised;
-use super::{Batch, each_line};
 
-pub(super) struct Pattern {
+struct Pattern {
     regex: Regex,
-    /// The groups of the tag and the value.
-    groups: [usize; 2],
+    /// The group of each slot.
+    groups: Vec<Option<usize>>,
 }
 
-impl Pattern {
-    pub fn new(pattern: &str, layout: &Layout) -> Result<Self, ReadError> {
-        let regex = Regex::new(&normalised(pattern)).map_err(|error| {
-            // The crate draws the place on several lines, and gives the reason on the last.
-            let drawing = error.to_string();
-            let reason = drawing.lines().last().unwrap_or_default();
-            let reason = reason.trim_start_matches("error: ");
-            ReadError::invalid(format!("the regular expression is not valid: {reason}"))
-        })?;
-        let [tag, value] = layout.fields()?.map(|field| group(&regex, field));
-        Ok(Self {
-            groups: [tag?, value?],
-            regex,
-        })
+pub fn open<'a>(mut source: Source<'a>, wanted: Wanted) -> Result<Opened<'a>, ReadError> {
+    let regexes = wanted.layout.regexes.iter().map(|text| compile(text));
+    let regexes = regexes.collect::<Result<Vec<_>, _>>()?;
+    let mut names: Vec<String> = Vec::new();
+    for name in regexes.iter().flat_map(Regex::capture_names).flatten() {
+        if !names.iter().any(|known| known == name) {
+            names.push(name.to_owned());
+        }
     }
+    let naming = Naming::Groups;
+    let plan = Plan::new(&Catalog { names, naming }, wanted)?;
+    let patterns = regexes.into_iter().map(|regex| Pattern {
+        groups: plan.slots.iter().map(|slot| group(&regex, slot)).collect(),
+        regex,
+    });
+    let patterns: Vec<Pattern> = patterns.collect();
+    let is_lost = |&slot: &usize| patterns.iter().all(|it| it.groups[slot].is_none());
+    if let Some(slot) = (0..plan.slots.len()).find(is_lost) {
+        let name = excerpt(&plan.slots[slot].name);
+        let message = format!("the regular expression has no group {name}");
+        return Err(ReadError::invalid(message));
+    }
+    let first_line = source.row_end(0, &[])?;
+    source.refuse_binary(first_line.unwrap_or_default())?;
+    Ok(Opened::new(Format::Text, plan, move |job| {
+        parallel::read_text(source, &[], job, &|piece, intake, batch| {
+            parse(&patterns, piece, intake, batch)
+        })
+    }))
+}
 
-    pub fn parse(&self, piece: &str, batch: &mut Batch) -> Result<u32, ReadError> {
-        let mut found = self.regex.capture_locations();
-        each_line(piece, batch, |text, line, batch| {
-            let text = &*normalised(text);
-            if self.regex.captures_read(&mut found, text).is_none() {
-                batch.skipped.unmatched += 1;
-                return Ok(());
+fn compile(pattern: &str) -> Result<Regex, ReadError> {
+    Regex::new(&normalised(pattern)).map_err(|error| {
+        // The crate draws the place on several lines, and gives the reason on the last.
+        let drawing = error.to_string();
+        let reason = drawing.lines().last().unwrap_or_default();
+        let reason = reason.trim_start_matches("error: ");
+        ReadError::invalid(format!("the regular expression is not valid: {reason}"))
+    })
+}
+
+fn group(regex: &Regex, slot: &Slot) -> Option<usize> {
+    if slot.is_numbered {
+        return Some(slot.position? + 1).filter(|&group| group < regex.captures_len());
+    }
+    let mut names = regex.capture_names();
+    names.position(|name| name == Some(&slot.name))
+}
+
+fn parse(
+    patterns: &[Pattern],
+    piece: &str,
+    intake: &Intake,
+    batch: &mut Batch,
+) -> Result<u32, ReadError> {
+    let locations = patterns.iter().map(|it| it.regex.capture_locations());
+    let mut locations: Vec<_> = locations.collect();
+    each_line(piece, intake, batch, |text, line, batch| {
+        let text = &*normalised(text);
+        for (pattern, found) in patterns.iter().zip(&mut locations) {
+            if pattern.regex.captures_read(found, text).is_some() {
+                let cell = |slot: usize| {
+                    let (start, end) = found.get(pattern.groups[slot]?).unwrap_or_default();
+                    Some(&text[start..end])
+                };
+                return intake.push(batch, cell, line).map(drop);
             }
-            let [tag, value] = self
-                .groups
-                .map(|group| found.get(group).unwrap_or_default());
-            batch.push(&text[tag.0..tag.1], &text[value.0..value.1], line)
-        })
-    }
-}
-
-fn group(regex: &Regex, field: Field) -> Result<usize, ReadError> {
-    let name = match field.choice {
-        Choice::Usual => field.role,
-        Choice::Name(name) => name,
-        Choice::Position(at) if at + 1 < regex.captures_len() => return Ok(at + 1),
-        Choice::Position(at) => &(at + 1).to_string(),
-    };
-    let found = regex.capture_names().position(|group| group == Some(name));
-    found.ok_or_else(|| {
-        ReadError::invalid(format!(
-            "the regular expression has no group {}",
-            excerpt(name)
-        ))
-        .with_help(r"name the two groups, as in '(?P<tag>\w+) id=(?P<value>\d+)'")
+        }
+        batch.notes.skipped.unmatched += 1;
+        Ok(())
     })
 }

@@ -8,7 +8,7 @@ const NO_BREAK_SPACES: [char; 3] = ['\u{a0}', '\u{2007}', '\u{202f}'];
 
 /// `text` with its accents composed and with ordinary spaces.
 #[inline]
-pub(super) fn normalised(text: &str) -> Cow<'_, str> {
+pub fn normalised(text: &str) -> Cow<'_, str> {
     if text.is_ascii() || is_nfc(text) && !text.contains(NO_BREAK_SPACES) {
         return text.into();
     }

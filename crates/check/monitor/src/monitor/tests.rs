@@ -3,7 +3,7 @@ use std::ops::ControlFlow;
 
 use dataword_automata::{Dfa, labels};
 use dataword_logs::testing::{Trickle, tags};
-use dataword_logs::{Layout, Reader, write_csv};
+use dataword_logs::{Layout, Reader, Request, write_csv};
 use dataword_property_automata::Claim;
 use dataword_syntax::{Event, Side};
 use fastrand::Rng;
@@ -60,14 +60,15 @@ fn feed(monitor: &mut Monitor, word: &[Event], size: usize) -> Vec<Finding> {
         word.iter()
             .map(|event| (TAGS[event.tag.index()], event.value)),
     );
-    let (layout, tags, mut findings) = (Layout::default(), tags(&TAGS), Vec::new());
-    let reader = Reader::open(
+    let request = Request::new(tags(&TAGS));
+    let (layout, mut findings) = (Layout::default(), Vec::new());
+    let mut reader = Reader::open(
         Trickle {
             bytes: text.as_bytes(),
             size,
         },
         &layout,
-        &tags,
+        &request,
     )
     .unwrap();
     let read = reader.read(0, 1, |batch| {

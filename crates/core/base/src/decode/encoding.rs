@@ -1,29 +1,13 @@
 //! Which character encoding a file has, and its conversion to UTF-8.
 
-use encoding_rs::{DecoderResult, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::DecodeError;
+use super::{DecodeError, binary};
 
 /// The encoding is judged on the first line, but on no more bytes than this.
-const LONGEST_SAMPLE: usize = 256;
+const LONGEST_SAMPLE: usize = 512;
 /// No signature is longer than this, and no log with an event is shorter.
 const SHORTEST_SAMPLE: usize = 4;
-
-const UNPACK: &str = "unpack it first (only gzip is unpacked here)";
-const SAVE_AS_TEXT: &str = "unpack it, or save it as CSV";
-const SAVE_AS_UTF8: &str = "save it as UTF-8";
-
-/// First bytes that would otherwise be misread as text: signature, what it marks, remedy.
-const UNSUPPORTED: [(&[u8], &str, &str); 8] = [
-    (b"PK\x03\x04", "a zip archive or a workbook", SAVE_AS_TEXT),
-    (b"\xd0\xcf\x11\xe0", "an Office document", SAVE_AS_TEXT),
-    (b"\x28\xb5\x2f\xfd", "zstd data", UNPACK),
-    (b"\xfd7zX", "xz data", UNPACK),
-    (b"BZh91AY", "bzip2 data", UNPACK),
-    (b"\x1f\x8b\x08", "gzip data inside gzip data", UNPACK),
-    (b"\xff\xfe\0\0", "UTF-32 text", SAVE_AS_UTF8),
-    (b"\0\0\xfe\xff", "UTF-32 text", SAVE_AS_UTF8),
-];
 
 /// The bytes that decide the encoding, or `None` while `start` is too short to hold them.
 pub fn sample(start: &[u8], ended: bool) -> Option<&[u8]> {
@@ -40,7 +24,8 @@ pub enum Encoding {
     /// UTF-8, in which any byte that does not belong is read as Windows-1252. This serves files in
     /// either encoding, and those that mix them, without looking ahead.
     Utf8,
-    Utf16 {
+    /// UTF-16, or what an XML declaration names.
+    Other {
         decoder: encoding_rs::Decoder,
         decoded: String,
     },
@@ -48,8 +33,7 @@ pub enum Encoding {
 
 impl Encoding {
     pub fn detect(sample: &[u8]) -> Result<Self, DecodeError> {
-        let unsupported = UNSUPPORTED.iter().find(|row| sample.starts_with(row.0));
-        if let Some(&(_, what, remedy)) = unsupported {
+        if let Some((what, remedy)) = binary::recognise(sample) {
             return Err(DecodeError::Unsupported { what, remedy });
         }
         // In UTF-16 an ASCII character is a zero byte beside its code.
@@ -65,9 +49,10 @@ impl Encoding {
             [0, 1..0x80, 0, 1..0x80, ..] => UTF_16BE,
             _ if looks_wide(|pair| matches!(pair, [1..=0xff, 0..=6])) => UTF_16LE,
             _ if looks_wide(|pair| matches!(pair, [0..=6, 1..=0xff])) => UTF_16BE,
+            _ if let Some(encoding) = declared(sample)? => encoding,
             _ => return Ok(Self::Utf8),
         };
-        Ok(Self::Utf16 {
+        Ok(Self::Other {
             decoder: encoding.new_decoder_without_bom_handling(),
             decoded: String::new(),
         })
@@ -81,14 +66,17 @@ impl Encoding {
         last: bool,
         mut emit: impl FnMut(&str),
     ) -> Result<usize, DecodeError> {
-        let Self::Utf16 { decoder, decoded } = self else {
+        let Self::Other { decoder, decoded } = self else {
             return Ok(decode_utf8(bytes, last, emit));
         };
         decoded.clear();
-        decoded.reserve(2 * bytes.len() + 8);
+        decoded.reserve(3 * bytes.len() + 16);
         let (result, used) = decoder.decode_to_string_without_replacement(bytes, decoded, last);
         if result != DecoderResult::InputEmpty {
-            return Err(DecodeError::DamagedUtf16);
+            let encoding = decoder.encoding();
+            let is_utf16 = encoding == UTF_16LE || encoding == UTF_16BE;
+            let name = if is_utf16 { "UTF-16" } else { encoding.name() };
+            return Err(DecodeError::DamagedText(name));
         }
         emit(decoded);
         if last {
@@ -97,6 +85,24 @@ impl Encoding {
         }
         Ok(used)
     }
+}
+
+/// The encoding that an XML declaration names, unless [`Encoding::Utf8`] reads it. A declaration
+/// that can be read as ASCII is wrong if it says UTF-16, as it does after a file was saved anew.
+fn declared(sample: &[u8]) -> Result<Option<&'static encoding_rs::Encoding>, DecodeError> {
+    let sample = String::from_utf8_lossy(sample);
+    let label = sample.strip_prefix("<?xml").and_then(|rest| {
+        let (_, rest) = rest.split("?>").next()?.split_once("encoding")?;
+        rest.split(['"', '\'']).nth(1)
+    });
+    let Some(label) = label else {
+        return Ok(None);
+    };
+    let encoding = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes())
+        .or_else(|| encoding_rs::Encoding::for_label(label.replace(['-', '_'], "").as_bytes()))
+        .or_else(|| label.eq_ignore_ascii_case("utf-8-sig").then_some(UTF_8))
+        .ok_or_else(|| DecodeError::UnknownEncoding(label.escape_default().to_string()))?;
+    Ok(Some(encoding).filter(|it| ![UTF_8, WINDOWS_1252, UTF_16LE, UTF_16BE].contains(it)))
 }
 
 fn decode_utf8(bytes: &[u8], last: bool, mut emit: impl FnMut(&str)) -> usize {

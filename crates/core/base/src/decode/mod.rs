@@ -1,10 +1,14 @@
 //! Bytes to text, for every reader.
 //!
-//! A [`Decoder`] undoes gzip, reads UTF-8, UTF-16 or Windows-1252, drops byte-order marks and turns
-//! every line end into `\n`. The text depends on the bytes alone, never on how reads divide them,
-//! and no read waits for more than the end of the present line, so a pipe is followed as it fills.
+//! A [`Decoder`] undoes gzip, reads UTF-8, UTF-16, Windows-1252 or what an XML declaration names,
+//! drops byte-order marks and turns every line end into `\n`.
+//!
+//! The text depends on the bytes alone, never on how reads divide them, and no
+//! read waits for more than the end of the present line, so a pipe is followed as it fills.
 
+mod binary;
 mod encoding;
+mod gzip;
 mod lines;
 #[cfg(test)]
 mod tests;
@@ -12,7 +16,7 @@ mod tests;
 use std::io::{self, Chain, Cursor, ErrorKind, Read};
 
 use encoding::Encoding;
-use flate2::read::MultiGzDecoder;
+pub use gzip::Gunzip;
 use lines::LineEnds;
 
 /// How much one read asks for: large enough to hide the call, small enough to stay in the cache.
@@ -28,8 +32,10 @@ pub enum DecodeError {
     TruncatedGzip,
     #[error("the gzip data is damaged ({0})")]
     DamagedGzip(io::Error),
-    #[error("the UTF-16 text is damaged or cut short")]
-    DamagedUtf16,
+    #[error("the {0} text is damaged or cut short")]
+    DamagedText(&'static str),
+    #[error("the declared encoding `{0}` is not known: save the file as UTF-8")]
+    UnknownEncoding(String),
     #[error("this is {what}, which is not read: {remedy}")]
     Unsupported {
         what: &'static str,
@@ -114,7 +120,7 @@ type Rewound<R> = Chain<Cursor<Vec<u8>>, R>;
 /// The input, uncompressed.
 enum Bytes<R> {
     Plain(Rewound<R>),
-    Gzip(Box<MultiGzDecoder<Rewound<R>>>),
+    Gzip(Box<Gunzip<Rewound<R>>>),
 }
 
 impl<R: Read> Bytes<R> {
@@ -125,7 +131,7 @@ impl<R: Read> Bytes<R> {
         let is_gzip = magic == GZIP_MAGIC;
         let rewound = Cursor::new(magic).chain(input);
         Ok(if is_gzip {
-            Self::Gzip(Box::new(MultiGzDecoder::new(rewound)))
+            Self::Gzip(Box::new(Gunzip::new(rewound)))
         } else {
             Self::Plain(rewound)
         })

@@ -94,6 +94,30 @@ fn damage_is_an_error_and_never_a_shorter_text() {
 }
 
 #[test]
+fn zeros_may_follow_any_gzip_member() {
+    let padded = [gzip(b"a,1\n"), vec![0; 9], gzip(b"b,2\n"), vec![0; 700]].concat();
+    assert_eq!(decoded(&padded).unwrap(), "a,1\nb,2\n");
+    let followed = [gzip(b"a,1\n"), b"\0\0lost,rows,here\n".to_vec()].concat();
+    assert!(decoded(&followed).unwrap_err().contains("damaged"));
+}
+
+#[test]
+fn xml_is_read_in_the_encoding_that_it_declares() {
+    let declared = |label: &str| format!("<?xml version='1.0' encoding='{label}'?>\n<a>");
+    for (label, text) in [
+        ("ISO-8859-2", "usuń"),
+        ("Shift_JIS", "開く"),
+        ("UTF-8", "é"),
+    ] {
+        let text = declared(label) + text;
+        let encoding = encoding_rs::Encoding::for_label(label.as_bytes()).unwrap();
+        assert_eq!(decoded(&encoding.encode(&text).0).unwrap(), text);
+    }
+    let unknown = decoded(declared("EBCDIC-X").as_bytes());
+    assert!(unknown.unwrap_err().contains("EBCDIC-X"));
+}
+
+#[test]
 fn a_bomb_stops_at_the_limit() {
     let result = text(&gzip(&vec![b'a'; 1 << 20])[..], 1000);
     assert!(matches!(result, Err(DecodeError::TooLong { limit: 1000 })));

@@ -29,8 +29,8 @@ pub struct Args {
     /// Properties, an automaton, a program or a counter machine
     model: PathBuf,
 
-    /// CSV, TSV, JSON Lines, XES or text, perhaps gzipped; several are read in turn as one log
-    /// [default: standard input]
+    /// CSV, JSON, logfmt, XES, Parquet, a workbook or text, perhaps compressed; several are read in
+    /// turn as one log [default: standard input]
     #[arg(value_name = "LOG")]
     logs: Vec<PathBuf>,
 

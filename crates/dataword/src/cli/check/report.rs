@@ -40,7 +40,8 @@ pub fn all(out: &mut dyn Write, report: &Report, shown: Option<usize>) -> io::Re
     if let Some(reason) = &report.reason {
         writeln!(out, "why: {}", escape(reason))?;
     }
-    skipped(out, report)
+    skipped(out, report)?;
+    readings(out, report)
 }
 
 pub fn unknown(out: &mut dyn Write, reason: &str) -> io::Result<()> {
@@ -137,12 +138,30 @@ fn shown(text: &str) -> Cow<'_, str> {
     }
 }
 
+/// One line for all logs if they were read alike, and otherwise one for each.
+fn readings(out: &mut dyn Write, report: &Report) -> io::Result<()> {
+    let lines: Vec<String> = report.read.iter().map(ToString::to_string).collect();
+    if let Some(first) = lines
+        .first()
+        .filter(|&first| lines.iter().all(|it| it == first))
+    {
+        return writeln!(out, "read: {}", escape(first));
+    }
+    for (reading, line) in report.read.iter().zip(&lines) {
+        writeln!(out, "read: {} as {}", escape(&reading.file), escape(line))?;
+    }
+    Ok(())
+}
+
 fn skipped(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     let kinds = [
         (report.skipped.malformed, "malformed row"),
         (report.skipped.unmatched, "unmatched line"),
         (report.skipped.titles, "title row"),
         (report.skipped.repeated_headers, "repeated header"),
+        (report.skipped.filtered, "filtered row"),
+        (report.skipped.empty, "empty row"),
+        (report.skipped.directives, "directive"),
     ];
     let present = kinds.into_iter().filter(|kind| kind.0 > 0);
     let counts: Vec<String> = present.map(|(rows, noun)| count(rows, noun)).collect();

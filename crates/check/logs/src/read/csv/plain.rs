@@ -7,13 +7,15 @@ use std::ops::Range;
 
 use wide::u8x32;
 
+use super::record::Dialect;
+
 const WINDOW: usize = 32;
 
 /// The cells of one row, from left to right.
 pub struct Splitter<'a> {
     /// Ends in a line end.
     bytes: &'a [u8],
-    separator: u8,
+    dialect: Dialect,
     cell_start: usize,
     /// Where the window starts.
     base: usize,
@@ -27,10 +29,10 @@ pub struct Splitter<'a> {
 impl<'a> Splitter<'a> {
     /// Here and below, `None` means that the row is too short or is not plain.
     #[inline(always)]
-    pub fn new(bytes: &'a [u8], start: usize, separator: u8) -> Option<Self> {
+    pub fn new(bytes: &'a [u8], start: usize, dialect: Dialect) -> Option<Self> {
         let mut splitter = Self {
             bytes,
-            separator,
+            dialect,
             cell_start: start,
             base: start,
             cell_ends: 0,
@@ -62,14 +64,19 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    /// Where the next row starts.
+    /// Where the next row starts, if this one has at most `room` more cells.
     #[inline(always)]
-    pub fn finish(mut self) -> Option<usize> {
-        while self.line_ends == 0 {
+    pub fn finish(mut self, mut room: usize) -> Option<usize> {
+        loop {
+            if self.cell_ends != 0 {
+                room = room.checked_sub(self.cell_ends.count_ones() as usize)?;
+            }
+            if self.line_ends != 0 {
+                return Some(self.base + self.line_ends.trailing_zeros() as usize + 1);
+            }
             self.base += WINDOW;
             self.load()?;
         }
-        Some(self.base + self.line_ends.trailing_zeros() as usize + 1)
     }
 
     #[inline(always)]
@@ -79,13 +86,13 @@ impl<'a> Splitter<'a> {
         let places = |byte: u8| window.simd_eq(u8x32::splat(byte)).to_bitmask();
         self.line_ends = places(b'\n');
         let in_row = self.line_ends ^ self.line_ends.wrapping_sub(1);
-        self.cell_ends = (places(self.separator) | self.line_ends) & in_row;
-        let quotes = places(b'"') & in_row;
+        self.cell_ends = (places(self.dialect.separator) | self.line_ends) & in_row;
+        let quotes = places(self.dialect.quote) & in_row;
         if quotes != 0 || self.in_quotes {
             let inside = quoted(
                 self.bytes,
                 self.base,
-                self.separator,
+                self.dialect.separator,
                 quotes,
                 self.in_quotes,
             )?;

@@ -7,7 +7,55 @@ use std::ops::Range;
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder, Terminator};
 
-use super::is_padding;
+use crate::read::source::is_padding;
+use crate::write::unguarded;
+
+#[derive(Clone, Copy)]
+pub struct Dialect {
+    pub separator: u8,
+    pub quote: u8,
+}
+
+impl Dialect {
+    pub fn quoted(separator: u8) -> Self {
+        let quote = b'"';
+        Self { separator, quote }
+    }
+
+    /// Its quote is a byte that no text has.
+    pub fn unquoted(separator: u8) -> Self {
+        let quote = u8::MAX;
+        Self { separator, quote }
+    }
+
+    /// The bytes after which a quote may hide a line end.
+    pub fn before_quotes(&self) -> &[u8] {
+        match self.quote {
+            b'"' => std::slice::from_ref(&self.separator),
+            _ => &[],
+        }
+    }
+
+    /// The bounds of a cell of a plain row, without its quotes.
+    #[inline(always)]
+    pub fn inside(self, bytes: &[u8], cell: Range<usize>) -> Range<usize> {
+        if bytes.get(cell.start) == Some(&self.quote) {
+            return cell.start + 1..cell.end - 1;
+        }
+        cell
+    }
+
+    /// The cell of a plain row that is written as `raw`.
+    pub fn plain_cell(self, raw: &str) -> Cell<'_> {
+        match self.inside(raw.as_bytes(), 0..raw.len()) {
+            inside if inside.len() == raw.len() => Cell::bare(raw),
+            inside => Cell {
+                text: &raw[inside],
+                form: Form::Quoted,
+            },
+        }
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Cell<'a> {
@@ -26,18 +74,16 @@ pub enum Form {
 }
 
 impl<'a> Cell<'a> {
-    /// The cell of a plain row that is written as `raw`.
-    pub fn plain(raw: &'a str) -> Self {
-        match raw
-            .strip_prefix('"')
-            .and_then(|rest| rest.strip_suffix('"'))
-        {
-            Some(text) => Self {
-                text,
-                form: Form::Quoted,
-            },
-            None => Self::bare(raw),
+    /// The tag that it stands for.
+    pub fn tag(self) -> &'a str {
+        match self.form {
+            Form::Bare => self.text,
+            _ => unguarded(self.text),
         }
+    }
+
+    pub fn is_bare(self) -> bool {
+        self.form == Form::Bare
     }
 
     /// Curly quotes around it are dropped too, but they hide no separator.
@@ -60,24 +106,25 @@ impl<'a> Cell<'a> {
 /// A parser, and the last row that it read.
 pub struct Record {
     parser: Reader,
-    separator: u8,
+    dialect: Dialect,
     /// The fields end to end, then spare room.
     bytes: Vec<u8>,
     cells: Vec<(Range<usize>, Form)>,
 }
 
 impl Record {
-    pub fn new(separator: u8) -> Self {
+    pub fn new(dialect: Dialect) -> Self {
         let mut builder = ReaderBuilder::new();
         builder
-            .delimiter(separator)
+            .delimiter(dialect.separator)
+            .quote(dialect.quote)
             .terminator(Terminator::Any(b'\n'));
         let mut parser = builder.build();
         // Only in its very first input would it drop a byte-order mark.
         parser.read_field(b"\n", &mut [0]);
         Self {
             parser,
-            separator,
+            dialect,
             bytes: Vec::new(),
             cells: Vec::new(),
         }
@@ -90,7 +137,7 @@ impl Record {
             self.bytes.resize(text.len(), 0);
         }
         self.cells.clear();
-        let separator = self.separator;
+        let Dialect { separator, quote } = self.dialect;
         let is_padding = |byte: &&u8| **byte != separator && is_padding(**byte);
         let (mut read, mut written) = (0, 0);
         loop {
@@ -104,13 +151,16 @@ impl Record {
                 .read_field(&text[read..], &mut self.bytes[written..]);
             let ReadFieldResult::Field { record_end } = result else {
                 self.cells.push((written..written + made, Form::Unclosed));
-                self.parser = Self::new(separator).parser;
+                self.parser = Self::new(self.dialect).parser;
                 return text.len();
             };
             let raw = &text[read..read + used - 1];
             let padding = raw.iter().rev().take_while(is_padding).count();
             let field = written..written + made - padding;
-            let form = form(&raw[..raw.len() - padding], &self.bytes[field.clone()]);
+            let form = match raw.first() == Some(&quote) {
+                true => quoted_form(&raw[..raw.len() - padding], &self.bytes[field.clone()]),
+                false => Form::Bare,
+            };
             (read, written) = (read + used, field.end);
             self.cells.push((field, form));
             if record_end {
@@ -139,12 +189,11 @@ impl Record {
     }
 }
 
-/// How the field that was parsed as `parsed` is written, given its text without padding.
-fn form(raw: &[u8], parsed: &[u8]) -> Form {
+/// How a field that opens with a quote is written, given its text without padding.
+fn quoted_form(raw: &[u8], parsed: &[u8]) -> Form {
     let quotes = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte == b'"').count();
     match raw {
         [b'"', inner @ .., b'"'] if quotes(inner) == 2 * quotes(parsed) => Form::Quoted,
-        [b'"', ..] => Form::Broken,
-        _ => Form::Bare,
+        _ => Form::Broken,
     }
 }

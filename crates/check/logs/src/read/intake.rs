@@ -1,0 +1,345 @@
+//! From the texts of a row's slots to an event of a batch. Every format ends here.
+//!
+//! [`Intake::push`] takes any row. [`Intake::push_tidy`] takes the usual one much faster, and declines
+//! whatever would need a message, a copy or a second look.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use dataword_base::limits::LOG_FIELD_BYTES;
+
+use super::batch::{Batch, Row};
+use super::error::{Fault, ReadError, excerpt};
+use super::names::Role;
+use super::notes::Doubt;
+use super::plan::{Plan, Wanted};
+use super::typography::normalised;
+use crate::intern::Key;
+use crate::time::Spelling;
+
+pub struct Intake<'a> {
+    pub plan: Plan,
+    pub wanted: Wanted<'a>,
+    spelling: Spelling,
+    /// The slot of each column of a batch.
+    columns: Vec<usize>,
+    /// Whether every part of an event is one slot as it stands.
+    is_direct: bool,
+}
+
+impl<'a> Intake<'a> {
+    pub fn new(plan: Plan, wanted: Wanted<'a>) -> Result<Self, ReadError> {
+        let layout = wanted.layout;
+        let spelling = Spelling::new(layout.time_format.as_deref(), layout.time_unit);
+        Ok(Self {
+            spelling: spelling.map_err(ReadError::invalid)?,
+            columns: plan.columns.iter().copied().chain(plan.lifecycle).collect(),
+            is_direct: plan.tag.is_some() && plan.value.len() <= 1 && plan.time.len() <= 1,
+            plan,
+            wanted,
+        })
+    }
+
+    pub fn new_batch(&self, log: usize) -> Batch<'a> {
+        Batch::new(log, &self.wanted.request.tags, self.columns.len())
+    }
+
+    /// The slots of the tag and the value, if nothing else is read.
+    pub fn pair(&self) -> Option<[usize; 2]> {
+        let plan = &self.plan;
+        let is_all = plan.time.is_empty() && self.columns.is_empty() && plan.filters.is_empty();
+        match (plan.tag, &plan.value[..]) {
+            (Some(tag), &[value]) if is_all && tag != value => Some([tag, value]),
+            _ => None,
+        }
+    }
+
+    /// Adds the row whose slots lie at `bounds` of `text`, if its tag has been memorised in just this
+    /// form and the rest is tidy. Otherwise the batch is as before.
+    #[inline(always)]
+    pub fn push_tidy(
+        &self,
+        batch: &mut Batch,
+        text: &str,
+        bounds: &[Range<usize>],
+        line: u32,
+    ) -> bool {
+        let is_taken = self.is_direct && self.try_tidy(batch, text, bounds, line).is_some();
+        if !is_taken {
+            batch.truncate(batch.len());
+        }
+        is_taken
+    }
+
+    #[inline(always)]
+    fn try_tidy(
+        &self,
+        batch: &mut Batch,
+        text: &str,
+        bounds: &[Range<usize>],
+        line: u32,
+    ) -> Option<()> {
+        let plan = &self.plan;
+        let spelling = batch.recall(text.as_bytes(), bounds[plan.tag?].clone())?;
+        for (&slot, filter) in plan.filters.iter().zip(&self.wanted.layout.filters) {
+            let key = tidy_key(text, bounds[slot].clone(), &mut batch.store)?;
+            (filter.passes)(key.as_str(&batch.store)).then_some(())?;
+        }
+        let value = match plan.value.first() {
+            Some(&slot) => tidy_key(text, bounds[slot].clone(), &mut batch.store)?,
+            None => Key::NONE,
+        };
+        for (&slot, column) in self.columns.iter().zip(&mut batch.columns) {
+            column.push(match bounds[slot].clone() {
+                empty if empty.is_empty() => Key::NONE,
+                cell => tidy_key(text, cell, &mut batch.store)?,
+            });
+        }
+        if let Some(&slot) = plan.time.first() {
+            let date = plan.date.map_or(0..0, |date| bounds[date].clone());
+            let (bytes, times) = (text.as_bytes(), &mut batch.times);
+            if !times.push(&self.spelling, &bytes[bounds[slot].clone()], &bytes[date]) {
+                let is_told = batch.notes.doubts.contains_key(&Doubt::UnreadableTime);
+                is_told.then(|| times.push_unknown())?;
+            }
+        }
+        batch.rows.push(Row {
+            value,
+            spelling,
+            line,
+        });
+        Some(())
+    }
+
+    /// Adds the row that has the text `cell` in each slot, and returns whether the filters keep it.
+    pub fn push<'t>(
+        &self,
+        batch: &mut Batch,
+        cell: impl Fn(usize) -> Option<&'t str>,
+        line: u32,
+    ) -> Result<bool, ReadError> {
+        if !self.keeps(&cell) {
+            batch.notes.skipped.filtered += 1;
+            return Ok(false);
+        }
+        let pushed = self.push_kept(batch, &cell, line);
+        if pushed.is_err() {
+            batch.truncate(batch.len());
+        }
+        pushed.map(|()| true)
+    }
+
+    /// Whether a row passes the filters.
+    pub fn keeps<'t>(&self, cell: &impl Fn(usize) -> Option<&'t str>) -> bool {
+        let mut filters = self.plan.filters.iter().zip(&self.wanted.layout.filters);
+        filters.all(|(&slot, filter)| {
+            cell(slot).is_some_and(|text| !text.is_empty() && (filter.passes)(&normalised(text)))
+        })
+    }
+
+    /// Whether a result depends on `slot`. The others are read only for the sake of warnings.
+    pub fn is_essential(&self, slot: usize) -> bool {
+        let plan = &self.plan;
+        let is_time = plan.time.contains(&slot) || plan.date == Some(slot);
+        let read = [
+            plan.tag.as_slice(),
+            &plan.value,
+            &plan.columns,
+            &plan.filters,
+        ];
+        read.iter().any(|slots| slots.contains(&slot)) || is_time && self.wanted.needs(Role::Time)
+    }
+
+    fn push_kept<'t>(
+        &self,
+        batch: &mut Batch,
+        cell: &impl Fn(usize) -> Option<&'t str>,
+        line: u32,
+    ) -> Result<(), ReadError> {
+        let (plan, request) = (&self.plan, self.wanted.request);
+        let found = plan.tag.and_then(cell);
+        let tag = found.unwrap_or_default();
+        if tag.is_empty() && request.needs_tag && found.and(request.tags.named(tag)).is_none() {
+            return Err(self.lacking(Role::Tag, cell));
+        }
+        let value = joined(&plan.value, ',', cell);
+        if value.is_empty() {
+            let meaning = request.tags.read(tag);
+            if meaning.map_or(self.wanted.needs(Role::Value), |it| {
+                request.needs_value_after(it)
+            }) {
+                return Err(self.lacking(Role::Value, cell));
+            }
+        }
+        if !plan.time.is_empty() {
+            self.push_time(batch, cell, line)?;
+        }
+        for (&slot, column) in self.columns.iter().zip(&mut batch.columns) {
+            column.push(key(cell(slot).unwrap_or_default(), &mut batch.store)?);
+        }
+        let row = Row {
+            value: key(&value, &mut batch.store)?,
+            spelling: batch.spell(within_limit(tag)?)?,
+            line,
+        };
+        batch.rows.push(row);
+        let read = plan.tag.iter().chain(&plan.value).chain(&plan.columns);
+        for (slot, text) in read.filter_map(|&slot| Some((slot, cell(slot)?))) {
+            if is_list(text) && request.tags.named(text).is_none() {
+                let name = &plan.slots[slot].name;
+                batch.notes.doubt(Doubt::List, line, || list(name, text));
+            }
+        }
+        Ok(())
+    }
+
+    fn push_time<'t>(
+        &self,
+        batch: &mut Batch,
+        cell: &impl Fn(usize) -> Option<&'t str>,
+        line: u32,
+    ) -> Result<(), ReadError> {
+        let text = joined(&self.plan.time, ' ', cell);
+        let text = normalised(text.trim());
+        let date = self.plan.date.and_then(cell).unwrap_or_default().trim();
+        if batch
+            .times
+            .push(&self.spelling, text.as_bytes(), date.as_bytes())
+        {
+            return Ok(());
+        }
+        let unreadable = || {
+            let help = "--time-format says how it is written, as in '%d.%m.%Y %H:%M', and --time \
+                        chooses another field";
+            ReadError::malformed(format!("{} cannot be read as a time", excerpt(&text)))
+                .with_help(help)
+        };
+        match (self.wanted.needs(Role::Time), text.is_empty()) {
+            (true, true) => return Err(self.lacking(Role::Time, cell)),
+            (true, false) => return Err(unreadable()),
+            (false, true) => {}
+            (false, false) => batch.notes.doubt(Doubt::UnreadableTime, line, || {
+                let mut warning = unreadable();
+                warning.message += ", so the order of such rows is not checked";
+                warning
+            }),
+        }
+        batch.times.push_unknown();
+        Ok(())
+    }
+
+    #[cold]
+    fn lacking<'t>(&self, role: Role, cell: &impl Fn(usize) -> Option<&'t str>) -> ReadError {
+        let mut slots = self.plan.slots_of(role).iter();
+        let absent = slots.find(|&&slot| cell(slot).is_none());
+        let word = role.word();
+        ReadError::malformed(match absent.map(|&slot| &self.plan.slots[slot]) {
+            Some(slot) if slot.is_numbered => {
+                format!("the row lacks the {word} (column {})", slot.name)
+            }
+            Some(slot) => format!("the row lacks the {word} ({})", excerpt(&slot.name)),
+            None => format!("the {word} is empty"),
+        })
+    }
+
+    /// Counts a row that could not be read, if such rows are skipped. Otherwise it is the error.
+    #[cold]
+    pub fn reject(&self, batch: &mut Batch, error: ReadError, line: u32) -> Result<(), ReadError> {
+        let mut error = error.at(line.into());
+        if error.kind != Fault::Malformed {
+            return Err(error);
+        }
+        if !self.wanted.layout.skip_malformed {
+            let skip = "--skip-malformed goes on past such rows and counts them";
+            let help = error.help.take().map(|help| format!("{help}; {skip}"));
+            return Err(error.with_help(help.unwrap_or_else(|| skip.to_owned())));
+        }
+        batch.notes.skipped.malformed += 1;
+        batch.notes.skipped.first_malformed.get_or_insert(error);
+        Ok(())
+    }
+}
+
+/// The key of `text[cell]`, if that is ASCII with no space around it and opens no list.
+#[inline(always)]
+pub fn tidy_key(text: &str, cell: Range<usize>, store: &mut String) -> Option<Key> {
+    let bytes = text.as_bytes();
+    if cell.is_empty() || !is_tidy_start(bytes[cell.start]) || bytes[cell.end - 1] <= b' ' {
+        return None;
+    }
+    match Key::raw(bytes, cell.clone()) {
+        Some(key) if key.is_ascii() => Some(key),
+        _ if cell.len() > LOG_FIELD_BYTES || !bytes[cell.clone()].is_ascii() => None,
+        _ => Some(Key::new(&text[cell], store)),
+    }
+}
+
+#[inline(always)]
+fn is_tidy_start(byte: u8) -> bool {
+    // `[` and `{` differ in this one bit.
+    byte > b' ' && byte | 0x20 != b'{'
+}
+
+#[inline]
+fn key(text: &str, store: &mut String) -> Result<Key, ReadError> {
+    if text.is_empty() {
+        return Ok(Key::NONE);
+    }
+    Ok(Key::new(within_limit(&normalised(text))?, store))
+}
+
+#[inline]
+fn within_limit(text: &str) -> Result<&str, ReadError> {
+    if text.len() <= LOG_FIELD_BYTES {
+        return Ok(text);
+    }
+    let limit = LOG_FIELD_BYTES >> 20;
+    let message = format!("a tag, value or field is longer than the limit of {limit} MiB");
+    Err(ReadError::new(Fault::TooLarge, message))
+}
+
+/// The texts of `slots` as one, which is empty if any of them is. A part that holds the `joint` is
+/// put in quotes, so that different parts never give the same text.
+#[inline]
+fn joined<'t>(
+    slots: &[usize],
+    joint: char,
+    cell: &impl Fn(usize) -> Option<&'t str>,
+) -> Cow<'t, str> {
+    if let &[slot] = slots {
+        return cell(slot).unwrap_or_default().into();
+    }
+    let mut text = String::new();
+    for &slot in slots {
+        match cell(slot).unwrap_or_default() {
+            "" => return "".into(),
+            part if joint == ',' && part.contains([',', '"']) => {
+                text += &format!("\"{}\"", part.replace('"', "\"\""));
+            }
+            part => text += part,
+        }
+        text.push(joint);
+    }
+    text.pop();
+    text.into()
+}
+
+/// Whether `text` is a list as Python, JSON, NumPy or SQL writes one.
+#[inline]
+fn is_list(text: &str) -> bool {
+    match text.as_bytes() {
+        [b'[', inner @ .., b']'] | [b'{', inner @ .., b'}'] => {
+            matches!(inner.first(), Some(b'\'' | b'"')) || inner.contains(&b',')
+        }
+        _ => false,
+    }
+}
+
+/// The warning that the field `name` holds the list `text`.
+pub fn list(name: &str, text: &str) -> ReadError {
+    let (name, text) = (excerpt(name), excerpt(text));
+    ReadError::invalid(format!(
+        "{name} holds a list, which is read as one text: {text}"
+    ))
+    .with_help("write one row for each item, or choose another field with --value")
+}

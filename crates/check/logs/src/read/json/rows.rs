@@ -1,0 +1,144 @@
+//! The JSON rows of one piece, each read by a known [`Shape`] or else by the parser.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use memchr::memchr;
+
+use super::member::{self, Members};
+use super::shape::Shape;
+use crate::read::batch::Batch;
+use crate::read::error::ReadError;
+use crate::read::intake::Intake;
+use crate::read::names::Role;
+use crate::read::notes::Doubt;
+use crate::read::plan::Slot;
+use crate::read::source::count_lines;
+
+/// How many shapes one piece may learn. Where rows have more, the parser reads the others.
+const MOST_SHAPES: usize = 12;
+
+pub struct Rows {
+    /// The byte after each row.
+    pub terminator: u8,
+    /// Where to find each slot.
+    pub slots: Vec<Slot>,
+}
+
+impl Rows {
+    pub fn parse(&self, piece: &str, intake: &Intake, batch: &mut Batch) -> Result<u32, ReadError> {
+        let bytes = piece.as_bytes();
+        let (mut shapes, mut attempts) = (Vec::<Shape>::new(), 0);
+        let mut bounds = vec![0..0; self.slots.len()];
+        let (mut at, mut lines) = (0, 0);
+        while at < bytes.len() {
+            if bytes[at] == b'\n' {
+                (at, lines) = (at + 1, lines + 1);
+                continue;
+            }
+            let known = shapes.iter().find_map(|shape| {
+                bounds.fill(0..0);
+                Some((shape.read(bytes, at, &mut bounds)?, shape.lines))
+            });
+            if let Some((end, breaks)) = known
+                && (intake.push_tidy(batch, piece, &bounds, lines + 1)
+                    || push_bounds(piece, &bounds, lines + 1, intake, batch))
+            {
+                (at, lines) = (end, lines + breaks);
+                continue;
+            }
+            let end = memchr(self.terminator, &bytes[at..]).map_or(bytes.len(), |it| at + it + 1);
+            let row = &piece[at..end];
+            match self.push_row(row, lines + 1, intake, batch) {
+                Ok(Some(offsets)) if known.is_none() && attempts < 4 * MOST_SHAPES => {
+                    attempts += 1;
+                    let shape = Shape::learn(row.as_bytes(), &offsets);
+                    // A row that its own shape declines would only teach a known one again.
+                    let fits = |shape: &Shape| shape.read(bytes, at, &mut bounds).is_some();
+                    let has_room = shapes.len() < MOST_SHAPES;
+                    shapes.extend(shape.filter(|_| has_room).filter(fits));
+                }
+                Ok(_) => {}
+                Err(error) => intake.reject(batch, error, lines + 1)?,
+            }
+            (at, lines) = (end, lines + count_lines(row.as_bytes()) as u32);
+        }
+        Ok(lines)
+    }
+
+    /// Returns the offset of each slot in `row`, if it is an event and is JSON as it stands.
+    #[inline(never)]
+    fn push_row(
+        &self,
+        row: &str,
+        line: u32,
+        intake: &Intake,
+        batch: &mut Batch,
+    ) -> Result<Option<Vec<Option<usize>>>, ReadError> {
+        let json = row.trim_end();
+        if json.is_empty() {
+            return Ok(None);
+        }
+        let members = match Members::of(json) {
+            Ok(members) => members,
+            Err(error) => {
+                let mended = member::mended(json).ok_or(error)?;
+                return self.push_row(&mended, line, intake, batch).map(|_| None);
+            }
+        };
+        if members.is_blank() {
+            batch.notes.skipped.empty += 1;
+            return Ok(None);
+        }
+        let found: Vec<Option<&str>> = self.slots.iter().map(|it| members.find(it)).collect();
+        let (mut texts, mut nested) = (Vec::<Option<Cow<str>>>::new(), None);
+        for (at, (json, slot)) in found.iter().zip(&intake.plan.slots).enumerate() {
+            let text = json.map_or(Ok(None), |json| member::text(json, &slot.name));
+            texts.push(text.unwrap_or_else(|error| {
+                nested = nested.take().or(intake.is_essential(at).then_some(error));
+                None
+            }));
+        }
+        let cell = |slot: usize| texts[slot].as_deref();
+        if let Some(error) = nested.filter(|_| intake.keeps(&cell)) {
+            return Err(error);
+        }
+        let names = |role: Role| {
+            let text = intake
+                .plan
+                .slots_of(role)
+                .first()
+                .and_then(|&slot| cell(slot));
+            text.is_some_and(|text| role.is_telling(text))
+        };
+        if matches!(members, Members::Array(_)) && names(Role::Tag) && names(Role::Value) {
+            batch.notes.doubt(Doubt::Header, line, || {
+                ReadError::invalid("this row looks like a header, but is read as an event")
+            });
+        }
+        intake.push(batch, cell, line)?;
+        let offset = |json: &str| json.as_ptr().addr() - row.as_ptr().addr();
+        Ok(Some(found.iter().map(|json| json.map(offset)).collect()))
+    }
+}
+
+/// Adds a row of a known shape that is not tidy, unless it needs a message or may be empty.
+#[inline(never)]
+fn push_bounds(
+    piece: &str,
+    bounds: &[Range<usize>],
+    line: u32,
+    intake: &Intake,
+    batch: &mut Batch,
+) -> bool {
+    let cell = |slot: usize| Some(&piece[bounds[slot].clone()]).filter(|text| !text.is_empty());
+    let tag = intake.plan.tag;
+    if bounds.iter().all(Range::is_empty) || tag.is_some_and(|tag| cell(tag).is_none()) {
+        return false;
+    }
+    let pushed = intake.push(batch, cell, line);
+    if let (Ok(true), Some(tag)) = (&pushed, tag) {
+        batch.memorise(piece.as_bytes(), bounds[tag].clone());
+    }
+    pushed.is_ok()
+}

@@ -1,0 +1,172 @@
+//! Signs in the events of a log that its fields are not what they were taken for.
+
+use dataword_base::nearest;
+use rustc_hash::FxHashMap;
+
+use crate::intern::{Interner, Key};
+use crate::read::batch::Batch;
+use crate::read::error::{ReadError, excerpt, listing};
+use crate::read::intake::{self, Intake};
+use crate::read::layout::Format;
+use crate::read::names::{Role, STANDARD};
+
+/// How many of the first events have their values kept, and the most bytes that these may have.
+const SAMPLED_EVENTS: u64 = 1 << 12;
+const LONGEST_SAMPLE: usize = 1 << 10;
+const LIST_SEPARATORS: [char; 3] = [',', ';', '|'];
+
+#[derive(Default)]
+pub struct Census {
+    /// Whether the whole log has been seen.
+    pub is_complete: bool,
+    events: u64,
+    /// The first values, and the line on which each first stood.
+    values: Interner,
+    lines: Vec<u64>,
+    /// Whether the value was guessed, and none has come twice so far.
+    lacks_repeat: bool,
+    /// For each field of the request, whether a row has it.
+    has_field: Vec<bool>,
+    /// The first stage of its lifecycle in which each tag of the model occurred.
+    stages: FxHashMap<usize, Key>,
+    second_stage: Option<ReadError>,
+}
+
+impl Census {
+    pub fn new(intake: &Intake) -> Self {
+        let Intake { plan, wanted, .. } = intake;
+        let is_guess = wanted.given(Role::Value).is_none() && wanted.needs(Role::Value);
+        Self {
+            lacks_repeat: is_guess && !plan.is_own_format(),
+            has_field: vec![false; plan.columns.len()],
+            ..Self::default()
+        }
+    }
+
+    pub fn add(&mut self, batch: &Batch, intake: &Intake) {
+        for (row, count) in batch.rows.iter().zip(self.events..) {
+            if count >= SAMPLED_EVENTS && !self.lacks_repeat {
+                break;
+            }
+            if self.values.find(row.value, &batch.store).is_some() {
+                self.lacks_repeat = false;
+            } else if count < SAMPLED_EVENTS {
+                match row.value.as_bytes(&batch.store).len() {
+                    0 => {}
+                    1..LONGEST_SAMPLE => {
+                        self.values.intern(row.value, &batch.store);
+                        self.lines.push(batch.place_of(row).line());
+                    }
+                    _ => self.lacks_repeat = false,
+                }
+            }
+        }
+        self.events += batch.len() as u64;
+        for (has_field, column) in self.has_field.iter_mut().zip(&batch.columns) {
+            *has_field = *has_field || column.iter().any(|key| !key.is_none());
+        }
+        if let (Some(slot), None) = (intake.plan.lifecycle, &self.second_stage) {
+            self.second_stage = self.find_second_stage(batch, intake, slot);
+        }
+    }
+
+    fn find_second_stage(
+        &mut self,
+        batch: &Batch,
+        intake: &Intake,
+        slot: usize,
+    ) -> Option<ReadError> {
+        let rest = intake.wanted.request.tags.rest();
+        let stages = batch.columns.last()?.iter().enumerate();
+        let mut named = stages.filter(|&(row, stage)| {
+            // Stages have short names, and short keys are equal just when their texts are.
+            Some(batch.tag(row)) != rest && !stage.is_long()
+        });
+        let (row, stage) = named.find(|&(row, stage)| {
+            self.stages.entry(batch.tag(row).index()).or_insert(*stage) != stage
+        })?;
+        let first = self.stages[&batch.tag(row).index()];
+        let (name, stages) = (
+            &intake.plan.slots[slot].name,
+            [first, *stage].map(|it| it.text("")),
+        );
+        let last = stages.iter().find(|it| it.eq_ignore_ascii_case("complete"));
+        let message = format!(
+            "the lifecycle makes {} occur more than once: as {} and as {}",
+            excerpt(&batch.tag_text(row)),
+            excerpt(&stages[0]),
+            excerpt(&stages[1])
+        );
+        let last = last.unwrap_or(&stages[1]);
+        let help = format!("--where '\"{name}\" = \"{last}\"' keeps one event for each activity");
+        let warning = ReadError::invalid(message).with_help(help);
+        Some(warning.at(batch.place(row).line()))
+    }
+
+    pub fn warnings(self, intake: &Intake, format: Format) -> Vec<ReadError> {
+        let mut warnings = Vec::from_iter(self.list(intake));
+        if self.is_complete {
+            warnings.extend(self.no_repeat(intake).filter(|_| format != Format::Text));
+            warnings.extend(self.absent_fields(intake));
+        }
+        warnings.extend(self.second_stage);
+        warnings
+    }
+
+    /// A value such as `i1;i2` is a list if `i1` or `i2` is a value too.
+    fn list(&self, intake: &Intake) -> Option<ReadError> {
+        let &[slot] = &intake.plan.value[..] else {
+            return None;
+        };
+        (0..).zip(&self.lines).find_map(|(number, &line)| {
+            let text = self.values.text(number);
+            let is_value = |part: &str| self.values.find_text(part.trim()).is_some();
+            let is_list =
+                text.contains(LIST_SEPARATORS) && text.split(LIST_SEPARATORS).any(is_value);
+            is_list.then(|| intake::list(&intake.plan.slots[slot].name, &text).at(line))
+        })
+    }
+
+    fn no_repeat(&self, intake: &Intake) -> Option<ReadError> {
+        let plan = &intake.plan;
+        let name = plan.name_of(Role::Value)?;
+        let is_numbered = plan.slots[plan.value[0]].is_numbered;
+        let (fewest, others) = match &plan.unused[..] {
+            [] if is_numbered => return None,
+            [] => (4, String::new()),
+            others => (
+                2,
+                format!(
+                    "; the log also has {}",
+                    listing(others.iter().map(|it| &**it))
+                ),
+            ),
+        };
+        let is_doubtful = self.lacks_repeat && self.lines.len() >= fewest;
+        (is_doubtful && !STANDARD.contains(&&*name)).then(|| {
+            let column = if is_numbered { "column " } else { "" };
+            let name = excerpt(&name);
+            ReadError::invalid(format!(
+                "{column}{name} is taken for the value, but no value ever repeats in it"
+            ))
+            .with_help(format!("--value settles it{others}"))
+        })
+    }
+
+    fn absent_fields(&self, intake: &Intake) -> Vec<ReadError> {
+        let plan = &intake.plan;
+        let fields = plan.columns.iter().zip(&self.has_field);
+        let absent = fields.filter(|&(&slot, &has_field)| {
+            !has_field && (plan.is_open || plan.slots[slot].is_numbered)
+        });
+        let warning = |(&slot, _): (&usize, _)| {
+            let name = &plan.slots[slot].name;
+            let near = nearest(name, plan.unused.iter().map(String::as_str));
+            ReadError {
+                help: near.map(|near| format!("did you mean {}?", excerpt(near))),
+                ..ReadError::invalid(format!("no row has the field {}", excerpt(name)))
+            }
+        };
+        absent.map(warning).collect()
+    }
+}

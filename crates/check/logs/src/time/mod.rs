@@ -1,0 +1,114 @@
+//! Times as logs write them, read exactly.
+//!
+//! A time is a number, or a clock such as `06:55:46.5` with a day around it. The clock differs from
+//! row to row and is read here. The rest seldom does, so [`day`] reads it once and it is remembered.
+//! A date such as `01/02/2026` has two readings; both are kept until the log tells which is meant.
+
+mod clock;
+mod day;
+mod number;
+mod pattern;
+#[cfg(test)]
+mod tests;
+
+use clock::Clock;
+use day::Days;
+pub use number::Unit;
+use pattern::Pattern;
+
+/// Nanoseconds since the start of 1970 in UTC, or since the origin of a log that has only numbers.
+pub type Time = i128;
+
+/// Stands for the time of a row that has none, and for a reading that no calendar has.
+pub const UNKNOWN: Time = Time::MIN;
+pub const SECOND: Time = 1_000_000_000;
+pub const DAY: Time = 86_400 * SECOND;
+
+/// What a time is counted from. Times of different kinds cannot be compared with certainty.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Number(Unit),
+    Zoned,
+    /// A date with no zone, which is taken as UTC.
+    Local,
+    NoYear,
+    NoDate,
+}
+
+/// What the user says about the times of a log.
+pub struct Spelling {
+    pattern: Option<Pattern>,
+    unit: Option<Unit>,
+}
+
+impl Spelling {
+    pub fn new(format: Option<&str>, unit: Option<Unit>) -> Result<Self, String> {
+        let pattern = format.map(Pattern::new).transpose()?;
+        Ok(Self { pattern, unit })
+    }
+}
+
+/// The times of the rows of one batch.
+#[derive(Default)]
+pub struct Times {
+    /// Where a date has two readings, the one with the month first.
+    pub exact: Vec<Time>,
+    /// The rows whose date has two readings, each with the one that has the day first.
+    pub day_first: Vec<(usize, Time)>,
+    /// The first row with a time, and each whose time is of another kind than the one before.
+    pub kinds: Vec<(usize, Kind)>,
+    days: Days,
+}
+
+impl Times {
+    /// Adds the time that `text` spells, if it spells one. `date` is for a time that has none.
+    #[inline(always)]
+    pub fn push(&mut self, spelling: &Spelling, text: &[u8], date: &[u8]) -> bool {
+        let read = match &spelling.pattern {
+            Some(pattern) => pattern.read(text, date),
+            None if let Some(clock) = self.days.same_day(text, date) => self.on_last_day(clock),
+            None => match number::read(text, spelling.unit) {
+                Some((time, unit)) => Some((time, Kind::Number(unit))),
+                None => self.on_another_day(text, date),
+            },
+        };
+        let Some((time, kind)) = read else {
+            return false;
+        };
+        if self.kinds.last().is_none_or(|last| last.1 != kind) {
+            self.kinds.push((self.exact.len(), kind));
+        }
+        self.exact.push(time);
+        true
+    }
+
+    pub fn push_unknown(&mut self) {
+        self.exact.push(UNKNOWN);
+    }
+
+    pub fn truncate(&mut self, rows: usize) {
+        self.exact.truncate(rows);
+        while self.day_first.pop_if(|last| last.0 >= rows).is_some() {}
+        while self.kinds.pop_if(|last| last.0 >= rows).is_some() {}
+    }
+
+    #[inline(never)]
+    fn on_another_day(&mut self, text: &[u8], date: &[u8]) -> Option<(Time, Kind)> {
+        let clock = self.days.turn_to(text, date);
+        self.on_last_day(clock)
+    }
+
+    #[inline(always)]
+    fn on_last_day(&mut self, clock: Clock) -> Option<(Time, Kind)> {
+        let day = self.days.last()?;
+        let since_midnight = clock.since_midnight(day.is_afternoon)?;
+        let at = |midnight: Time| match midnight {
+            UNKNOWN => UNKNOWN,
+            _ => midnight + Time::from(since_midnight),
+        };
+        if day.day_first != day.midnight {
+            self.day_first.push((self.exact.len(), at(day.day_first)));
+        }
+        Some((at(day.midnight), day.kind))
+    }
+}
