@@ -27,6 +27,9 @@ pub const SEARCHED_CELLS: usize = 256;
 /// How many temporal operators one property may hold.
 pub const TEMPORAL_OPERATORS: usize = 2000;
 
+/// The constant that two-variable logic adds to a position.
+pub const LOGIC_OFFSET: u64 = 1_000_000_000;
+
 /// How many events a pattern may hold once its repeats are written out.
 pub const PATTERN_EVENTS: u64 = 1_000_000;
 

@@ -1,0 +1,138 @@
+use dataword_automata::Fragment;
+use dataword_base::Meter;
+use dataword_logic::Sentences;
+use dataword_logic::testing::{random_sentence, sentences, words};
+use dataword_tableau::Tableau;
+use fastrand::Rng;
+
+use crate::{Translation, shortest_word, translate};
+
+/// A random sentence whose automaton takes more work than this is passed over.
+const QUICK: u64 = 3_000_000;
+
+fn tableau(assumed: &Sentences, denied: Option<&Sentences>) -> Tableau {
+    Tableau::new(
+        &assumed.alphabet,
+        Some(assumed),
+        denied,
+        &mut Meter::unlimited(),
+    )
+    .unwrap()
+}
+
+/// Whether the automaton was small enough to compare.
+fn compare(assumed: &Sentences, denied: Option<&Sentences>, longest: usize, work: u64) -> bool {
+    let (tableau, meter) = (tableau(assumed, denied), &mut Meter::unlimited());
+    let Ok(Some(built)) = meter.attempt(work, |meter| translate(&tableau, meter)) else {
+        return false;
+    };
+    let Translation {
+        automaton,
+        meanings,
+    } = built;
+    assert_eq!(tableau.uncovered(&automaton, &meanings, meter), Ok(None));
+    let fragment = automaton.evident_fragment(meter).unwrap();
+    assert!(fragment.is_some_and(|it| it <= Fragment::Extended));
+    for word in words(longest) {
+        let expected = assumed.accepts(&word, meter).unwrap()
+            && !denied.is_some_and(|it| it.accepts(&word, meter).unwrap());
+        let found = automaton.accepts(&word, meter).unwrap();
+        assert_eq!(found, expected, "{assumed}{denied:?}\n{word:?}");
+    }
+    true
+}
+
+#[test]
+fn each_modality_has_its_words() {
+    let places = [
+        "x < y",
+        "x + 2 < y",
+        "y = x + 2",
+        "x + 1 < y and y < x + 4",
+        "x < y and y < x + 4",
+    ];
+    for place in places {
+        let mirrored = place.replace('x', "_").replace('y', "x").replace('_', "y");
+        for place in [place, &mirrored] {
+            for (value, not) in ["true", "x ~ y", "x !~ y"]
+                .iter()
+                .flat_map(|it| [(it, ""), (it, "not")])
+            {
+                let formula =
+                    format!("forall x: a(x) implies {not} exists y: {place} and {value} and b(y)");
+                assert!(compare(&sentences([formula]), None, 5, u64::MAX));
+            }
+        }
+    }
+}
+
+#[test]
+fn the_automaton_agrees_with_the_interpreter() {
+    let mut rng = Rng::with_seed(1);
+    let mut compared = 0;
+    for round in 0..400 {
+        let mut file = || sentences([random_sentence(&mut rng, 3)]);
+        let (assumed, denied) = (file(), (round % 4 == 0).then(file));
+        compared += usize::from(compare(&assumed, denied.as_ref(), 4, QUICK));
+    }
+    assert!(compared > 300, "{compared}");
+}
+
+#[test]
+fn a_sentence_and_its_negation_leave_no_state() {
+    let mut rng = Rng::with_seed(2);
+    for _ in 0..500 {
+        let formula = format!(
+            "{} iff {}",
+            random_sentence(&mut rng, 5),
+            random_sentence(&mut rng, 2)
+        );
+        let (alone, both) = (
+            sentences([&formula]),
+            sentences([format!("({formula}) and not ({formula})")]),
+        );
+        for tableau in [tableau(&both, None), tableau(&alone, Some(&alone))] {
+            assert_eq!(tableau.initial().count(), 0, "{formula}");
+        }
+    }
+}
+
+#[test]
+fn an_automaton_with_a_fault_does_not_cover_the_sentences() {
+    let file = sentences([
+        "exists x: a(x)",
+        "forall x: a(x) implies exists y: x < y and x ~ y and b(y)",
+    ]);
+    let (tableau, meter) = (tableau(&file, None), &mut Meter::unlimited());
+    let sound = translate(&tableau, meter).unwrap();
+    let faults: [fn(&mut Translation); 10] = [
+        |it| it.automaton.transducer.initial.clear(),
+        |it| it.automaton.transducer.accepting.fill(false),
+        |it| it.automaton.transducer.edges[0].truncate(1),
+        |it| it.automaton.conditions[0].accepting[0] = false,
+        |it| it.automaton.conditions[0].next.fill(1),
+        |it| it.automaton.conditions.clear(),
+        |it| it.meanings.states.clear(),
+        |it| drop(it.meanings.states.remove(0)),
+        |it| it.meanings.letters.reverse(),
+        |it| it.meanings.conditions[0].fill(None),
+    ];
+    for (number, fault) in faults.iter().enumerate() {
+        let mut faulty = sound.clone();
+        fault(&mut faulty);
+        let found = tableau.uncovered(&faulty.automaton, &faulty.meanings, meter);
+        assert!(found.unwrap().is_some(), "fault {number}");
+    }
+}
+
+#[test]
+fn the_search_meets_each_word_once_and_the_shorter_first() {
+    let (mut met, alphabet) = (Vec::new(), sentences(["true"]).alphabet);
+    let is_long = |word: &[_], _: &mut Meter| {
+        met.push(word.to_vec());
+        Ok(word.len() > 4)
+    };
+    shortest_word(&alphabet, is_long, &mut Meter::unlimited()).unwrap();
+    met.pop();
+    assert_eq!(met, words(4));
+}
