@@ -164,7 +164,7 @@ fn of_machine(machine: Machine) -> Model {
     Model::constructed(machine, text, Vec::new())
 }
 
-fn failed(error: ConstructError) -> Error {
+pub(crate) fn failed(error: ConstructError) -> Error {
     match error {
         ConstructError::Stopped(stop) => stop.into(),
         ConstructError::TooLarge { .. } => Error::new(ErrorKind::TooLarge, error.to_string())

@@ -35,10 +35,10 @@ impl Question {
         progress: &Progress,
     ) -> Result<Option<Encoding>, Error> {
         progress.begin("building the automaton");
-        let Some(conclusion) = &self.conclusion else {
+        if self.conclusion.is_none() {
             return self.model.language().encode(&self.model, meter, progress);
-        };
-        difference(&self.model, conclusion, meter)?
+        }
+        self.automaton(meter)?
             .map(|automaton| Encoding::of_automaton(automaton, meter, progress))
             .transpose()
     }
@@ -46,6 +46,9 @@ impl Question {
     /// The automaton of the words that answer the question, if there is one.
     pub(crate) fn automaton(&self, meter: &mut Meter) -> Result<Option<Factored>, Error> {
         match &self.conclusion {
+            Some(_) if self.has_sentences() => {
+                self.with_counterpart(self.translate_sentences(meter)?.1, meter)
+            }
             Some(conclusion) => difference(&self.model, conclusion, meter),
             None => self.model.automaton(meter).map(Some),
         }

@@ -44,6 +44,8 @@ pub enum ModelKind {
     Machine,
     /// A Petri net, in any of its formats.
     Net,
+    /// Sentences of two-variable logic.
+    Logic,
 }
 
 #[derive(Debug)]
@@ -205,6 +207,7 @@ impl fmt::Display for ModelKind {
             Self::Properties => "properties",
             Self::Machine => "machine",
             Self::Net => "net",
+            Self::Logic => "logic",
         })
     }
 }

@@ -1,139 +1,94 @@
-//! Checks that an automaton accepts every word of a tableau.
-//!
-//! The automaton comes with what its states and letters mean. The check follows the tableau one
-//! event at a time, and finds each move among the automaton's. So every accepting run of the tableau
-//! is one of the automaton, however that was built, merged or pruned.
+//! An automaton together with what its parts mean in a tableau. Certificates hold one.
 
-use dataword_automata::{Dfa, Edge, Factored, Letter, TransducerState, labels};
-use dataword_base::{Meter, Numbering, Stop};
-use dataword_syntax::Side;
-use rustc_hash::{FxHashMap, FxHashSet};
+use dataword_automata::{ClassState, Dfa, Edge, Factored, Letter, Transducer, TransducerState};
+use dataword_syntax::{Alphabet, Tag};
 use serde::{Deserialize, Serialize};
 
-use crate::monitor::{Condition, Memory};
-use crate::tableau::{Signals, State, Tableau};
+use crate::monitor::Memory;
+use crate::tableau::{Signals, State};
 
-/// The work on one move, or on one transition of a condition.
-const STEP: usize = 200;
-
-/// What the parts of an automaton stand for in a tableau.
+/// Untrusted until [`Tableau::check`](crate::Tableau::check) has passed it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Meanings {
-    /// The transducer's state for each state of the tableau. No accepting run passes a state that is
-    /// not listed.
-    pub states: Vec<(State, TransducerState)>,
+pub struct Cover {
+    pub initial: Vec<TransducerState>,
+    pub states: Vec<CoverState>,
     pub letters: Vec<Signals>,
-    /// For each state of each condition, its memory; `None` once it has failed.
-    pub conditions: Vec<Vec<Option<Memory>>>,
+    /// The states of each class condition; the first is initial.
+    pub conditions: Vec<Vec<ConditionState>>,
 }
 
-/// Where an automaton may miss a word.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Uncovered(pub String);
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct CoverState {
+    /// The tableau's states that it stands for. One that is listed nowhere is claimed to be on no
+    /// accepting run.
+    pub meanings: Vec<State>,
+    pub accepting: bool,
+    /// Each is the number of a tag, a letter and a target.
+    pub edges: Vec<(u32, Letter, TransducerState)>,
+}
 
-impl Tableau {
-    /// `automaton` must be well formed. `Ok(None)` says that it accepts every word of the tableau.
-    pub fn uncovered(
-        &self,
-        automaton: &Factored,
-        meanings: &Meanings,
-        meter: &mut Meter,
-    ) -> Result<Option<Uncovered>, Stop> {
-        let counts = [automaton.conditions.len(), meanings.conditions.len()];
-        if automaton.alphabet != self.alphabet
-            || automaton.letters.len() != meanings.letters.len()
-            || counts != [self.conditions().count(); 2]
-        {
-            let cause = "its tags, letters or conditions are not those of the sentences";
-            return Ok(Some(Uncovered(cause.to_owned())));
-        }
-        let written = automaton.conditions.iter().zip(&meanings.conditions);
-        for (at, ((dfa, memories), condition)) in written.zip(self.conditions()).enumerate() {
-            meter.spend(STEP * dfa.next.len())?;
-            if !simulates(dfa, memories, &meanings.letters, condition) {
-                let cause =
-                    format!("its condition {at} may reject a class that the sentences allow");
-                return Ok(Some(Uncovered(cause)));
-            }
-        }
-        Ok(self
-            .missing_move(automaton, meanings, meter)?
-            .map(Uncovered))
-    }
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ConditionState {
+    /// `None` once the condition has failed.
+    pub memory: Option<Memory>,
+    pub accepting: bool,
+    /// For each letter, the successor on an event of another value, and on one of its own.
+    pub next: Vec<ClassState>,
+}
 
-    fn missing_move(
-        &self,
-        automaton: &Factored,
-        meanings: &Meanings,
-        meter: &mut Meter,
-    ) -> Result<Option<String>, Stop> {
-        let transducer = &automaton.transducer;
-        let images: FxHashMap<&State, TransducerState> = meanings
+impl Cover {
+    /// The automaton alone; `None` if one of its numbers is out of range.
+    pub fn automaton(&self, alphabet: &Alphabet) -> Option<Factored> {
+        let is_state = |state: &TransducerState| (*state as usize) < self.states.len();
+        let edge = |&(tag, letter, target): &(u32, Letter, TransducerState)| {
+            let tag = Tag(tag);
+            let fits = tag.index() < alphabet.names.len()
+                && (letter as usize) < self.letters.len()
+                && is_state(&target);
+            fits.then_some(Edge {
+                tag,
+                letter,
+                target,
+            })
+        };
+        let edges = self
             .states
             .iter()
-            .map(|(state, image)| (state, *image))
-            .collect();
-        let letters: FxHashMap<&Signals, Letter> = meanings.letters.iter().zip(0..).collect();
-        let leaving = (0..).zip(&transducer.edges);
-        let edges: FxHashSet<(TransducerState, Edge)> = leaving
-            .flat_map(|(source, edges)| edges.iter().map(move |&it| (source, it)))
-            .collect();
-
-        let mut reached: Numbering<State> = self.initial().collect();
-        let mut starts = reached.iter().filter_map(|state| images.get(state));
-        if let Some(start) = starts.find(|start| !transducer.initial.contains(start)) {
-            return Ok(Some(format!("its state {start} is not initial")));
-        }
-        let mut next = 0;
-        while let Some(state) = reached.get_index(next) {
-            next += 1;
-            let source = images.get(state).copied();
-            let accepting = source.and_then(|source| transducer.accepting.get(source as usize));
-            if self.accepts(state) && accepting != Some(&true) {
-                return Ok(Some("it does not accept where a word may end".to_owned()));
-            }
-            for step in self.moves(state, meter)? {
-                meter.spend(STEP)?;
-                if let Some(&target) = images.get(&step.target) {
-                    let (tag, letter) = (step.tag, letters.get(&step.signals));
-                    let edge = letter.map(|&letter| Edge {
-                        tag,
-                        letter,
-                        target,
-                    });
-                    if !source.zip(edge).is_some_and(|edge| edges.contains(&edge)) {
-                        let tag = self.alphabet.name(tag);
-                        return Ok(Some(format!(
-                            "it lacks a move on `{tag}` to its state {target}"
-                        )));
-                    }
-                }
-                reached.insert(step.target);
-            }
-        }
-        Ok(None)
+            .map(|it| it.edges.iter().map(edge).collect());
+        let conditions = self.conditions.iter().map(|it| dfa(it, self.letters.len()));
+        let names = |prefix, count| (0..count).map(|it| format!("{prefix}{it}")).collect();
+        Some(Factored {
+            alphabet: alphabet.clone(),
+            letters: names("l", self.letters.len()),
+            transducer: Transducer {
+                names: names("t", self.states.len()),
+                initial: self
+                    .initial
+                    .iter()
+                    .all(is_state)
+                    .then(|| self.initial.clone())?,
+                accepting: self.states.iter().map(|it| it.accepting).collect(),
+                edges: edges.collect::<Option<_>>()?,
+            },
+            conditions: conditions.collect::<Option<_>>()?,
+            state_names: vec![Vec::new(); self.conditions.len()],
+        })
     }
 }
 
-/// Whether `dfa` keeps the memory of the condition for as long as that has not failed, and accepts
-/// where it does.
-fn simulates(
-    dfa: &Dfa,
-    memories: &[Option<Memory>],
-    letters: &[Signals],
-    (number, condition): (usize, Condition),
-) -> bool {
-    let follows = |state, memory: &Memory| {
-        labels(dfa.letters).all(|(letter, side)| {
-            let signal = letters[letter as usize].get(&number).copied();
-            let next = condition.step(memory, signal.filter(|_| side == Side::Same));
-            next.is_none() || next == memories[dfa.step(state, letter, side) as usize]
-        }) && (dfa.accepts(state) || !condition.accepts(memory))
+fn dfa(states: &[ConditionState], letters: usize) -> Option<Dfa> {
+    let is_complete = |state: &ConditionState| {
+        state.next.len() == 2 * letters && state.next.iter().all(|&it| (it as usize) < states.len())
     };
-    memories.len() == dfa.states()
-        && memories.first() == Some(&Some(Memory::new()))
-        && (0..)
-            .zip(memories)
-            .all(|(state, it)| it.as_ref().is_none_or(|it| follows(state, it)))
+    (!states.is_empty() && states.iter().all(is_complete)).then(|| Dfa {
+        letters,
+        accepting: states.iter().map(|it| it.accepting).collect(),
+        next: states
+            .iter()
+            .flat_map(|it| it.next.iter().copied())
+            .collect(),
+    })
 }

@@ -11,12 +11,14 @@
 //!
 //! A proof that no word exists rests on the second point, so this crate is trusted.
 
+mod check;
 mod cover;
 mod monitor;
 mod moves;
 mod rewrite;
 mod tableau;
 
-pub use cover::{Meanings, Uncovered};
+pub use check::Uncovered;
+pub use cover::{ConditionState, Cover, CoverState};
 pub use monitor::{Condition, Memory, Monitor, Signal};
 pub use tableau::{Move, Signals, State, Tableau};

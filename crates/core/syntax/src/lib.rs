@@ -25,6 +25,7 @@ pub enum FileKind {
     Automaton,
     Machine,
     Properties,
+    Logic,
     Program,
 }
 
@@ -47,6 +48,8 @@ pub fn kind(text: &str) -> FileKind {
         || statement.iter().any(|word| first.is(word))
     {
         FileKind::Program
+    } else if resembles(first, &["two"]) && (second.is("-") || resembles(second, &["variable"])) {
+        FileKind::Logic
     } else if resembles(first, &["property"]) {
         FileKind::Properties
     } else if resembles(first, &["counter", "counters"]) || resembles(second, &["machine"]) {
@@ -74,6 +77,9 @@ mod tests {
             ("counter machine", FileKind::Machine),
             ("tags a, property property p: true", FileKind::Properties),
             ("proprety p: true", FileKind::Properties),
+            ("two-variable logic", FileKind::Logic),
+            ("Two variable logic", FileKind::Logic),
+            ("two := true", FileKind::Program),
             ("counter := true", FileKind::Program),
             ("tags a\ndata : = true", FileKind::Program),
             ("assert machine", FileKind::Program),

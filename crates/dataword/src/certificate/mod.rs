@@ -4,6 +4,7 @@
 //! the format. What is read here is untrusted, and is checked within the caller's budget.
 
 mod counters;
+mod logic;
 mod proof;
 mod subject;
 
@@ -19,6 +20,7 @@ use dataword_base::Meter;
 use dataword_counter::{Counter, Marking, State, json};
 use dataword_nets::Net;
 use dataword_properties::Properties;
+pub(crate) use logic::LogicProof;
 pub(crate) use proof::{Checked, Proof, Stored};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -219,6 +221,9 @@ impl<'a> Read<'a> {
             kind,
             json: &json,
         };
+        if question.has_sentences() {
+            return stored.read_logic(meter);
+        }
         question.model.language().read_proof(&stored, meter)
     }
 

@@ -68,7 +68,6 @@ pub(crate) struct Stored<'a> {
 }
 
 impl<'a> Stored<'a> {
-    #[allow(dead_code)]
     pub fn parse<T: Deserialize<'a>>(&self) -> Result<T, Error> {
         T::deserialize(self.json)
             .map_err(|error| Error::refused(format!("the proof is malformed: {error}")))

@@ -7,6 +7,7 @@ mod compile;
 mod history;
 mod input;
 mod log;
+mod logic;
 mod pass;
 mod pump;
 mod reading;
@@ -20,6 +21,7 @@ use std::path::Path;
 use dataword_automata::Automaton;
 use dataword_automata::machine::Machine;
 use dataword_base::Meter;
+use dataword_logic::{Evaluator, Sentences};
 use dataword_logs::{Request, Tags, excerpt};
 use dataword_monitor::{Finding, Monitor, Recording, Rule, View};
 use dataword_programs::Program;
@@ -93,7 +95,10 @@ impl Model {
         } else if self.kind() == ModelKind::Program {
             self.program_goal()?;
         }
+        let sentences = self.get::<Sentences>();
+        let sentences = sentences.map(|file| Evaluator::over(file, &file.alphabet, meter));
         Ok(Checker {
+            sentences: sentences.transpose()?,
             model: self.clone(),
             request: Request::new(tags),
             rules,
@@ -129,6 +134,7 @@ pub struct Checker {
     interpreted: Vec<usize>,
     /// An automaton that its rule does not settle.
     view: Option<View>,
+    sentences: Option<Evaluator>,
     in_full: usize,
 }
 
@@ -149,6 +155,7 @@ impl Checker {
     /// deterministic transducer, and for properties unless one is too large to compile.
     pub fn is_streaming(&self) -> bool {
         self.view.is_none()
+            && self.sentences.is_none()
             && self.interpreted.is_empty()
             && !matches!(self.model.kind(), ModelKind::Program | ModelKind::Machine)
     }
@@ -217,10 +224,13 @@ impl Checker {
                 .flat_map(|it| pass.census.warnings(pass.tags, it.name, &it.tags));
             pass.warnings.extend(typos);
             let findings = monitor.finish();
-            if let Some(recording) = recording.filter(|_| !self.is_settled_by(&findings)) {
+            if let Some(recording) = recording
+                .as_ref()
+                .filter(|_| !self.is_settled_by(&findings))
+            {
                 ending = self
-                    .interpret(&recording, &mut pass, &mut false_ones)
-                    .and_then(|()| self.search(&recording, &log_names, &mut pass))
+                    .interpret(recording, &mut pass, &mut false_ones)
+                    .and_then(|()| self.search(recording, &log_names, &mut pass))
                     .map(|found| rejection = found);
             }
             announce(findings);
@@ -239,13 +249,24 @@ impl Checker {
         if let Some(violation) = rejection.as_mut().and_then(|it| it.violation.take()) {
             on_violation(subjects[0].name, lists[0].push_mut(violation));
         }
-        Ok(report(
+        let mut report = report(
             subjects.iter().map(|it| it.name).zip(lists),
             pass,
             stopped,
             rejection,
             &false_ones,
-        ))
+        );
+        if let (Some(sentences), Some(recording)) = (&self.sentences, &recording) {
+            logic::complete(
+                &mut report,
+                sentences,
+                recording,
+                &log_names,
+                &mut budget.meter(),
+                on_violation,
+            );
+        }
+        Ok(report)
     }
 
     /// Whether `findings` leave nothing to be learnt from the whole log.
@@ -325,6 +346,18 @@ impl Checker {
                         .collect(),
                 })
                 .collect();
+        }
+        if let Some(file) = self.model.get::<Sentences>() {
+            let subject = |it: &'a dataword_logic::Property| Subject {
+                name: &it.name,
+                tags: (it
+                    .tags()
+                    .into_iter()
+                    .map(|tag| alphabet.name(tag))
+                    .filter(is_named))
+                .collect(),
+            };
+            return file.properties.iter().map(subject).collect();
         }
         let file = self.model.source().name.as_str();
         let name = Path::new(file)

@@ -53,7 +53,7 @@ pub struct PropertyReport {
     pub name: String,
     /// Whether it holds.
     pub verdict: LogVerdict,
-    /// How many of the violations name a value. No value is named twice.
+    /// How many different values the violations name. Only two-variable logic names one twice.
     pub violating_values: usize,
     /// All of them, in the order of the log; those that the end of the log makes come last.
     pub violations: Vec<Violation>,

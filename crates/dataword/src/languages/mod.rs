@@ -4,6 +4,7 @@
 //! asks the trait, and [`read`] is the only list of them.
 
 mod automaton;
+mod logic;
 mod machine;
 mod net;
 mod program;
@@ -120,6 +121,7 @@ pub(crate) fn read(source: &Source) -> Result<Read, Error> {
         FileKind::Program => dataword_programs::Program::parse(text).map(boxed),
         FileKind::Automaton => dataword_automata::Automaton::parse(text).map(boxed),
         FileKind::Properties => dataword_properties::Properties::parse(text).map(boxed),
+        FileKind::Logic => dataword_logic::Sentences::parse(text).map(boxed),
         FileKind::Machine => dataword_automata::machine::Machine::parse(text).map(boxed),
     }
     .map_err(|errors| source.error(errors))

@@ -2,6 +2,7 @@
 
 mod bounded;
 mod clash;
+mod logic;
 mod refine;
 
 use std::sync::Arc;
@@ -9,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use dataword_automata::machine::Machine;
 use dataword_base::{Budget, Meter, Stop};
-use dataword_counter::Run as SystemRun;
+use dataword_counter::{Run as SystemRun, System};
 use dataword_engines::Outcome;
 use dataword_nets::Net;
 use dataword_properties::Properties;
@@ -93,6 +94,7 @@ impl<'a> Search<'a> {
         let model = &self.question.model;
         match &self.question.conclusion {
             None => model.language().solve(self),
+            Some(_) if self.question.has_sentences() => self.logic(),
             Some(conclusion) if model.names_values() => self.implication_with_constants(conclusion),
             Some(_) if let Some(all) = model.get() => self.properties(all),
             Some(_) => self.by_counter_system(),
@@ -125,13 +127,11 @@ impl<'a> Search<'a> {
         encoding
     }
 
-    fn run_engines(&mut self, encoding: Encoding) -> Result<Evidence, Error> {
-        let system = encoding.system();
+    /// Runs the engines, and records what they did.
+    fn solve_system(&mut self, system: &System) -> Result<Outcome, Error> {
         self.stats.states = system.states.len();
         self.stats.counters = system.counters.len();
         self.stats.transitions = system.transitions.len();
-        let classified = self.classify(&encoding, QUICK_CLASSIFYING);
-
         self.options.progress.begin("searching");
         let is_net = self.question.model.kind() == ModelKind::Net;
         let options = self
@@ -148,9 +148,13 @@ impl<'a> Search<'a> {
         self.stats.decided_by = solved.decided_by.map(Engine);
         self.stats.faults = solved.faults;
         self.shortest = solved.shortest;
+        Ok(solved.outcome)
+    }
 
+    fn run_engines(&mut self, encoding: Encoding) -> Result<Evidence, Error> {
+        let classified = self.classify(&encoding, QUICK_CLASSIFYING);
         let encoding = Arc::new(encoding);
-        let evidence = match solved.outcome {
+        let evidence = match self.solve_system(encoding.system())? {
             Outcome::Run(run) => self.lift(&encoding, &run)?,
             Outcome::Proof(invariant) => self.proved(CounterProof {
                 encoding: encoding.clone(),

@@ -7,7 +7,7 @@
 use std::num::NonZeroUsize;
 
 use dataword_base::{Meter, Stop};
-use dataword_syntax::Event;
+use dataword_syntax::{Alphabet, Event};
 use fixedbitset::FixedBitSet;
 
 use crate::formula::{Formula, Quantifier, Sentences};
@@ -23,6 +23,8 @@ const EVENT: usize = 3;
 pub struct Evaluator {
     table: Table,
     goals: Vec<Goal>,
+    /// The tags that the file can read.
+    readable: FixedBitSet,
 }
 
 /// A property is true if its formula holds at every position.
@@ -46,10 +48,11 @@ pub enum Outcome {
 }
 
 impl Evaluator {
-    pub fn new(file: &Sentences, meter: &mut Meter) -> Result<Self, Stop> {
-        let (mut table, mut goals) = (Table::new(file.alphabet.names.len()), Vec::new());
+    /// For words with the tags of `alphabet`, which may be the file's own.
+    pub fn over(file: &Sentences, alphabet: &Alphabet, meter: &mut Meter) -> Result<Self, Stop> {
+        let (mut table, mut goals) = (Table::new(alphabet.names.len()), Vec::new());
         for property in &file.properties {
-            let mut normalizer = Normalizer::new(&mut table, &file.alphabet, &file.alphabet, meter);
+            let mut normalizer = Normalizer::new(&mut table, &file.alphabet, alphabet, meter);
             let (formula, is_universal) = match &property.formula {
                 Formula::Quantified(Quantifier::Forall, _, body) => (normalizer.body(body)?, true),
                 other => (normalizer.sentence(other)?, false),
@@ -60,7 +63,19 @@ impl Evaluator {
                 is_universal,
             });
         }
-        Ok(Self { table, goals })
+        let mut readable = FixedBitSet::with_capacity(alphabet.names.len());
+        readable.extend(
+            file.alphabet
+                .covering(alphabet)
+                .iter()
+                .flatten()
+                .map(|tag| tag.index()),
+        );
+        Ok(Self {
+            table,
+            goals,
+            readable,
+        })
     }
 
     /// Evaluates the property with this number. The word must not be empty, and its values index a
@@ -112,14 +127,14 @@ impl Evaluator {
         })
     }
 
-    /// Whether all properties hold. See [`Self::outcome`] for the word.
+    /// Whether the file accepts the word. See [`Self::outcome`] for the word.
     pub fn accepts(&self, word: &[Event], meter: &mut Meter) -> Result<bool, Stop> {
         for property in 0..self.goals.len() {
             if self.outcome(property, word, meter)? != Outcome::Holds {
                 return Ok(false);
             }
         }
-        Ok(true)
+        Ok(word.iter().all(|it| self.readable.contains(it.tag.index())))
     }
 }
 

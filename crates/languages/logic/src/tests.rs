@@ -38,7 +38,7 @@ fn sentences_mean_what_the_manual_says() {
         ("forall x, y: exists z: x ~ y and any(x)", "a1 b1", true),
     ] {
         let (file, meter) = (sentences([formula]), &mut Meter::unlimited());
-        let evaluator = Evaluator::new(&file, meter).unwrap();
+        let evaluator = Evaluator::over(&file, &file.alphabet, meter).unwrap();
         assert_eq!(file.accepts(&word(text), meter), Ok(expected), "{formula}");
         assert_eq!(evaluator.accepts(&word(text), meter), Ok(expected));
     }
@@ -77,7 +77,7 @@ fn the_passes_agree_with_the_interpreter() {
     let mut held = [0, 0];
     for _ in 0..1000 {
         let file = sentences([random_sentence(&mut rng, 4)]);
-        let evaluator = Evaluator::new(&file, meter).unwrap();
+        let evaluator = Evaluator::over(&file, &file.alphabet, meter).unwrap();
         let mut words = words(2);
         words.extend((3..20).map(|length| {
             let event = |_| Event {
@@ -103,7 +103,7 @@ fn a_leading_forall_fails_at_positions() {
         "exists x: forall y: x ~ y",
     ]);
     let (word, meter) = (word("a0 a1 b1 a0"), &mut Meter::unlimited());
-    let evaluator = Evaluator::new(&file, meter).unwrap();
+    let evaluator = Evaluator::over(&file, &file.alphabet, meter).unwrap();
     let outcomes = [0, 1].map(|at| evaluator.outcome(at, &word, meter).unwrap());
     assert_eq!(outcomes, [Outcome::FailsAt(vec![0, 3]), Outcome::Fails]);
 }
@@ -116,7 +116,7 @@ fn the_deepest_sentence_fits_a_small_stack() {
         let (word, meter) = (word("b0 a0"), &mut Meter::unlimited());
         assert_eq!(Sentences::parse(&file.to_string()).unwrap().0, file);
         assert_eq!(file.accepts(&word, meter), Ok(true));
-        let evaluator = Evaluator::new(&file, meter).unwrap();
+        let evaluator = Evaluator::over(&file, &file.alphabet, meter).unwrap();
         assert_eq!(evaluator.accepts(&word, meter), Ok(true));
     };
     let thread = std::thread::Builder::new().stack_size(1 << 20).spawn(run);

@@ -5,74 +5,79 @@
 //! class, and it has one small condition for each modality about the same value and each mark. A
 //! condition treats all events of other values alike, so emptiness is decidable.
 //!
-//! Nothing here is trusted: the result carries the [`Meanings`] by which the tableau checks it.
+//! Nothing here is trusted: the result is a [`Cover`], which the tableau can check.
 
 mod merge;
 mod search;
 #[cfg(test)]
 mod tests;
 
-use dataword_automata::{Dfa, Edge, Factored, Letter, Transducer, TransducerState};
+use dataword_automata::{Dfa, Edge, Letter, Transducer, TransducerState};
 use dataword_base::{Meter, Numbering, Stop};
 use dataword_syntax::Side;
-use dataword_tableau::{Meanings, Memory, Signals, State, Tableau};
+use dataword_tableau::{
+    Condition, ConditionState, Cover, CoverState, Memory, Signals, State, Tableau,
+};
 pub use search::shortest_word;
 
 /// The work of recording one move.
 const MOVE: usize = 400;
 
-/// An automaton with exactly the words of a tableau.
-#[derive(Clone, Debug)]
-pub struct Translation {
-    pub automaton: Factored,
-    pub meanings: Meanings,
+/// An automaton with exactly the words of the tableau.
+pub fn translate(tableau: &Tableau, meter: &mut Meter) -> Result<Cover, Stop> {
+    let (whole, meanings, signals) = explore(tableau, meter)?;
+    let (transducer, images) = merge::reduced(&whole, meter)?;
+    // The silent letter comes first, so that even an empty automaton has a letter.
+    let mut letters = Numbering::from_iter([Signals::new()]);
+    let mut states = Vec::new();
+    for (edges, accepting) in transducer.edges.iter().zip(transducer.accepting) {
+        let renumbered = |edge: &Edge| {
+            let (letter, _) = letters.insert_full(signals[edge.letter as usize].clone());
+            (edge.tag.0, letter as Letter, edge.target)
+        };
+        let mut edges: Vec<_> = edges.iter().map(renumbered).collect();
+        edges.sort_unstable();
+        states.push(CoverState {
+            meanings: Vec::new(),
+            accepting,
+            edges,
+        });
+    }
+    for (meaning, image) in meanings.into_iter().zip(images) {
+        if let Some(image) = image {
+            states[image as usize].meanings.push(meaning);
+        }
+    }
+    let letters = Vec::from_iter(letters);
+    let conditions = tableau.conditions().map(|it| tabulate(it, &letters, meter));
+    Ok(Cover {
+        initial: transducer.initial,
+        conditions: conditions.collect::<Result<_, _>>()?,
+        states,
+        letters,
+    })
 }
 
-pub fn translate(tableau: &Tableau, meter: &mut Meter) -> Result<Translation, Stop> {
-    let (whole, states, signals) = explore(tableau, meter)?;
-    let (mut transducer, images) = merge::reduced(&whole, meter)?;
-    let mut used = Numbering::default();
-    for edges in &mut transducer.edges {
-        for edge in edges.iter_mut() {
-            edge.letter = used.insert_full(edge.letter).0 as Letter;
-        }
-        edges.sort_unstable();
-    }
-    let mut letters: Vec<Signals> = used
-        .iter()
-        .map(|&it| signals[it as usize].clone())
-        .collect();
-    if letters.is_empty() {
-        letters.push(Signals::new());
-    }
-    let (mut conditions, mut memories) = (Vec::new(), Vec::new());
-    for (number, condition) in tableau.conditions() {
-        let step = |memory: &Option<Memory>, letter: Letter, side| {
-            let signal = letters[letter as usize].get(&number).copied();
-            condition.step(memory.as_ref()?, signal.filter(|_| side == Side::Same))
-        };
-        let accepts = |it: &Option<Memory>| it.as_ref().is_some_and(|it| condition.accepts(it));
-        let (dfa, keys) = Dfa::explore(letters.len(), Some(Memory::new()), step, accepts, meter)?;
-        conditions.push(dfa);
-        memories.push(keys);
-    }
-    let listed = states.into_iter().zip(images);
-    Ok(Translation {
-        automaton: Factored {
-            alphabet: tableau.alphabet().clone(),
-            letters: (0..letters.len()).map(|it| format!("l{it}")).collect(),
-            transducer,
-            state_names: vec![Vec::new(); conditions.len()],
-            conditions,
-        },
-        meanings: Meanings {
-            states: listed
-                .filter_map(|(state, image)| Some((state, image?)))
-                .collect(),
-            letters,
-            conditions: memories,
-        },
-    })
+fn tabulate(
+    (number, condition): (usize, Condition),
+    letters: &[Signals],
+    meter: &mut Meter,
+) -> Result<Vec<ConditionState>, Stop> {
+    let step = |memory: &Option<Memory>, letter: Letter, side| {
+        let signal = letters[letter as usize].get(&number).copied();
+        condition.step(memory.as_ref()?, signal.filter(|_| side == Side::Same))
+    };
+    let accepts = |it: &Option<Memory>| it.as_ref().is_some_and(|it| condition.accepts(it));
+    let (dfa, memories) = Dfa::explore(letters.len(), Some(Memory::new()), step, accepts, meter)?;
+    let states = dfa
+        .state_ids()
+        .zip(memories)
+        .map(|(state, memory)| ConditionState {
+            memory,
+            accepting: dfa.accepts(state),
+            next: dfa.row(state).to_vec(),
+        });
+    Ok(states.collect())
 }
 
 /// The transducer of all reachable states, with what its states and letters stand for.

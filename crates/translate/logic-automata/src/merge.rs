@@ -38,7 +38,7 @@ pub(crate) fn reduced(
         }
         let mut merged = Transducer::default();
         for (_, accepting, edges) in signatures {
-            let state = merged.add_state(format!("t{}", merged.states()), accepting);
+            let state = merged.add_state(String::new(), accepting);
             merged.edges[state as usize] = edges;
         }
         merged.initial = whole

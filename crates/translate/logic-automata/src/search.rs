@@ -7,8 +7,8 @@ use dataword_syntax::{Alphabet, Event, Tag};
 /// The work of making the next word.
 const WORD: usize = 20;
 
-/// A shortest word that `is_wanted`, which must be blind to a renaming of the values. Only the meter
-/// ends the search for one that does not exist.
+/// A shortest word that `is_wanted`, which must be blind to a renaming of the values. Its values are
+/// numbered from 1. Only the meter ends the search for one that does not exist.
 pub fn shortest_word(
     alphabet: &Alphabet,
     mut is_wanted: impl FnMut(&[Event], &mut Meter) -> Result<bool, Stop>,
@@ -19,6 +19,7 @@ pub fn shortest_word(
         meter.spend(WORD)?;
         advance(&mut word, alphabet.names.len());
         if is_wanted(&word, meter)? {
+            word.iter_mut().for_each(|event| event.value += 1);
             return Ok(word);
         }
     }

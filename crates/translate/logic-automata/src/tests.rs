@@ -2,10 +2,10 @@ use dataword_automata::Fragment;
 use dataword_base::Meter;
 use dataword_logic::Sentences;
 use dataword_logic::testing::{random_sentence, sentences, words};
-use dataword_tableau::Tableau;
+use dataword_tableau::{Cover, Tableau, Uncovered};
 use fastrand::Rng;
 
-use crate::{Translation, shortest_word, translate};
+use crate::{shortest_word, translate};
 
 /// A random sentence whose automaton takes more work than this is passed over.
 const QUICK: u64 = 3_000_000;
@@ -26,11 +26,7 @@ fn compare(assumed: &Sentences, denied: Option<&Sentences>, longest: usize, work
     let Ok(Some(built)) = meter.attempt(work, |meter| translate(&tableau, meter)) else {
         return false;
     };
-    let Translation {
-        automaton,
-        meanings,
-    } = built;
-    assert_eq!(tableau.uncovered(&automaton, &meanings, meter), Ok(None));
+    let automaton = tableau.check(&built, meter).unwrap();
     let fragment = automaton.evident_fragment(meter).unwrap();
     assert!(fragment.is_some_and(|it| it <= Fragment::Extended));
     for word in words(longest) {
@@ -105,23 +101,52 @@ fn an_automaton_with_a_fault_does_not_cover_the_sentences() {
     ]);
     let (tableau, meter) = (tableau(&file, None), &mut Meter::unlimited());
     let sound = translate(&tableau, meter).unwrap();
-    let faults: [fn(&mut Translation); 10] = [
-        |it| it.automaton.transducer.initial.clear(),
-        |it| it.automaton.transducer.accepting.fill(false),
-        |it| it.automaton.transducer.edges[0].truncate(1),
-        |it| it.automaton.conditions[0].accepting[0] = false,
-        |it| it.automaton.conditions[0].next.fill(1),
-        |it| it.automaton.conditions.clear(),
-        |it| it.meanings.states.clear(),
-        |it| drop(it.meanings.states.remove(0)),
-        |it| it.meanings.letters.reverse(),
-        |it| it.meanings.conditions[0].fill(None),
+    type Fault = (fn(&mut Cover), fn(&Uncovered) -> bool);
+    let faults: [Fault; 11] = [
+        (
+            |it| it.initial.clear(),
+            |it| matches!(it, Uncovered::Initial(0)),
+        ),
+        (|it| it.initial.push(99), |it| *it == Uncovered::Malformed),
+        (
+            |it| it.states.iter_mut().for_each(|it| it.accepting = false),
+            |it| *it == Uncovered::Accepting,
+        ),
+        (
+            |it| it.states.iter_mut().for_each(|it| it.meanings.clear()),
+            |it| *it == Uncovered::Accepting,
+        ),
+        (
+            |it| it.states[0].edges.truncate(1),
+            |it| matches!(it, Uncovered::Move(..)),
+        ),
+        (
+            |it| it.states[0].meanings.clear(),
+            |it| matches!(it, Uncovered::Move(..)),
+        ),
+        (
+            |it| it.letters.reverse(),
+            |it| *it == Uncovered::Condition(0),
+        ),
+        (
+            |it| it.conditions[0][0].accepting = false,
+            |it| *it == Uncovered::Condition(0),
+        ),
+        (
+            |it| it.conditions[0][0].next.fill(1),
+            |it| *it == Uncovered::Condition(0),
+        ),
+        (
+            |it| it.conditions[0][0].memory = None,
+            |it| *it == Uncovered::Condition(0),
+        ),
+        (|it| it.conditions.clear(), |it| *it == Uncovered::Malformed),
     ];
-    for (number, fault) in faults.iter().enumerate() {
+    for (number, (fault, is_its_refusal)) in faults.iter().enumerate() {
         let mut faulty = sound.clone();
         fault(&mut faulty);
-        let found = tableau.uncovered(&faulty.automaton, &faulty.meanings, meter);
-        assert!(found.unwrap().is_some(), "fault {number}");
+        let refusal = tableau.check(&faulty, meter).unwrap_err();
+        assert!(is_its_refusal(&refusal), "fault {number}: {refusal}");
     }
 }
 

@@ -113,6 +113,17 @@ pub fn intersect(
     limit: usize,
     meter: &mut Meter,
 ) -> Constructed<Automaton> {
+    let both = product(left, right, limit, meter)?;
+    written(&both, None, &mut Size::new(limit, meter))
+}
+
+/// As [`intersect`], with the conditions of both kept apart.
+pub fn product(
+    left: &Factored,
+    right: &Factored,
+    limit: usize,
+    meter: &mut Meter,
+) -> Constructed<Factored> {
     let size = &mut Size::new(limit, meter);
     let [left, right] = over_joint_alphabet([left, right], size)?;
     let (transducer, pairs) = side_by_side(&left.transducer, &right.transducer, size)?;
@@ -137,7 +148,7 @@ pub fn intersect(
         }
         add_conditions(&mut both, part, &letters, size.meter)?;
     }
-    written(&both, None, &mut Size::new(limit, meter))
+    Ok(both)
 }
 
 fn pair_name(left: &str, right: &str) -> String {

@@ -14,7 +14,7 @@ mod spell;
 mod tests;
 mod write;
 
-pub use combine::{intersect, union, union_machines};
+pub use combine::{intersect, product, union, union_machines};
 pub use counting::{counter_machine, priority_machine};
 use dataword_base::{Meter, Stop, graph};
 pub use gaps::data_automaton;

@@ -116,7 +116,9 @@ fn empty(out: &mut dyn Write, solution: &Solution, asked: Asked) -> io::Result<(
             "every word that satisfies the first satisfies the second",
         ),
         Asked::Solve(ModelKind::Program) => ("empty", "no array of any length reaches the goal"),
-        Asked::Solve(ModelKind::Properties) => ("empty", "no word satisfies all the properties"),
+        Asked::Solve(ModelKind::Properties | ModelKind::Logic) => {
+            ("empty", "no word satisfies all the properties")
+        }
         Asked::Solve(ModelKind::Machine) => ("empty", "no run is accepted"),
         Asked::Solve(ModelKind::Net) | Asked::Query(_) | Asked::ContestDeadlock => {
             ("empty", "no run reaches the goal")
