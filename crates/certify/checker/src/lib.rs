@@ -5,6 +5,7 @@
 //! usual obligations. Whatever is left goes to an exact decision procedure for linear integer
 //! arithmetic, which shares no code with the one that the engines use.
 
+pub mod clauses;
 mod integer;
 mod known;
 mod obligation;

@@ -1,0 +1,124 @@
+//! The fixed rule that chooses the instances of a quantified lemma.
+//!
+//! A lemma is taken at the values that make one of its cells a cell that the query reads. An
+//! instance may read at new indices, as that of `a[k] <= a[k + 1]` does. Those are matched in turn,
+//! but the indices that they bring in are not. Every instance of a lemma is true, so a fault here
+//! could lose a proof and could not make a false one.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use dataword_base::{Meter, Stop};
+use dataword_counter::Int;
+use dataword_ir::{ArrayId, Expr, Operator};
+
+use crate::circuit::{Circuit, Id, Node, Sum};
+use crate::lemma::Lemma;
+use crate::meaning::State;
+
+/// Indices that took more instances than this to arise are not matched.
+const DEPTH: usize = 1;
+
+/// Values for some of a lemma's bound variables, and the depth of the indices that they come from.
+type Match = (Vec<Option<Sum>>, usize);
+
+/// The cells that a query reads, in any contents of their arrays.
+#[derive(Default)]
+pub(crate) struct Cells {
+    indices: BTreeMap<ArrayId, BTreeSet<Vec<Sum>>>,
+    depths: BTreeMap<Sum, usize>,
+}
+
+impl Cells {
+    /// Takes in the cells among `nodes`. Indices that are new get this depth.
+    pub(crate) fn note(&mut self, circuit: &Circuit, nodes: &[Id], depth: usize) {
+        for &id in nodes {
+            if let Node::Read(array, _, index) = &circuit[id] {
+                for part in index {
+                    self.depths.entry(part.clone()).or_insert(depth);
+                }
+                if self.depth(index) <= DEPTH {
+                    self.indices
+                        .entry(*array)
+                        .or_default()
+                        .insert(index.clone());
+                }
+            }
+        }
+    }
+
+    fn depth(&self, index: &[Sum]) -> usize {
+        let depths = index.iter().map(|part| self.depths[part]);
+        depths.max().unwrap_or(0)
+    }
+
+    /// Values for all the lemma's bound variables, each list with its depth.
+    pub(crate) fn instances(
+        &self,
+        circuit: &mut Circuit,
+        lemma: &Lemma,
+        state: &State,
+        meter: &mut Meter,
+    ) -> Result<Vec<(Vec<Sum>, usize)>, Stop> {
+        let matches = self.matches(circuit, lemma, state, meter)?;
+        let mut joined = BTreeSet::from([(vec![None; lemma.bound], 0)]);
+        for variable in 0..lemma.bound {
+            for (values, depth) in std::mem::take(&mut joined) {
+                if values[variable].is_some() {
+                    joined.insert((values, depth));
+                    continue;
+                }
+                for (more, other) in matches.iter().filter(|own| own.0[variable].is_some()) {
+                    meter.spend(300 * lemma.bound)?;
+                    let both = values.iter().zip(more);
+                    let both = both.map(|(own, more)| own.clone().or_else(|| more.clone()));
+                    joined.insert((both.collect(), depth.max(*other)));
+                }
+            }
+        }
+        let complete = |(values, depth): Match| (values.into_iter().flatten().collect(), depth);
+        Ok(joined.into_iter().map(complete).collect())
+    }
+
+    /// Solves each index `c · k + rest` of the lemma for `k`, against each cell of its array.
+    fn matches(
+        &self,
+        circuit: &mut Circuit,
+        lemma: &Lemma,
+        state: &State,
+        meter: &mut Meter,
+    ) -> Result<BTreeSet<Match>, Stop> {
+        let mut patterns = BTreeSet::new();
+        lemma.test.walk(&mut |expression| {
+            if let Expr::Read(array, index) = expression {
+                patterns.insert((array, index));
+            }
+        });
+        let placeholder = |number| circuit.add(Node::Unknown(usize::MAX - number, <_>::default()));
+        let variables: Vec<Id> = (0..lemma.bound).map(placeholder).collect();
+        let bound: Vec<Sum> = variables.iter().map(|&id| Sum::variable(id)).collect();
+        let mut matches = BTreeSet::new();
+        for (array, pattern) in patterns.into_iter().filter(|_| lemma.bound > 0) {
+            let pattern = pattern
+                .iter()
+                .map(|own| circuit.value(own, state, &bound, meter));
+            let pattern = pattern.collect::<Result<Vec<_>, _>>()?;
+            for index in self.indices.get(array).into_iter().flatten() {
+                meter.spend(400 * index.len())?;
+                let mut values = vec![None; lemma.bound];
+                for (own, target) in pattern.iter().zip(index) {
+                    let mut present = (variables.iter().enumerate())
+                        .filter_map(|(at, &id)| Some((at, own.coefficient(id)?)));
+                    if let (Some((at, factor)), None) = (present.next(), present.next()) {
+                        let multiple = target.minus(own).plus_multiple(factor, &bound[at]);
+                        let sign = Int::signum(factor);
+                        let (multiple, factor) =
+                            (multiple.times(&sign), Sum::constant(factor * sign));
+                        values[at] = Some(circuit.operate(Operator::Div, multiple, factor));
+                    }
+                }
+                matches.insert((values, self.depth(index)));
+            }
+        }
+        Ok(matches)
+    }
+}
