@@ -1,0 +1,13 @@
+#define __LP64__ 1
+#define _LP64 1
+#define __SIZEOF_LONG__ 8
+#define __SIZEOF_POINTER__ 8
+#define __SIZEOF_SIZE_T__ 8
+#define __WORDSIZE 64
+#define __LONG_MAX__ 9223372036854775807L
+#define __PTRDIFF_TYPE__ long
+#define __PTRDIFF_MAX__ 9223372036854775807L
+#define __SIZE_MAX__ 18446744073709551615UL
+#define __INT64_TYPE__ long
+#define __INT64_C(c) c##L
+#define __UINT64_C(c) c##UL

@@ -1,0 +1,5 @@
+#define NULL ((void *)0)
+#define offsetof __builtin_offsetof
+typedef __SIZE_TYPE__ size_t;
+typedef __PTRDIFF_TYPE__ ptrdiff_t;
+typedef int wchar_t;

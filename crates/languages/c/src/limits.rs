@@ -1,0 +1,19 @@
+//! The fixed limits on C. `docs/limits.md` lists them for users.
+
+/// The tokens that the preprocessor may handle, with every header and expansion.
+pub const TOKENS: usize = 4_000_000;
+
+/// How deep `#include`, macro arguments and the parentheses of `#if` may nest.
+pub const PREPROCESSOR_NESTING: usize = 64;
+
+/// The brackets, operators and branches that may be open at one place of the source.
+pub const SYNTAX_NESTING: usize = 2000;
+
+/// The statements and expressions that lowering may visit, with every call inlined.
+pub const LOWERING_STEPS: usize = 4_000_000;
+
+/// The integers and pointers that one struct may hold, where an array counts once.
+pub const FIELDS: usize = 1000;
+
+/// The stack of the thread that parses and lowers. Pages that it does not touch cost nothing.
+pub const STACK_BYTES: usize = 256 << 20;

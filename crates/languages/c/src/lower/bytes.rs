@@ -1,0 +1,259 @@
+//! `memset`, `memcpy`, `memmove` and `strlen`, as loops over cells.
+//!
+//! A size that ends inside an integer changes its low bytes, as on a little-endian machine.
+
+use dataword_ir::{Action, Check, Comparison, Expr, Int, Operator, Test};
+use lang_c::ast::Expression;
+use lang_c::span::Node;
+
+use super::emit::read_by;
+use super::pointer::same_row;
+use super::state::{Lowering, Result, Storage};
+use super::value::{Address, Slot, Step, Value};
+use crate::term::Term;
+use crate::types::{Integer, Rank, Type};
+
+/// A size in bytes, as whole cells and the bytes that are left.
+struct Extent {
+    cells: Term,
+    rest: Term,
+}
+
+impl<'a> Lowering<'a> {
+    pub fn block_function(
+        &mut self,
+        name: &str,
+        arguments: &'a [Node<Expression>],
+        used: bool,
+    ) -> Result<Value> {
+        let mut values = self.arguments(arguments)?;
+        let written = self.pointer_argument(&values[0])?.target;
+        // The loop may overwrite what the arguments were computed from.
+        for term in values.iter_mut().flat_map(Value::terms) {
+            let changes = |read: &Storage| {
+                let mut leaves = self.pass.storage.iter();
+                leaves.any(|(leaf, storage)| {
+                    storage == read
+                        && written
+                            .as_ref()
+                            .is_some_and(|to| to.object == leaf.slot.object)
+                })
+            };
+            if read_by(term).iter().any(changes) {
+                self.save(term);
+            }
+        }
+        let bytes = self.integer_argument(&values[2], self.size_type())?;
+        let to = self.cells(&values[0], &bytes)?;
+        if name == "memset" {
+            let byte = self.integer_argument(&values[1], Integer::BYTE)?;
+            self.set_bytes(&to, &byte, &bytes)?;
+        } else {
+            let from = self.cells(&values[1], &bytes)?;
+            self.copy_bytes(to, from, &bytes, name == "memmove")?;
+        }
+        self.convert(
+            values.swap_remove(0),
+            &if used {
+                Type::Void.pointer()
+            } else {
+                Type::Void
+            },
+        )
+    }
+
+    /// The first cell that a block of `bytes` at `pointer` consists of.
+    fn cells(&mut self, pointer: &Value, bytes: &Term) -> Result<Address> {
+        let mut first = self.pointer_argument(pointer)?;
+        self.guard(Check::Bounds, first.valid.truth());
+        // `&m[0][0]` and `m[0]` stand for all of `m` if the size is a number of whole rows.
+        while let Some(slot) = &first.target
+            && slot.path.ends_with(&[Step::Element, Step::Element])
+            && first.offset().is(0)
+        {
+            let mut row = first.clone();
+            row.indices.pop();
+            row.target = Some(Slot {
+                object: slot.object,
+                path: slot.path[..slot.path.len() - 1].to_vec(),
+            });
+            let row = self.really(row);
+            if bytes.exact_quotient(&self.bytes(&row.ty)?).is_none() {
+                break;
+            }
+            first = row;
+        }
+        Ok(first)
+    }
+
+    /// Splits `bytes` by the cells at `first`. It goes down into arrays until that can be done.
+    fn extent(&mut self, first: &mut Address, bytes: &Term) -> Result<Extent> {
+        let size = self.bytes(&first.ty)?;
+        if let Some(cells) = bytes.exact_quotient(&size) {
+            let rest = Term::constant(0);
+            return Ok(Extent { cells, rest });
+        }
+        match first.ty.clone() {
+            Type::Integer(_) => Ok(Extent {
+                cells: bytes.clone().apply(Operator::Div, size.clone()),
+                rest: bytes.clone().apply(Operator::Mod, size),
+            }),
+            Type::Array(element, _) if bytes.high <= size.low || first.indices.len() == 1 => {
+                *first = first.part(Step::Element, &element);
+                self.extent(first, bytes)
+            }
+            _ => self.refuse("a size that is not plainly a number of whole structs or rows"),
+        }
+    }
+
+    fn set_bytes(&mut self, first: &Address, byte: &Term, bytes: &Term) -> Result<()> {
+        if first.target.is_none() {
+            return Ok(());
+        }
+        let mut first = first.clone();
+        let Extent { cells, rest } = self.extent(&mut first, bytes)?;
+        self.count_up(&cells, |this, index| {
+            this.set_object(&first.moved(index), byte)
+        })?;
+        self.when(rest.truth(), |this| {
+            this.set_low_bytes(&first.moved(cells), repeated(byte, 8), rest)
+        })
+    }
+
+    fn set_object(&mut self, place: &Address, byte: &Term) -> Result<()> {
+        match &place.ty {
+            Type::Integer(ty) if ty.rank == Rank::Bool && byte.high > Int::ONE => {
+                self.refuse("filling a `_Bool` with a byte other than 0 or 1")
+            }
+            Type::Integer(ty) => self.store(place, Value::int(repeated(byte, ty.bytes()))),
+            Type::Array(element, length) => {
+                let length = self.length(length, &Term::constant(0))?;
+                let first = place.part(Step::Element, element);
+                self.count_up(&length, |this, index| {
+                    this.set_object(&first.moved(index), byte)
+                })
+            }
+            Type::Struct(record) => {
+                (self.fields(*record).iter().enumerate()).try_for_each(|(position, field)| {
+                    self.set_object(&place.part(Step::Field(position), &field.ty), byte)
+                })
+            }
+            Type::Pointer(_) => self.store(place, Value::int(byte.clone())),
+            // No run can read such a field.
+            Type::Unsupported { .. } | Type::Void => Ok(()),
+        }
+    }
+
+    /// Gives the integer at `place` the `count` low bytes of `source`.
+    fn set_low_bytes(&mut self, place: &Address, source: Term, count: Term) -> Result<()> {
+        let bits = count.apply(Operator::Multiply, Term::constant(8));
+        let modulus = Term::constant(1).apply(Operator::ShiftLeft, bits);
+        let low = |term: Term| term.apply(Operator::Mod, modulus.clone());
+        let old = self.load_integer(place)?;
+        let high = old.clone().apply(Operator::Subtract, low(old));
+        self.store(place, Value::int(high.apply(Operator::Add, low(source))))
+    }
+
+    fn copy_bytes(
+        &mut self,
+        mut to: Address,
+        mut from: Address,
+        bytes: &Term,
+        may_overlap: bool,
+    ) -> Result<()> {
+        if to.target.is_none() || from.target.is_none() {
+            return Ok(());
+        }
+        while dimensions(&to.ty) != dimensions(&from.ty) {
+            let deeper = if dimensions(&to.ty) > dimensions(&from.ty) {
+                &mut to
+            } else {
+                &mut from
+            };
+            let Type::Array(element, _) = deeper.ty.clone() else {
+                break;
+            };
+            if dimensions(&element) > 0
+                || deeper.indices.len() > 1 && bytes.high > self.bytes(&deeper.ty)?.high
+            {
+                return self.refuse("copying between arrays of different shapes");
+            }
+            *deeper = deeper.part(Step::Element, &element);
+        }
+        if !self.same_layout(&to.ty, &from.ty)? {
+            return self.refuse("copying bytes between objects of different types");
+        }
+        let Extent { cells, rest } = self.extent(&mut to, bytes)?;
+        self.extent(&mut from, bytes)?;
+        let same_array = Test::all([
+            Test::Constant(to.target == from.target),
+            same_row(&to, &from),
+        ]);
+        let before = |a: &Address, b: &Address| {
+            let touched = cells
+                .clone()
+                .apply(Operator::Add, Term::of_test(rest.truth()));
+            a.moved(touched)
+                .offset()
+                .compare(Comparison::AtMost, b.offset())
+        };
+        let copy_cells = |this: &mut Self, descending: bool| {
+            this.count_up(&cells, |this, index| {
+                let index = match descending {
+                    true => cells.clone().plus(-1).apply(Operator::Subtract, index),
+                    false => index,
+                };
+                this.copy(to.moved(index.clone()), from.moved(index))
+            })
+        };
+        let copy_rest = |this: &mut Self| {
+            this.when(rest.truth(), |this| {
+                let source = this.load_integer(&from.moved(cells.clone()))?;
+                this.set_low_bytes(&to.moved(cells.clone()), source, rest.clone())
+            })
+        };
+        if !may_overlap {
+            let apart = Test::any([!same_array.clone(), before(&to, &from), before(&from, &to)]);
+            self.guard(Check::Bounds, apart);
+        }
+        let upwards = to.offset().compare(Comparison::Greater, from.offset());
+        self.choose(
+            Test::all([Test::Constant(may_overlap), same_array, upwards]),
+            |this| copy_rest(this).and_then(|()| copy_cells(this, true)),
+            |this| copy_cells(this, false).and_then(|()| copy_rest(this)),
+        )
+    }
+
+    pub fn string_length(&mut self, text: Address) -> Result<Term> {
+        if text.target.is_some() && !matches!(text.ty, Type::Integer(Integer { bits: 8, .. })) {
+            return self.refuse("`strlen` of anything but characters");
+        }
+        let (counter, length) = self.temporary("strlen", Int::ZERO, self.size_type().max());
+        let cell = text.moved(length.clone());
+        self.emit(Action::Assign(counter, Expr::constant(0)));
+        let goes_on = self.load_integer(&cell)?.truth();
+        let (body, _) = self.repeated(|this| {
+            // The cell is inside an array, so its index is not the largest `size_t`.
+            let next = length.clone().plus(1);
+            this.assume(next.within(1, length.high.clone()));
+            this.emit(Action::Assign(counter, next.expr));
+            this.access(&cell)
+        })?;
+        let label = self.label();
+        self.emit_loop(label, goes_on, body.statements);
+        Ok(length)
+    }
+}
+
+/// The number whose `count` bytes are all `byte`.
+fn repeated(byte: &Term, count: u32) -> Term {
+    let ones = u64::from_le_bytes([1; 8]) >> (64 - 8 * count);
+    byte.clone().apply(Operator::Multiply, Term::constant(ones))
+}
+
+fn dimensions(ty: &Type) -> usize {
+    match ty {
+        Type::Array(element, _) => 1 + dimensions(element),
+        _ => 0,
+    }
+}

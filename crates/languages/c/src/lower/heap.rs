@@ -1,0 +1,134 @@
+//! `malloc`, `calloc` and `free`.
+//!
+//! Each call site makes one array, whose element type is that of the first pointer type that the
+//! result is converted to. A site that can run twice makes a pool: an array with one more
+//! dimension, which counts the allocations. Sites whose results meet in one pointer share a pool.
+
+use dataword_ir::{Action, Check, Int, Operator, Test};
+
+use super::facts::{Allocation, Fact, Kind};
+use super::leaves::Contents;
+use super::state::{Lowering, Result};
+use super::value::{Address, Part, Slot, Step};
+use crate::term::Term;
+use crate::types::{Integer, Length, ObjectId, Type};
+
+/// The name of heap memory until it is stored in one of the user's pointers.
+const UNNAMED: &str = "memory";
+
+impl Lowering<'_> {
+    pub fn allocate(&mut self, bytes: Term, contents: Contents) -> Result<Address> {
+        let heap = self.heap_object(contents);
+        if self.code.loops > 0 {
+            self.facts.pool(heap);
+        }
+        let Allocation {
+            length,
+            freed,
+            count,
+            ..
+        } = self.facts.allocations[&heap];
+        let [length, freed, count] =
+            [length, freed, count].map(|o| Slot::whole(o).leaf(Part::Value));
+        let mut address = Address::of(heap, Type::Void).part(Step::Element, &Type::Void);
+        if self.facts[heap].pooled {
+            if self.pass.live.insert(heap) {
+                self.in_prologue(|this| {
+                    this.write(&count, &[], &Term::constant(0));
+                    this.fill(heap, contents)
+                })?;
+            }
+            let mut serial = self.read(&count, &[]);
+            self.save(&mut serial);
+            // No memory holds more allocations than this.
+            let (next, most) = (serial.clone().plus(1), Integer::LONG_LONG.max());
+            let fits = next.within(next.low.clone(), most.clone());
+            self.check(fits, |fits| Action::Assume(fits, Check::Written));
+            self.write(&count, &[], &next.narrowed(Int::ZERO, most));
+            address.indices[0] = serial;
+        }
+        let element = self.really(address.clone()).ty;
+        if element != Type::Void {
+            let size = self.bytes(&element)?;
+            let cells = bytes.exact_quotient(&size);
+            let cells = cells.unwrap_or_else(|| bytes.apply(Operator::Div, size));
+            self.bind(&length, &address.indices, &cells);
+        }
+        self.write(&freed, &address.indices, &Term::constant(0));
+        if !self.facts[heap].pooled {
+            self.fill(heap, contents)?;
+        }
+        Ok(address)
+    }
+
+    fn heap_object(&mut self, contents: Contents) -> ObjectId {
+        let site = self.site();
+        let heap = self.facts.object(site, Kind::Heap, UNNAMED, Type::Void);
+        if !self.facts.allocations.contains_key(&heap) {
+            let size_type = self.size_type();
+            let mut helper =
+                |kind, name, ty| self.facts.object(site, kind, name, Type::Integer(ty));
+            let allocation = Allocation {
+                length: helper(Kind::Length, "length", size_type),
+                freed: helper(Kind::Freed, "freed", Integer::BOOL),
+                count: helper(Kind::Count, "allocations", Integer::LONG_LONG),
+                zeroed: contents == Contents::Zero,
+            };
+            self.facts.objects[heap.0].ty = Type::Void.array(Length::Variable(allocation.length));
+            self.facts.allocations.insert(heap, allocation);
+        }
+        heap
+    }
+
+    /// Gives heap memory that has no element type yet this one.
+    pub fn type_allocation(&mut self, object: ObjectId, ty: &Type) {
+        if let Type::Array(element, _) = &mut self.facts.objects[object.0].ty
+            && **element == Type::Void
+        {
+            *element = ty.clone().into();
+            self.facts.changed = true;
+        }
+    }
+
+    /// Names heap memory after the first of the user's pointers that holds it.
+    pub fn name_allocation(&mut self, object: ObjectId, pointer: &Slot) {
+        let Some(&allocation) = self.facts.allocations.get(&object) else {
+            return;
+        };
+        let name = self.slot_name(pointer);
+        let is_users = self.facts[pointer.object].kind != Kind::Result;
+        if is_users && self.facts[object].name == UNNAMED && name != UNNAMED {
+            for helper in [allocation.length, allocation.freed, allocation.count] {
+                self.facts.objects[helper.0]
+                    .name
+                    .insert_str(0, &format!("{name}."));
+            }
+            self.facts.objects[object.0].name = name;
+            self.facts.changed = true;
+        }
+    }
+
+    pub fn free(&mut self, pointer: &Address) -> Result<()> {
+        self.when(pointer.non_null.truth(), |this| {
+            let heap = pointer.target.as_ref().map(|target| target.object);
+            let found = heap.and_then(|heap| Some((heap, *this.facts.allocations.get(&heap)?)));
+            let Some((heap, allocation)) = found else {
+                this.guard(Check::Bounds, Test::Constant(false));
+                return Ok(());
+            };
+            let at_start = pointer.indices[1..].iter().map(|index| !index.truth());
+            let live = [
+                pointer.valid.truth(),
+                !this.is_freed(heap, &pointer.indices[0]),
+            ];
+            this.guard(Check::Bounds, Test::all(live.into_iter().chain(at_start)));
+            this.pass.freed.insert(heap);
+            if this.code.loops > 0 {
+                this.facts.learn(Fact::FreedInLoop(heap));
+            }
+            let flag = Slot::whole(allocation.freed).leaf(Part::Value);
+            this.write(&flag, &pointer.indices, &Term::constant(1));
+            Ok(())
+        })
+    }
+}
