@@ -42,7 +42,9 @@ pub fn kind(text: &str) -> FileKind {
             && (words.contains(&token.text)
                 || dataword_base::nearest(token.text, words.iter().copied()).is_some())
     };
-    let statement = ["if", "for", "assert", "assume", "skip", "reach"];
+    let statement = [
+        "if", "for", "while", "assert", "assume", "skip", "reach", "arrays", "inputs",
+    ];
     if first.kind != TokenKind::Word
         || second.is(":=")
         || statement.iter().any(|word| first.is(word))

@@ -1,8 +1,10 @@
 //! Array programs (the paper's section 5).
 //!
-//! [`Program::parse`] reads one, and [`Program::run`] defines what it means. An [`ArraySearch`]
-//! tries it on short arrays.
+//! [`Program::parse`] reads one, and [`Program::run`] defines what it means. [`Program::lower`]
+//! gives its intermediate form, and an [`ArraySearch`] tries a basic one on short arrays.
 
+mod comparison;
+mod lower;
 mod parse;
 mod print;
 mod run;
@@ -15,14 +17,18 @@ pub mod tree;
 pub mod unequal;
 
 use dataword_syntax::Alphabet;
-pub use run::{Effect, Execution, Failure, TraceStep, Value};
+pub use lower::{LENGTH, TAGS};
+pub use run::{Effect, Execution, Failure, Given, TraceStep, Value};
 pub use search::ArraySearch;
-use tree::{Action, Data, Declaration, Statement, Test};
+use tree::{Action, Data, Declaration, Number, Statement, Test};
 
 /// A well-typed program. Programs that differ only in their layout are equal.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Program {
     alphabet: Alphabet,
+    /// The names of the arrays. The first is `A`.
+    pub arrays: Vec<String>,
+    pub inputs: Vec<String>,
     /// In the order of their first assignments. Loop variables are not among them.
     pub variables: Vec<Declaration>,
     pub body: Vec<Statement>,
@@ -50,14 +56,29 @@ impl Program {
         &self.alphabet
     }
 
-    /// The `reach` line, or else the `assert`s, if there is any.
+    /// The `reach` line, or else the `assert`s, if anything can fail.
     pub fn goal(&self) -> Option<Goal> {
         let reach = self.reach.clone().map(Goal::Reach);
         reach.or_else(|| self.has_asserts().then_some(Goal::Asserts))
     }
 
+    /// Whether it has an `assert`, or an index that may be out of range.
     pub fn has_asserts(&self) -> bool {
-        tree::statements(&self.body).any(|statement| matches!(statement.action, Action::Assert(_)))
+        tree::statements(&self.body).any(|statement| {
+            let mut tests = statement.tests().flat_map(|(test, _)| test.parts());
+            matches!(statement.action, Action::Assert(_) | Action::Store(..))
+                || statement
+                    .numbers()
+                    .any(|number| matches!(number, Number::Cell(..)))
+                || tests.any(|test| matches!(test, Test::HasTagAt(..) | Test::SameTagAt(_)))
+        })
+    }
+
+    /// Whether it stays within the paper's grammar: one array that is only read, and no arithmetic.
+    pub fn is_basic(&self) -> bool {
+        self.arrays.len() == 1
+            && self.inputs.is_empty()
+            && tree::statements(&self.body).all(Statement::is_basic)
     }
 
     /// The data constants, in increasing order.
@@ -74,9 +95,22 @@ impl Program {
         constants
     }
 
-    /// Whether values must be numbers, since the program names one or compares them by order.
+    /// Whether values must be numbers, since the program names one, orders them or computes with them.
     pub fn needs_numbers(&self) -> bool {
+        let reads_value = |number: &Number| {
+            matches!(
+                number,
+                Number::Data(Data::Cell(_) | Data::Variable(_)) | Number::Cell(0, _)
+            )
+        };
+        let starts_as_value = |variable: &Declaration| {
+            variable.kind == tree::Kind::Number(Some(tree::Start::FirstValue))
+        };
         !self.constants().is_empty()
+            || tree::statements(&self.body)
+                .flat_map(Statement::numbers)
+                .any(reads_value)
+            || self.variables.iter().any(starts_as_value)
             || tree::tests(&self.body).any(|(test, _)| test.orders_values())
     }
 }

@@ -5,7 +5,9 @@ use std::fmt::{self, Write};
 
 use dataword_syntax::{Alphabet, quote, quoted_list};
 
-use super::tree::{Action, Comparison, Data, Declaration, Index, Statement, Test};
+use super::tree::{
+    Action, Comparison, Data, Declaration, Index, Number, OPERATORS, Statement, Test,
+};
 use super::{Program, Reach};
 
 /// How tightly an expression holds together, loosest first.
@@ -23,13 +25,29 @@ struct Printer<'a, W> {
     out: W,
     alphabet: &'a Alphabet,
     variables: &'a [Declaration],
+    arrays: &'a [String],
+    inputs: &'a [String],
     loops: Vec<&'a str>,
+    counters: Vec<&'a str>,
 }
 
 impl fmt::Display for Program {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         writeln!(out, "tags {}", quoted_list(&self.alphabet.names))?;
-        Printer::new(&mut *out, &self.alphabet, &self.variables).block(&self.body, 0)?;
+        for (keyword, names, implied) in [("arrays", &self.arrays, 1), ("inputs", &self.inputs, 0)]
+        {
+            if names.len() > implied {
+                let names: Vec<_> = names.iter().map(|name| variable_name(name)).collect();
+                writeln!(out, "{keyword} {}", names.join(", "))?;
+            }
+        }
+        let printer = Printer::new(&mut *out, &self.alphabet, &self.variables);
+        Printer {
+            arrays: &self.arrays,
+            inputs: &self.inputs,
+            ..printer
+        }
+        .block(&self.body, 0)?;
         (self.reach.iter()).try_for_each(|reach| writeln!(out, "reach {reach}"))
     }
 }
@@ -63,7 +81,10 @@ impl<'a, W: Write> Printer<'a, W> {
             out,
             alphabet,
             variables,
+            arrays: &[],
+            inputs: &[],
             loops: Vec::new(),
+            counters: Vec::new(),
         }
     }
 
@@ -103,6 +124,37 @@ impl<'a, W: Write> Printer<'a, W> {
                     self.variable(*variable),
                     self.data(*data)
                 )
+            }
+            Action::SetNumber(variable, value) => write!(
+                self.out,
+                "{} := {}",
+                self.variable(*variable),
+                self.number(value, 0)
+            ),
+            Action::Store(array, index, value) => write!(
+                self.out,
+                "{} := {}",
+                self.cell(*array, index),
+                self.number(value, 0)
+            ),
+            Action::Break => self.out.write_str("break"),
+            Action::While(test, body) => {
+                self.after("while ", test, Binding::Implies)?;
+                self.out.write_str(" do ")?;
+                self.braces(body, indent)
+            }
+            Action::Range(range) => {
+                let (first, last) = (self.number(&range.first, 0), self.number(&range.last, 0));
+                let direction = if range.descends { "downto" } else { "to" };
+                write!(
+                    self.out,
+                    "for {} := {first} {direction} {last} do ",
+                    variable_name(&range.variable)
+                )?;
+                self.counters.push(&range.variable);
+                self.braces(&range.body, indent)?;
+                self.counters.pop();
+                Ok(())
             }
             Action::Assert(test) => self.after("assert ", test, Binding::Implies),
             Action::Assume(test) => self.after("assume ", test, Binding::Implies),
@@ -194,6 +246,21 @@ impl<'a, W: Write> Printer<'a, W> {
                 quote(self.alphabet.name(tag)).into(),
             ),
             Test::SameTag(left, right) => (tag_at(left), equality, tag_at(right)),
+            Test::Numbers(comparison, ref sides) => (
+                self.number(&sides[0], 0),
+                comparison,
+                self.number(&sides[1], 0),
+            ),
+            Test::HasTagAt(ref index, tag) => (
+                self.cell(0, index) + ".s",
+                equality,
+                quote(self.alphabet.name(tag)).into(),
+            ),
+            Test::SameTagAt(ref sides) => (
+                self.cell(0, &sides[0]) + ".s",
+                equality,
+                self.cell(0, &sides[1]) + ".s",
+            ),
             _ => unreachable!("the other tests compare nothing"),
         };
         write!(self.out, "{left} {} {right}", comparison.spelling())
@@ -207,6 +274,47 @@ impl<'a, W: Write> Printer<'a, W> {
         match index {
             Index::Loop(depth) => variable_name(self.loops[depth]),
             Index::Variable(variable) => self.variable(variable),
+        }
+    }
+
+    fn cell(&self, array: usize, index: &Number) -> String {
+        format!(
+            "{}[{}]",
+            variable_name(&self.arrays[array]),
+            self.number(index, 0)
+        )
+    }
+
+    /// In parentheses if its operator is looser than those of this level of [`OPERATORS`].
+    fn number(&self, number: &Number, needed: usize) -> String {
+        match number {
+            Number::Constant(constant) => constant.to_string(),
+            Number::Index(index) => self.index(*index).into(),
+            Number::Data(data) => self.data(*data),
+            Number::Variable(variable) => self.variable(*variable).into(),
+            Number::Input(input) => variable_name(&self.inputs[*input]).into(),
+            Number::Counter(depth) => variable_name(self.counters[*depth]).into(),
+            Number::Length => "length(A)".to_owned(),
+            Number::Cell(array, index) => self.cell(*array, index),
+            Number::Negated(inner) => format!("-{}", self.number(inner, OPERATORS.len())),
+            Number::Binary(operator, sides) => {
+                let mut signs = (0..)
+                    .zip(OPERATORS)
+                    .flat_map(|(level, signs)| signs.iter().map(move |sign| (level, sign)));
+                let (level, (sign, _)) = signs
+                    .find(|(_, sign)| sign.1 == *operator)
+                    .expect("the parser makes no other operator");
+                let text = format!(
+                    "{} {sign} {}",
+                    self.number(&sides[0], level),
+                    self.number(&sides[1], level + 1)
+                );
+                if level < needed {
+                    format!("({text})")
+                } else {
+                    text
+                }
+            }
         }
     }
 
@@ -230,7 +338,11 @@ fn binding(test: &Test) -> Binding {
         },
         Test::All(_) => Binding::And,
         Test::Not(inner) => match **inner {
-            Test::Equivalent(..) | Test::HasTag(..) | Test::SameTag(..) => Binding::Comparison,
+            Test::Equivalent(..)
+            | Test::HasTag(..)
+            | Test::SameTag(..)
+            | Test::HasTagAt(..)
+            | Test::SameTagAt(_) => Binding::Comparison,
             _ => Binding::Not,
         },
         _ => Binding::Comparison,

@@ -1,9 +1,14 @@
 //! The typed syntax tree of a program.
-
-use std::cmp::Ordering;
+//!
+//! The paper's own grammar keeps its own types: an [`Index`] is always in range, and [`Data`] is
+//! only copied and compared. A program that has nothing else is *basic*. Everything that goes beyond
+//! them is a [`Number`].
 
 use dataword_base::Span;
+use dataword_ir::{Int, Operator};
 use dataword_syntax::Tag;
+
+pub use crate::comparison::Comparison;
 
 /// A position in [`Program::variables`](super::Program).
 pub type Variable = usize;
@@ -20,6 +25,16 @@ pub enum Kind {
     Boolean,
     Index,
     Data,
+    /// Any integer. It starts as an index or a value would, or else is assigned before it is read.
+    Number(Option<Start>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Start {
+    /// 1.
+    FirstIndex,
+    /// `A[1]`.
+    FirstValue,
 }
 
 #[derive(Clone, Debug, Eq)]
@@ -37,9 +52,16 @@ pub enum Action {
     SetFlag(Variable, Test),
     SetIndex(Variable, Index),
     SetData(Variable, Data),
+    SetNumber(Variable, Number),
+    /// The array, the index and the value.
+    Store(usize, Number, Number),
     /// A chain of `else if` is one list, so its length costs no stack.
     If(Vec<Arm>, Vec<Statement>),
+    /// A loop from 1 to the length.
     For(Loop),
+    Range(Range),
+    While(Test, Vec<Statement>),
+    Break,
     Assert(Test),
     Assume(Test),
 }
@@ -62,6 +84,17 @@ pub struct Loop {
     pub body: Vec<Statement>,
 }
 
+/// A loop between any bounds, which are included and evaluated once.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Range {
+    pub variable: String,
+    pub first: Number,
+    pub last: Number,
+    /// Whether it is written with `downto`.
+    pub descends: bool,
+    pub body: Vec<Statement>,
+}
+
 /// A Boolean expression.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Test {
@@ -75,11 +108,14 @@ pub enum Test {
     Values(Comparison, Data, Data),
     HasTag(Index, Tag),
     SameTag(Index, Index),
+    Numbers(Comparison, Box<[Number; 2]>),
+    HasTagAt(Box<Number>, Tag),
+    SameTagAt(Box<[Number; 2]>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Index {
-    /// The variable of the enclosing loop at this depth; the outermost is 0.
+    /// The variable of the enclosing [`Loop`] at this depth, counting such loops alone from 0.
     Loop(usize),
     Variable(Variable),
 }
@@ -91,62 +127,22 @@ pub enum Data {
     Cell(Index),
 }
 
-/// The set of orderings in which a comparison holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Comparison(u8);
-
-impl Comparison {
-    pub const NEVER: Self = Self(0b000);
-    pub const LESS: Self = Self(0b001);
-    pub const EQUAL: Self = Self(0b010);
-    pub const AT_MOST: Self = Self(0b011);
-    pub const GREATER: Self = Self(0b100);
-    pub const DIFFERENT: Self = Self(0b101);
-    pub const AT_LEAST: Self = Self(0b110);
-    pub const ALWAYS: Self = Self(0b111);
-
-    pub const SPELLINGS: [(&str, Self); 7] = [
-        ("=", Self::EQUAL),
-        ("==", Self::EQUAL),
-        ("!=", Self::DIFFERENT),
-        ("<", Self::LESS),
-        ("<=", Self::AT_MOST),
-        (">", Self::GREATER),
-        (">=", Self::AT_LEAST),
-    ];
-
-    /// Empty for the two that hold always and never, which no program has.
-    pub fn spelling(self) -> &'static str {
-        let spelt = Self::SPELLINGS.iter().find(|spelt| spelt.1 == self);
-        spelt.map_or("", |spelt| spelt.0)
-    }
-
-    #[inline]
-    pub fn holds(self, ordering: Ordering) -> bool {
-        self.0 & (1 << (ordering as i8 + 1)) != 0
-    }
-
-    /// Whether it tells less from greater.
-    pub fn orders(self) -> bool {
-        self != self.flipped()
-    }
-
-    pub fn and(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-
-    pub fn negated(self) -> Self {
-        Self(self.0 ^ Self::ALWAYS.0)
-    }
-
-    pub fn implies(self, other: Self) -> bool {
-        self.and(other) == self
-    }
-
-    /// The same comparison with its sides swapped.
-    pub fn flipped(self) -> Self {
-        Self(self.0 & 0b010 | self.0 >> 2 | (self.0 & 1) << 2)
-    }
+/// An integer of any size and sign.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Number {
+    Constant(Int),
+    Index(Index),
+    Data(Data),
+    Variable(Variable),
+    /// A position in [`Program::inputs`](super::Program).
+    Input(usize),
+    /// The variable of the enclosing [`Range`] loop at this depth, counting such loops alone.
+    Counter(usize),
+    Length,
+    /// A cell of the array at this position in [`Program::arrays`](super::Program).
+    Cell(usize, Box<Number>),
+    Negated(Box<Number>),
+    Binary(Operator, Box<[Number; 2]>),
 }
 
 impl PartialEq for Statement {
@@ -197,17 +193,48 @@ impl Statement {
         let (arms, rest): (&[Arm], &[Statement]) = match &self.action {
             Action::If(arms, otherwise) => (arms, otherwise),
             Action::For(repeated) => (&[], &repeated.body),
+            Action::Range(Range { body, .. }) | Action::While(_, body) => (&[], body),
             _ => (&[], &[]),
         };
         arms.iter().flat_map(|arm| &arm.body).chain(rest)
     }
 
+    /// Whether the paper's grammar has this statement, leaving aside those inside it.
+    pub fn is_basic(&self) -> bool {
+        let is_wider = matches!(
+            self.action,
+            Action::SetNumber(..)
+                | Action::Store(..)
+                | Action::Range(_)
+                | Action::While(..)
+                | Action::Break
+        );
+        !is_wider && self.numbers().next().is_none()
+    }
+
+    /// The numbers of this statement alone, with all their parts.
+    pub fn numbers(&self) -> impl Iterator<Item = &Number> {
+        let own = match &self.action {
+            Action::SetNumber(_, value) => vec![value],
+            Action::Store(_, first, last) | Action::Range(Range { first, last, .. }) => {
+                vec![first, last]
+            }
+            _ => Vec::new(),
+        };
+        let compared = self
+            .tests()
+            .flat_map(|(test, _)| test.parts())
+            .flat_map(Test::numbers);
+        own.into_iter().chain(compared).flat_map(Number::parts)
+    }
+
     /// The Boolean expressions of this statement alone, each with its place.
     pub fn tests(&self) -> impl Iterator<Item = (&Test, Span)> {
         let (own, arms): (_, &[Arm]) = match &self.action {
-            Action::SetFlag(_, test) | Action::Assert(test) | Action::Assume(test) => {
-                (Some((test, self.span)), &[])
-            }
+            Action::SetFlag(_, test)
+            | Action::Assert(test)
+            | Action::Assume(test)
+            | Action::While(test, _) => (Some((test, self.span)), &[]),
             Action::If(arms, _) => (None, arms),
             _ => (None, &[]),
         };
@@ -287,6 +314,15 @@ impl Test {
         })
     }
 
+    /// The numbers that this expression itself reads.
+    pub fn numbers(&self) -> &[Number] {
+        match self {
+            Self::Numbers(_, sides) | Self::SameTagAt(sides) => &sides[..],
+            Self::HasTagAt(index, _) => std::slice::from_ref(index),
+            _ => &[],
+        }
+    }
+
     /// Whether this expression itself compares by order a value that may vary.
     pub fn orders_values(&self) -> bool {
         match self {
@@ -308,3 +344,29 @@ impl Test {
         })
     }
 }
+
+impl Number {
+    /// This number and all that it contains.
+    pub fn parts(&self) -> impl Iterator<Item = &Number> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let number = pending.pop()?;
+            match number {
+                Self::Cell(_, inner) | Self::Negated(inner) => pending.push(inner),
+                Self::Binary(_, sides) => pending.extend(sides.iter().rev()),
+                _ => {}
+            }
+            Some(number)
+        })
+    }
+}
+
+/// How the array language writes its operators, the loosest first.
+pub(crate) const OPERATORS: [&[(&str, Operator)]; 2] = [
+    &[("+", Operator::Add), ("-", Operator::Subtract)],
+    &[
+        ("*", Operator::Multiply),
+        ("div", Operator::Div),
+        ("mod", Operator::Mod),
+    ],
+];

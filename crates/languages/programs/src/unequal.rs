@@ -16,7 +16,9 @@ pub fn remainder(block: &[Statement], one: Index, other: Index) -> Vec<Statement
 /// value is not that of the nearest of them.
 pub fn seeks_value(body: &[Statement], enclosing: usize) -> bool {
     enclosing > 0
-        && !statements(body).any(|statement| matches!(statement.action, Action::For(_)))
+        && !statements(body).any(|statement| {
+            matches!(statement.action, Action::For(_)) || statement.numbers().next().is_some()
+        })
         && remainder(body, Index::Loop(enclosing - 1), Index::Loop(enclosing)).is_empty()
 }
 

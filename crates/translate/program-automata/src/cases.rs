@@ -88,8 +88,8 @@ impl Backwards<'_, '_> {
             Action::Assert(test) | Action::Assume(test) => self.restrict(after, test, true)?,
             Action::If(arms, otherwise) => self.before_if(arms, otherwise, &after)?,
             Action::For(outer) => self.before_loop(outer, &after)?,
-            Action::SetIndex(..) | Action::SetData(..) => {
-                unreachable!("a program with such variables is not translated")
+            _ => {
+                unreachable!("a program with such a statement is not translated")
             }
         };
         self.simplify(before)

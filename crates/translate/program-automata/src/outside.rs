@@ -2,7 +2,7 @@
 
 use dataword_base::Span;
 use dataword_programs::Program;
-use dataword_programs::tree::{Action, Statement, Test};
+use dataword_programs::tree::{Action, Statement, Test, statements};
 
 /// A place that puts a program outside the translated fragment.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -22,6 +22,8 @@ pub enum Obstacle {
     IndexVariable(String),
     #[error("it nests three loops")]
     DeepLoop,
+    #[error("it goes beyond the paper's grammar")]
+    Wider,
 }
 
 /// The first reason why the program has no class automaton, or `None` if it has one.
@@ -31,6 +33,14 @@ pub fn outside(program: &Program) -> Option<Outside> {
 
 pub(crate) fn obstacles(program: &Program) -> Vec<Outside> {
     let mut found = Vec::new();
+    if !program.is_basic() {
+        let wider = statements(&program.body).find(|statement| !statement.is_basic());
+        let span = wider.map(|statement| statement.span).unwrap_or_default();
+        found.push(Outside {
+            obstacle: Obstacle::Wider,
+            span,
+        });
+    }
     for statement in &program.body {
         obstacles_in(program, statement, 0, &mut found);
     }

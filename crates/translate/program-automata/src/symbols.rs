@@ -105,6 +105,9 @@ impl View {
             }
             Test::HasTag(index, tag) => self.cell(index).tag == tag,
             Test::SameTag(left, right) => self.cell(left).tag == self.cell(right).tag,
+            Test::Numbers(..) | Test::HasTagAt(..) | Test::SameTagAt(_) => {
+                unreachable!("a program with arithmetic is not translated")
+            }
         }
     }
 

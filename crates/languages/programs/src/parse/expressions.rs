@@ -1,11 +1,11 @@
 //! The grammar of expressions, loosest operator first.
 
-use dataword_base::Diagnostic;
+use dataword_base::{Diagnostic, Span, limits};
 use dataword_syntax::{Cursor, Parsed, Reported, Token};
 
 use super::outline::Outline;
 use super::written::{Expression, Form};
-use crate::tree::Comparison;
+use crate::tree::{Comparison, OPERATORS};
 
 /// Where one of these stands for an operand, the operand is most likely missing.
 const KEYWORDS: [&str; 13] = [
@@ -23,7 +23,7 @@ pub(super) fn expression(cursor: &mut Cursor, outline: &Outline) -> Parsed<Expre
         "&" => "write `and`",
         "|" => "write `or`",
         "->" => "write `implies`",
-        "+" | "-" | "*" | "/" => "programs compare values, and have no arithmetic",
+        "/" => "write `div`",
         ":=" => "write `=` to compare",
         _ if comparison(cursor.peek()).is_some() => "join two comparisons with `and`",
         _ => return Ok(parsed),
@@ -85,21 +85,57 @@ fn negation(cursor: &mut Cursor, outline: &Outline) -> Parsed<Expression> {
         Form::Not(Box::new(cursor.nested(|inner| negation(inner, outline))?))
     } else {
         let may_be_tag = comparison(cursor.peek_at(1)).is_some();
-        let left = operand(cursor, outline, may_be_tag)?;
+        let left = arithmetic(cursor, outline, 0, may_be_tag)?;
         let Some(comparison) = comparison(cursor.peek()) else {
             return Ok(left);
         };
         cursor.advance();
-        let right = operand(cursor, outline, matches!(left.form, Form::TagAt(_)))?;
+        let right = arithmetic(cursor, outline, 0, matches!(left.form, Form::TagAt(..)))?;
         Form::Compare(comparison, Box::new([left, right]))
     };
     let span = cursor.span_since(start);
     Ok(Expression { form, span })
 }
 
+/// An expression with no comparison or Boolean operator outside parentheses.
+pub(super) fn sum(cursor: &mut Cursor, outline: &Outline) -> Parsed<Expression> {
+    arithmetic(cursor, outline, 0, false)
+}
+
+/// Operands joined by the operators of this `level` and of tighter ones, grouped to the left.
+fn arithmetic(
+    cursor: &mut Cursor,
+    outline: &Outline,
+    level: usize,
+    may_be_tag: bool,
+) -> Parsed<Expression> {
+    let Some(operators) = OPERATORS.get(level) else {
+        return operand(cursor, outline, may_be_tag);
+    };
+    let mut left = arithmetic(cursor, outline, level + 1, may_be_tag)?;
+    while let Some(&(_, operator)) = operators.iter().find(|(sign, _)| is_keyword(cursor, sign)) {
+        cursor.advance();
+        let right = arithmetic(cursor, outline, level + 1, false)?;
+        let span = left.span.to(right.span);
+        let form = Form::Binary(operator, Box::new([left, right]));
+        left = Expression { form, span };
+        if left.height() > limits::NESTING {
+            let message = format!("this is nested more than {} levels deep", limits::NESTING);
+            let error = Diagnostic::error(span, message);
+            return Err(cursor.error(error.with_help("assign a part of it to a variable")));
+        }
+    }
+    Ok(left)
+}
+
+/// Whether `word` comes next, and is no variable or array of that name that is being assigned.
+pub(super) fn is_keyword(cursor: &Cursor, word: &str) -> bool {
+    cursor.peek().is(word) && !cursor.peek_at(1).is(":=") && !cursor.peek_at(1).is("[")
+}
+
 fn operand(cursor: &mut Cursor, outline: &Outline, may_be_tag: bool) -> Parsed<Expression> {
     let token = *cursor.peek();
-    let is_keyword = KEYWORDS.iter().any(|keyword| token.is(keyword));
+    let is_reserved = KEYWORDS.iter().any(|keyword| token.is(keyword));
     let form = if token.is("(") {
         cursor.advance();
         let inner = cursor.nested(|inner| expression(inner, outline))?;
@@ -108,38 +144,69 @@ fn operand(cursor: &mut Cursor, outline: &Outline, may_be_tag: bool) -> Parsed<E
     } else if token.is("true") || token.is("false") {
         Form::Truth(cursor.advance().is("true"))
     } else if token.is_name() && cursor.peek_at(1).is("[") {
-        cell(cursor)?
+        cell(cursor, outline)?
+    } else if token.is("-") {
+        cursor.advance();
+        Form::Negated(Box::new(
+            cursor.nested(|inner| operand(inner, outline, false))?,
+        ))
+    } else if token.is_name() && cursor.peek_at(1).is("(") {
+        length(cursor)?
     } else if token.is_number() {
         Form::Digits(cursor.advance().text.to_owned())
     } else if token.is("!") {
         let diagnostic = Diagnostic::error(token.span, "expected an expression, found `!`");
         return Err(cursor.error(diagnostic.with_help("write `not`")));
-    } else if is_keyword && !may_be_tag && !outline.assigns(token.text) {
+    } else if is_reserved && !may_be_tag && !outline.assigns(token.text) {
         return Err(cursor.expected("an expression"));
     } else {
         Form::Name(cursor.name("an expression")?)
     };
+    if !matches!(form, Form::Truth(_)) {
+        warn_of_comment(cursor);
+    }
     let span = cursor.span_since(token.span);
     Ok(Expression { form, span })
 }
 
-fn cell(cursor: &mut Cursor) -> Parsed<Form> {
-    const INDICES: &str = "an index is a loop variable or an index variable, with no arithmetic";
-    if !cursor.take("A") {
-        return Err(mismatch(cursor, "a program has one array, called `A`"));
+/// Warns where the operand just read is followed by what is an operator in other languages.
+fn warn_of_comment(cursor: &mut Cursor) {
+    let source = cursor.source();
+    let rest = source[cursor.previous().end..].trim_start_matches([' ', '\t']);
+    let start = source.len() - rest.len();
+    for (sign, word) in [("%", "mod"), ("//", "div")] {
+        if rest.starts_with(sign) {
+            let message =
+                format!("`{sign}` starts a comment, so the rest of this line is not read");
+            let help = format!("write `{word}` for the operator, or `#` for a comment");
+            let span = Span::new(start, start + sign.len());
+            cursor.warn(Diagnostic::warning(span, message).with_help(help));
+        }
     }
+}
+
+fn length(cursor: &mut Cursor) -> Parsed<Form> {
+    if !cursor.take("length") {
+        return Err(mismatch(cursor, "the only function is `length`"));
+    }
+    cursor.expect("(")?;
+    let array = cursor.name("an array")?;
+    cursor.expect(")")?;
+    Ok(Form::Length(array))
+}
+
+pub(super) fn cell(cursor: &mut Cursor, outline: &Outline) -> Parsed<Form> {
+    let array = cursor.name("an array")?;
     cursor.expect("[")?;
-    if cursor.peek().is_number() {
-        let diagnostic = Diagnostic::error(cursor.span(), "a number cannot be an index");
-        return Err(cursor.error(diagnostic.with_help(INDICES)));
+    let index = Box::new(cursor.nested(|inner| sum(inner, outline))?);
+    cursor.expect("]")?;
+    if !cursor.peek().is(".") {
+        return Ok(Form::ValueAt(array, index));
     }
-    let index = cursor.name("an index")?;
-    if !cursor.take("]") {
-        return Err(mismatch(cursor, INDICES));
-    }
-    match cursor.take(".").then(|| cursor.take_any(&["s", "d"])) {
-        Some(Some("s")) => Ok(Form::TagAt(index)),
-        Some(Some(_)) => Ok(Form::ValueAt(index)),
-        _ => Err(mismatch(cursor, "a cell has a tag `.s` and a value `.d`")),
+    cursor.advance();
+    match cursor.take_any(&["s", "d"]) {
+        Some("s") => Ok(Form::TagAt(array, index)),
+        Some(_) => Ok(Form::ValueAt(array, index)),
+        None => Err(mismatch(cursor, "a cell has a tag `.s` and a value `.d`")),
     }
 }

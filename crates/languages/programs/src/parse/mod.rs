@@ -1,10 +1,12 @@
 //! From text to a [`Program`].
 //!
 //! [`outline`] looks ahead for what the grammar cannot see in time, [`statements`] and
-//! [`expressions`] build the untyped tree of [`written`], and [`types`] checks it. A statement
+//! [`expressions`] build the untyped tree of [`written`], and [`types`] and [`assigned`] check it. A statement
 //! with a syntax error is left out and the rest is still checked, so one run reports several.
 
+mod assigned;
 mod expressions;
+mod heading;
 mod layout;
 mod outline;
 mod statements;
@@ -16,6 +18,7 @@ mod written;
 
 use dataword_base::Diagnostic;
 use dataword_syntax::{Cursor, Tags};
+use heading::Heading;
 use outline::Outline;
 use statements::Parser;
 use types::Checker;
@@ -28,16 +31,23 @@ impl Program {
     pub fn parse(text: &str) -> Result<(Program, Vec<Diagnostic>), Vec<Diagnostic>> {
         let mut cursor = Cursor::new(text);
         let mut tags = Tags::parse(&mut cursor);
+        let heading = Heading::parse(&mut cursor);
         let outline = Outline::new(&mut cursor);
         let (body, reach) = Parser::new(&outline, text).file(&mut cursor);
 
-        let variables = Variables::infer(&body);
+        let variables = Variables::infer(&body, heading);
         let mut checker = Checker::new(&mut cursor, &mut tags, &outline, &variables);
         let body = checker.block(&body);
         let reach = reach.map(|reach| checker.reach(&reach));
+        let declarations = variables.declarations();
+        if !cursor.has_errors() {
+            assigned::check(&body, &declarations, &mut cursor);
+        }
         cursor.finish(Ok(Program {
             alphabet: tags.finish(),
-            variables: variables.declarations(),
+            arrays: variables.heading.arrays.into_iter().collect(),
+            inputs: variables.heading.inputs.into_iter().collect(),
+            variables: declarations,
             body,
             reach,
         }))

@@ -3,15 +3,17 @@
 use dataword_base::{Diagnostic, Span};
 use dataword_syntax::{Cursor, Parsed, Reported, Token};
 
-use super::expressions::{expression, mismatch};
+use super::expressions::{cell, expression, is_keyword, mismatch, sum};
 use super::layout::Layout;
 use super::outline::Outline;
-use super::written::{Action, Arm, Expression, Statement};
+use super::written::{Action, Arm, Expression, Form, Range, Statement};
 
 const OPENERS: [&str; 5] = ["assert", "assume", "for", "if", "skip"];
 const CONTINUING: [&str; 6] = ["and", "do", "implies", "not", "or", "then"];
 /// What a word that opens no statement may have been meant as.
-const NEARBY: [&str; 6] = ["and", "else", "implies", "or", "reach", "tags"];
+const NEARBY: [&str; 10] = [
+    "and", "arrays", "break", "else", "implies", "inputs", "or", "reach", "tags", "while",
+];
 
 pub(super) struct Parser<'a> {
     outline: &'a Outline,
@@ -90,6 +92,13 @@ impl<'a> Parser<'a> {
         let token = *cursor.peek();
         let action = if cursor.peek_at(1).is(":=") && token.is_name() {
             self.assignment(cursor)?
+        } else if cursor.peek_at(1).is("[") && token.is_name() {
+            self.store(cursor)?
+        } else if is_keyword(cursor, "break") {
+            cursor.advance();
+            Action::Break
+        } else if is_keyword(cursor, "while") {
+            return self.while_loop(cursor, into);
         } else if token.is("{") {
             return cursor.nested(|inner| self.braces(inner, into));
         } else if token.is("skip") {
@@ -124,6 +133,32 @@ impl<'a> Parser<'a> {
         let name = cursor.name("a variable")?;
         cursor.expect(":=")?;
         Ok(Action::Assign(name, expression(cursor, self.outline)?))
+    }
+
+    fn store(&mut self, cursor: &mut Cursor) -> Parsed<Action> {
+        let start = cursor.span();
+        let Form::ValueAt(array, index) = cell(cursor, self.outline)? else {
+            let error = Diagnostic::error(cursor.span_since(start), "a tag cannot be assigned");
+            return Err(cursor.error(error));
+        };
+        cursor.expect(":=")?;
+        Ok(Action::Store(
+            array,
+            *index,
+            expression(cursor, self.outline)?,
+        ))
+    }
+
+    fn while_loop(&mut self, cursor: &mut Cursor, into: &mut Vec<Statement>) -> Parsed<()> {
+        let start = cursor.advance().span;
+        let test = expression(cursor, self.outline)?;
+        let span = cursor.span_since(start);
+        cursor.expect("do")?;
+        let mut body = Vec::new();
+        self.body(cursor, &mut body, start, "while")?;
+        let action = Action::While(test, body);
+        into.push(Statement { action, span });
+        Ok(())
     }
 
     fn braces(&mut self, cursor: &mut Cursor, into: &mut Vec<Statement>) -> Parsed<()> {
@@ -172,18 +207,23 @@ impl<'a> Parser<'a> {
     fn repetition(&mut self, cursor: &mut Cursor, into: &mut Vec<Statement>) -> Parsed<()> {
         let start = cursor.advance().span;
         let variable = cursor.name("a loop variable")?;
-        for word in [":=", "1", "to", "length", "(", "A", ")"] {
-            if !cursor.take(word) {
-                let help = "every loop is written `for i := 1 to length(A) do`; \
-                    an `if` in it can skip cells";
-                return Err(mismatch(cursor, help));
-            }
-        }
+        cursor.expect(":=")?;
+        let first = sum(cursor, self.outline)?;
+        let Some(direction) = cursor.take_any(&["to", "downto"]) else {
+            return Err(cursor.unexpected());
+        };
+        let last = sum(cursor, self.outline)?;
         let span = cursor.span_since(start);
         cursor.expect("do")?;
         let mut body = Vec::new();
         self.body(cursor, &mut body, start, "for")?;
-        let action = Action::For(variable, body);
+        let action = Action::For(Range {
+            variable,
+            first,
+            last,
+            descends: direction == "downto",
+            body,
+        });
         into.push(Statement { action, span });
         Ok(())
     }
@@ -242,8 +282,11 @@ fn starts_statement(cursor: &Cursor) -> bool {
     let misspelt = [token, next]
         .iter()
         .all(|word| word.is_name() && !continues(word));
-    let opens =
-        OPENERS.iter().any(|word| token.is(word)) || next.is(":=") || misspelt && !next.starts_line;
+    let opens = OPENERS.iter().any(|word| token.is(word))
+        || token.is("while")
+        || next.is(":=")
+        || next.is("[")
+        || misspelt && !next.starts_line;
     token.is("{") || token.is(";") || ends_sequence(cursor, 0) || token.starts_line && opens
 }
 
@@ -257,9 +300,10 @@ fn no_statement(cursor: &mut Cursor) -> Reported {
     cursor.error(match token.text {
         _ if next.is("=") => Diagnostic::error(next.span, "expected `:=`, found `=`")
             .with_help("`:=` assigns, and `=` compares"),
-        "A" if next.is("[") => error.with_help("a program only reads its array"),
-        "while" | "repeat" => error.with_help("the only loop is `for i := 1 to length(A) do`"),
-        "break" | "continue" | "return" => error.with_help("set a variable and test it instead"),
+        "repeat" => error.with_help("the loops are `for` and `while`"),
+        "continue" | "return" => error.with_help("use `if` or `break` instead"),
+        "arrays" | "inputs" => error
+            .with_help("the `arrays` line and then the `inputs` line come before the statements"),
         "begin" | "end" => error.with_help("a block is written `{ … }`"),
         "tags" => error.with_help("the `tags` line comes first"),
         word => error.suggesting(word, OPENERS.into_iter().chain(NEARBY)),

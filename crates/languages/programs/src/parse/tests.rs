@@ -49,10 +49,7 @@ fn diagnostics_are_as_recorded() {
     let recorded = include_str!("diagnostics.txt").replace("\r\n", "\n");
     let current: Vec<String> = recorded.split(SEPARATOR).map(annotated).collect();
     if std::env::var_os("UPDATE_SNAPSHOTS").is_some() {
-        let path = concat!(
-            env!("CARGO_MANIFEST_DIR"),
-            "/src/program/parse/diagnostics.txt"
-        );
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/src/parse/diagnostics.txt");
         return std::fs::write(path, current.join(SEPARATOR)).unwrap();
     }
     for (current, recorded) in current.iter().zip(recorded.split(SEPARATOR)) {

@@ -1,12 +1,17 @@
 //! The values of expressions.
 
+use std::collections::BTreeMap;
+
+use dashu_base::BitTest;
+use dataword_base::{Meter, Stop};
+use dataword_ir::Int;
 use dataword_syntax::Tag;
 
-use crate::tree::{Comparison, Data, Index, Loop, Test};
+use crate::tree::{Comparison, Data, Index, Loop, Number, Test};
 
 /// What a program can ask of its array. Positions count from 0.
 ///
-/// A program only copies and compares values, so an array that is not fully known can hand out
+/// A basic program only copies and compares values, so an array that is not fully known can hand out
 /// any numbers that stand for them.
 pub(crate) trait Cells {
     fn length(&self) -> usize;
@@ -28,33 +33,71 @@ pub(crate) trait Cells {
     }
 }
 
-/// All that an expression can read but for the variables, which differ from run to run.
+/// The input of a program beside `A`. What is not listed is 0.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Given {
+    /// The first values of the other arrays, in the order of the `arrays` line.
+    pub arrays: Vec<Vec<u64>>,
+    pub inputs: Vec<u64>,
+}
+
+/// What differs from run to run.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct State {
+    /// For each basic variable: 0 or 1, a position from 0, or what [`Cells`] gives for a value.
+    pub values: Vec<u64>,
+    /// For each variable that holds a number. It is empty if there is none.
+    pub numbers: Vec<Int>,
+    /// The cells that were written, by array and position.
+    pub written: BTreeMap<(usize, usize), Int>,
+}
+
+/// Why an expression has no value.
+pub(super) enum Halt {
+    /// This array has no cell with this index.
+    OutOfRange(usize, Int),
+    Stopped(Stop),
+}
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+/// All that an expression can read but for the [`State`].
 pub(super) struct Scope<'a, C> {
     pub cells: &'a mut C,
-    /// The position of each enclosing loop.
+    given: &'a Given,
+    pub meter: &'a mut Meter,
+    /// The position of each enclosing loop from 1 to the length.
     pub loops: Vec<usize>,
-    work: usize,
+    /// The variable of each other enclosing `for` loop.
+    pub counters: Vec<Int>,
 }
 
 impl<'a, C: Cells> Scope<'a, C> {
-    pub fn new(cells: &'a mut C) -> Self {
+    pub fn new(cells: &'a mut C, given: &'a Given, meter: &'a mut Meter) -> Self {
         Self {
             cells,
+            given,
+            meter,
             loops: Vec::new(),
-            work: 0,
+            counters: Vec::new(),
         }
     }
 
-    pub fn holds(&mut self, test: &Test, values: &[u64]) -> bool {
-        self.work += 4;
-        match *test {
+    pub fn holds(&mut self, test: &Test, state: &State) -> Result<bool, Halt> {
+        self.meter.spend(4)?;
+        let values = &state.values;
+        Ok(match *test {
             Test::Constant(truth) => truth,
             Test::Flag(variable) => values[variable] != 0,
-            Test::Not(ref inner) => !self.holds(inner, values),
-            Test::All(ref parts) => parts.iter().all(|part| self.holds(part, values)),
-            Test::Any(ref parts) => parts.iter().any(|part| self.holds(part, values)),
+            Test::Not(ref inner) => !self.holds(inner, state)?,
+            Test::All(ref parts) => !self.some_part_is(false, parts, state)?,
+            Test::Any(ref parts) => self.some_part_is(true, parts, state)?,
             Test::Equivalent(ref left, ref right) => {
-                self.holds(left, values) == self.holds(right, values)
+                self.holds(left, state)? == self.holds(right, state)?
             }
             Test::Indices(comparison, left, right) => {
                 let (left, right) = (self.position(left, values), self.position(right, values));
@@ -69,6 +112,74 @@ impl<'a, C: Cells> Scope<'a, C> {
                 let (left, right) = (self.position(left, values), self.position(right, values));
                 self.cells.same_tag(left, right)
             }
+            Test::Numbers(comparison, ref sides) => comparison.holds(
+                self.number(&sides[0], state)?
+                    .cmp(&self.number(&sides[1], state)?),
+            ),
+            Test::HasTagAt(ref index, tag) => {
+                let position = self.place(0, index, state)?;
+                self.cells.has_tag(position, tag)
+            }
+            Test::SameTagAt(ref sides) => {
+                let (left, right) = (
+                    self.place(0, &sides[0], state)?,
+                    self.place(0, &sides[1], state)?,
+                );
+                self.cells.same_tag(left, right)
+            }
+        })
+    }
+
+    /// Goes from left to right, and no further than is needed.
+    fn some_part_is(&mut self, truth: bool, parts: &[Test], state: &State) -> Result<bool, Halt> {
+        for part in parts {
+            if self.holds(part, state)? == truth {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    pub fn number(&mut self, number: &Number, state: &State) -> Result<Int, Halt> {
+        self.meter.spend(8)?;
+        let listed = |list: Option<&u64>| list.copied().unwrap_or(0).into();
+        Ok(match number {
+            Number::Constant(constant) => constant.clone(),
+            Number::Index(index) => (self.position(*index, &state.values) + 1).into(),
+            Number::Data(data) => self.value(*data, &state.values).into(),
+            Number::Variable(variable) => state.numbers[*variable].clone(),
+            Number::Input(input) => listed(self.given.inputs.get(*input)),
+            Number::Counter(depth) => self.counters[*depth].clone(),
+            Number::Length => self.cells.length().into(),
+            Number::Cell(array, index) => {
+                let position = self.place(*array, index, state)?;
+                match (state.written.get(&(*array, position)), array.checked_sub(1)) {
+                    (Some(value), _) => value.clone(),
+                    (None, None) => self.cells.value(position).into(),
+                    (None, Some(other)) => {
+                        listed(self.given.arrays.get(other).and_then(|it| it.get(position)))
+                    }
+                }
+            }
+            Number::Negated(inner) => -self.number(inner, state)?,
+            Number::Binary(operator, sides) => {
+                let (left, right) = (
+                    self.number(&sides[0], state)?,
+                    self.number(&sides[1], state)?,
+                );
+                let [first, second] = [&left, &right].map(|number| 1 + number.bit_len() / 64);
+                self.meter.spend(first.saturating_mul(second))?;
+                operator.apply(&left, &right)
+            }
+        })
+    }
+
+    /// The position of the cell that `index` names.
+    pub fn place(&mut self, array: usize, index: &Number, state: &State) -> Result<usize, Halt> {
+        let index = self.number(index, state)?;
+        match usize::try_from(&index) {
+            Ok(index) if (1..=self.cells.length()).contains(&index) => Ok(index - 1),
+            _ => Err(Halt::OutOfRange(array, index)),
         }
     }
 
@@ -94,9 +205,11 @@ impl<'a, C: Cells> Scope<'a, C> {
             false => after.map_or(0, |after| after + 1),
         }
     }
+}
 
-    /// The work done since the last call.
-    pub fn take_work(&mut self) -> usize {
-        std::mem::take(&mut self.work) + self.cells.take_work()
+impl State {
+    /// About the work of copying it.
+    pub fn size(&self) -> usize {
+        2 * self.values.len() + 10 * self.numbers.len() + 30 * self.written.len()
     }
 }

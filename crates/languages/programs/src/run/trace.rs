@@ -4,20 +4,24 @@ use std::collections::VecDeque;
 use std::fmt;
 
 use dataword_base::Span;
+use dataword_ir::Int;
 
 use super::choices::Choices;
+use super::evaluate::State;
 use crate::Program;
-use crate::tree::{Data, Index, Kind, Test, Variable};
+use crate::tree::{Data, Index, Kind, Number, Test, Variable};
 
 /// How many of the last steps a trace keeps.
 const KEPT: usize = 1000;
 
-/// A failed `assert`, and how a run got there.
+/// A failed `assert` or an index out of range, and how a run got there.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Failure {
     pub span: Span,
-    /// The variable of each enclosing loop, with its position from 1.
-    pub loops: Vec<(String, usize)>,
+    /// The variable of each enclosing loop, with its value.
+    pub loops: Vec<(String, Int)>,
+    /// The cell that does not exist, such as `A[0]`, unless an `assert` fails.
+    pub missing_cell: Option<String>,
     /// The other variables that the `assert` reads.
     pub variables: Vec<(String, Value)>,
     /// The last assignments and choices before it, oldest first.
@@ -29,8 +33,8 @@ pub struct Failure {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TraceStep {
     pub span: Span,
-    /// The variable of each enclosing loop, with its position from 1.
-    pub loops: Vec<(String, usize)>,
+    /// The variable of each enclosing loop, with its value.
+    pub loops: Vec<(String, Int)>,
     pub effect: Effect,
 }
 
@@ -46,12 +50,13 @@ pub enum Effect {
     Chose { then: bool },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Value {
     Boolean(bool),
     /// From 1.
     Index(u64),
     Data(u64),
+    Number(Int),
 }
 
 impl fmt::Display for Value {
@@ -59,6 +64,7 @@ impl fmt::Display for Value {
         match self {
             Self::Boolean(truth) => truth.fmt(out),
             Self::Index(number) | Self::Data(number) => number.fmt(out),
+            Self::Number(number) => number.fmt(out),
         }
     }
 }
@@ -66,16 +72,20 @@ impl fmt::Display for Value {
 /// A step before it is put in words: a long run makes millions, and few are kept.
 struct Noted<'a> {
     span: Span,
-    loops: Vec<(&'a str, usize)>,
+    loops: Vec<(&'a str, Int)>,
     act: Act,
 }
 
-#[derive(Clone, Copy)]
 enum Act {
     Assigned {
         variable: Variable,
-        old: u64,
-        new: u64,
+        value: Value,
+        changed: bool,
+    },
+    Stored {
+        array: usize,
+        position: usize,
+        value: Int,
     },
     Chose {
         then: bool,
@@ -88,7 +98,7 @@ pub(super) struct Tracer<'a> {
     /// The choices still to take `then`, the next one last.
     to_take: Vec<u64>,
     choices_made: u64,
-    loop_names: Vec<&'a str>,
+    loops: Vec<(&'a str, Int)>,
     steps: VecDeque<Noted<'a>>,
     omitted: u64,
     failure: Option<Failure>,
@@ -100,40 +110,71 @@ impl<'a> Tracer<'a> {
             program,
             to_take: choices.taken(),
             choices_made: 0,
-            loop_names: Vec::new(),
+            loops: Vec::new(),
             steps: VecDeque::new(),
             omitted: 0,
             failure: None,
         }
     }
 
-    pub fn enter_loop(&mut self, depth: usize, variable: &'a str) {
-        self.loop_names.truncate(depth);
-        self.loop_names.push(variable);
+    pub fn enter_round(&mut self, variable: &'a str, value: Int) {
+        self.loops.push((variable, value));
     }
 
-    pub fn choose(&mut self, span: Span, loops: &[usize]) -> bool {
+    pub fn leave_round(&mut self) {
+        self.loops.pop();
+    }
+
+    pub fn choose(&mut self, span: Span) -> bool {
         let number = self.choices_made;
         self.choices_made += 1;
         let then = self.to_take.pop_if(|next| *next == number).is_some();
-        self.note(span, loops, Act::Chose { then });
+        self.note(span, Act::Chose { then });
         then
     }
 
-    pub fn assign(&mut self, span: Span, loops: &[usize], variable: Variable, old: u64, new: u64) {
-        self.note(span, loops, Act::Assigned { variable, old, new });
+    /// `state` is that after the assignment.
+    pub fn assign(&mut self, span: Span, variable: Variable, changed: bool, state: &State) {
+        let value = self.value(variable, state);
+        self.note(
+            span,
+            Act::Assigned {
+                variable,
+                value,
+                changed,
+            },
+        );
     }
 
-    pub fn fail(&mut self, span: Span, test: &Test, loops: &[usize], values: &[u64]) {
+    pub fn store(&mut self, span: Span, array: usize, position: usize, value: Int) {
+        self.note(
+            span,
+            Act::Stored {
+                array,
+                position,
+                value,
+            },
+        );
+    }
+
+    pub fn fail(&mut self, span: Span, test: &Test, state: &State) {
+        let numbers = test.parts().flat_map(Test::numbers).flat_map(Number::parts);
         let mut read: Vec<Variable> = test.parts().flat_map(variables_of).flatten().collect();
+        read.extend(numbers.filter_map(variable_of));
         read.sort_unstable();
         read.dedup();
+        let named = |variable| (self.name(variable), self.value(variable, state));
         self.failure = Some(Failure {
-            span,
-            loops: named(self.loop_names.iter().copied().zip(loops.iter().copied())),
-            variables: read.iter().map(|&v| self.variable(v, values[v])).collect(),
-            steps: self.steps.iter().map(|noted| self.step(noted)).collect(),
-            omitted: self.omitted,
+            variables: read.into_iter().map(named).collect(),
+            ..self.failure_at(span)
+        });
+    }
+
+    pub fn miss_cell(&mut self, span: Span, array: usize, index: &Int) {
+        let missing_cell = Some(format!("{}[{index}]", self.program.arrays[array]));
+        self.failure = Some(Failure {
+            missing_cell,
+            ..self.failure_at(span)
         });
     }
 
@@ -141,67 +182,93 @@ impl<'a> Tracer<'a> {
         self.failure
     }
 
-    fn note(&mut self, span: Span, positions: &[usize], act: Act) {
+    fn failure_at(&self, span: Span) -> Failure {
+        Failure {
+            span,
+            loops: named(&self.loops),
+            missing_cell: None,
+            variables: Vec::new(),
+            steps: self.steps.iter().map(|noted| self.step(noted)).collect(),
+            omitted: self.omitted,
+        }
+    }
+
+    fn note(&mut self, span: Span, act: Act) {
         let oldest = (self.steps.len() == KEPT)
             .then(|| self.steps.pop_front())
             .flatten();
         self.omitted += u64::from(oldest.is_some());
         let mut loops = oldest.map_or_else(Vec::new, |oldest| oldest.loops);
-        loops.clear();
-        loops.extend(
-            self.loop_names
-                .iter()
-                .copied()
-                .zip(positions.iter().copied()),
-        );
+        loops.clone_from(&self.loops);
         self.steps.push_back(Noted { span, loops, act });
     }
 
     fn step(&self, noted: &Noted) -> TraceStep {
-        let effect = match noted.act {
-            Act::Chose { then } => Effect::Chose { then },
-            Act::Assigned { variable, old, new } => {
-                let (variable, value) = self.variable(variable, new);
-                Effect::Assigned {
-                    variable,
-                    value,
-                    changed: old != new,
-                }
-            }
+        let effect = match &noted.act {
+            Act::Chose { then } => Effect::Chose { then: *then },
+            Act::Assigned {
+                variable,
+                value,
+                changed,
+            } => Effect::Assigned {
+                variable: self.name(*variable),
+                value: value.clone(),
+                changed: *changed,
+            },
+            Act::Stored {
+                array,
+                position,
+                value,
+            } => Effect::Assigned {
+                variable: format!("{}[{}]", self.program.arrays[*array], position + 1),
+                value: Value::Number(value.clone()),
+                changed: true,
+            },
         };
         TraceStep {
             span: noted.span,
-            loops: named(noted.loops.iter().copied()),
+            loops: named(&noted.loops),
             effect,
         }
     }
 
-    fn variable(&self, variable: Variable, held: u64) -> (String, Value) {
-        let declaration = &self.program.variables[variable];
-        let value = match declaration.kind {
+    fn name(&self, variable: Variable) -> String {
+        self.program.variables[variable].name.clone()
+    }
+
+    fn value(&self, variable: Variable, state: &State) -> Value {
+        let held = state.values[variable];
+        match self.program.variables[variable].kind {
             Kind::Boolean => Value::Boolean(held != 0),
             Kind::Index => Value::Index(held + 1),
             Kind::Data => Value::Data(held),
-        };
-        (declaration.name.clone(), value)
+            Kind::Number(_) => Value::Number(state.numbers[variable].clone()),
+        }
     }
 }
 
-fn named<'a>(loops: impl Iterator<Item = (&'a str, usize)>) -> Vec<(String, usize)> {
-    loops.map(|(name, at)| (name.to_owned(), at + 1)).collect()
+fn named(loops: &[(&str, Int)]) -> Vec<(String, Int)> {
+    loops
+        .iter()
+        .map(|(name, value)| ((*name).to_owned(), value.clone()))
+        .collect()
+}
+
+fn variable_of(number: &Number) -> Option<Variable> {
+    match *number {
+        Number::Variable(variable)
+        | Number::Index(Index::Variable(variable))
+        | Number::Data(Data::Variable(variable) | Data::Cell(Index::Variable(variable))) => {
+            Some(variable)
+        }
+        _ => None,
+    }
 }
 
 /// The variables that `test` itself reads.
 fn variables_of(test: &Test) -> [Option<Variable>; 2] {
-    let of_index = |index| match index {
-        Index::Variable(variable) => Some(variable),
-        Index::Loop(_) => None,
-    };
-    let of_data = |data| match data {
-        Data::Variable(variable) => Some(variable),
-        Data::Cell(index) => of_index(index),
-        Data::Constant(_) => None,
-    };
+    let of_index = |index| variable_of(&Number::Index(index));
+    let of_data = |data| variable_of(&Number::Data(data));
     match *test {
         Test::Flag(variable) => [Some(variable), None],
         Test::HasTag(index, _) => [of_index(index), None],

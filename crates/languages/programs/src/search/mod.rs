@@ -1,4 +1,4 @@
-//! A search for a shortest accepted array, for every program.
+//! A search for a shortest accepted array, for every basic program.
 //!
 //! For each length in turn, the interpreter runs on an array of which nothing is known. Where the
 //! program asks something that the earlier answers leave open, one answer is taken and the other
@@ -17,7 +17,7 @@ use samples::Sampling;
 
 use super::run::Cells;
 use super::tree::Comparison;
-use super::{Goal, Program};
+use super::{Given, Goal, Program};
 
 /// The budget is looked at between statements. One that takes more work than this stops asking,
 /// and the run starts again from what it has learnt.
@@ -107,7 +107,9 @@ impl OpenArray<'_> {
         goal: &Goal,
         meter: &mut Meter,
     ) -> Result<Option<Vec<Event>>, Stop> {
-        let accepted = program.execute(self, goal, meter)?.accepted;
+        let accepted = program
+            .execute(self, &Given::default(), goal, meter)?
+            .accepted;
         meter.spend(200 + self.take_work())?;
         if !accepted || self.cut_short {
             return Ok(None);

@@ -1,4 +1,4 @@
-//! Different accepted arrays of any program, for use as test data.
+//! Different accepted arrays of a basic program, for use as test data.
 //!
 //! Once a run is accepted, the search goes on to settle every tag and every comparison that the
 //! program could make. So no two arrays are the same up to a renaming that keeps the constants,
