@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use dataword_engines::EngineId;
 
+use crate::methods::METHODS;
 use crate::{Error, ErrorKind};
 
 /// One way to search for a witness or a proof. Which engines exist may change between versions,
@@ -17,22 +18,51 @@ use crate::{Error, ErrorKind};
 /// # Ok::<(), dataword::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Engine(pub(crate) EngineId);
+pub struct Engine(pub(crate) Id);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Id {
+    Counters(EngineId),
+    /// A position in [`METHODS`].
+    Program(usize),
+}
 
 impl Engine {
     /// Every engine.
     pub fn all() -> impl Iterator<Item = Self> {
-        EngineId::all().map(Self)
+        let for_programs = (0..METHODS.len()).map(Id::Program);
+        EngineId::all()
+            .map(Id::Counters)
+            .chain(for_programs)
+            .map(Self)
+    }
+
+    pub(crate) fn of_counters(engine: EngineId) -> Self {
+        Self(Id::Counters(engine))
+    }
+
+    /// `None` if it works on programs, and not on counter systems.
+    pub(crate) fn for_counters(self) -> Option<EngineId> {
+        match self.0 {
+            Id::Counters(engine) => Some(engine),
+            Id::Program(_) => None,
+        }
     }
 
     /// The name that `--engine` takes.
     pub fn name(self) -> &'static str {
-        self.0.name()
+        match self.0 {
+            Id::Counters(engine) => engine.name(),
+            Id::Program(position) => METHODS[position].name,
+        }
     }
 
     /// What it does, in a line.
     pub fn summary(self) -> &'static str {
-        self.0.summary()
+        match self.0 {
+            Id::Counters(engine) => engine.summary(),
+            Id::Program(position) => METHODS[position].summary,
+        }
     }
 }
 

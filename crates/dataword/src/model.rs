@@ -119,7 +119,9 @@ impl Model {
     /// Runs the model's own interpreter on a data word, which owes nothing to the translations.
     pub(crate) fn interpret(&self, word: &Word, meter: &mut Meter) -> Result<bool, Error> {
         match word.over(self.alphabet()?) {
-            Some(events) if !events.is_empty() => self.language().interpret(self, &events, meter),
+            Some(events) if !events.is_empty() => {
+                self.language().accepts(self, word, &events, meter)
+            }
             _ if self.kind() == ModelKind::Machine => Err(self.is_not(OVER_DATA_WORDS)),
             _ => Ok(false),
         }

@@ -120,7 +120,7 @@ impl Options {
     /// `shortest_within` is the length up to which a run must be a shortest one.
     pub(crate) fn for_engines(&self, shortest_within: usize) -> dataword_engines::Options {
         dataword_engines::Options {
-            engine: self.engine.map(|engine| engine.0),
+            engine: self.engine.and_then(Engine::for_counters),
             threads: self.thread_count(),
             shortest_within,
             work: self.work_limit,

@@ -83,7 +83,7 @@ impl Question {
             (_, None, _) => false,
             (Some(program), Some(array), _) => {
                 let goal = model.program_goal()?;
-                let execution = program.run(&array, &goal, meter)?;
+                let execution = program.run_with(&array, &word.given_to(program)?, &goal, meter)?;
                 failure = execution.failure.filter(|_| goal == program::Goal::Asserts);
                 execution.accepted
             }

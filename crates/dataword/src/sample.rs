@@ -1,8 +1,8 @@
 //! Accepted words, as test data.
 
 use dataword_automata::sample;
-use dataword_base::Meter;
-use dataword_logs::csv_field;
+use dataword_base::{Meter, Stop};
+use dataword_syntax::Alphabet;
 
 use crate::{Error, Model, Options, Verdict, Word};
 
@@ -23,6 +23,25 @@ pub struct Samples {
     pub words: Vec<Word>,
     /// What ran out before enough were found.
     pub stopped: Option<String>,
+}
+
+/// What a language finds.
+pub(crate) struct Sampled {
+    pub words: Vec<Word>,
+    pub stopped: Option<Stop>,
+}
+
+impl Sampled {
+    pub fn over(alphabet: &Alphabet, found: sample::Samples) -> Self {
+        let words = found
+            .words
+            .into_iter()
+            .map(|events| Word::new(alphabet, events));
+        Self {
+            words: words.collect(),
+            stopped: found.stopped,
+        }
+    }
 }
 
 impl Sampling {
@@ -46,14 +65,12 @@ impl Sampling {
 }
 
 impl Samples {
-    /// CSV with the columns `word` (its number, from 1), `tag` and `value`.
+    /// CSV with the column `word` (its number, from 1), and then those of [`Word::to_csv`].
     pub fn to_csv(&self) -> String {
-        let mut text = String::from("word,tag,value\n");
+        let header = self.words.first().unwrap_or(&Word::default()).csv_header();
+        let mut text = format!("word,{header}\n");
         for (number, word) in (1..).zip(&self.words) {
-            text.extend(
-                word.iter()
-                    .map(|(tag, value)| format!("{number},{},{value}\n", csv_field(tag))),
-            );
+            text.extend(word.csv_rows().map(|row| format!("{number},{row}\n")));
         }
         text
     }
@@ -122,13 +139,8 @@ impl Model {
     ) -> Result<Samples, Error> {
         options.progress.begin("sampling");
         let found = self.language().sample(self, &sampling.0, meter)?;
-        let alphabet = self.alphabet()?;
         Ok(Samples {
-            words: found
-                .words
-                .into_iter()
-                .map(|events| Word::new(alphabet, events))
-                .collect(),
+            words: found.words,
             stopped: found.stopped.map(|stop| stop.to_string()),
         })
     }

@@ -3,12 +3,13 @@
 use std::fmt;
 use std::time::Duration;
 
+use dataword_ir::{Action, Check, statements};
 use dataword_properties::Properties;
 use serde::{Deserialize, Serialize};
 
 use crate::certificate::Checked;
 use crate::question::Witness;
-use crate::{Engine, FailedAssert, Question, Run, Word};
+use crate::{Engine, FailedAssert, Inputs, Question, Run, Word};
 
 /// Whether some input is accepted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -39,6 +40,7 @@ pub struct Solution {
 pub(crate) enum Evidence {
     Word(Witness, Option<FailedAssert>),
     Run(Run),
+    Inputs(Inputs, FailedAssert),
     Proof(Checked),
     /// Why there is none.
     Lacking(String),
@@ -93,7 +95,7 @@ impl Solution {
     /// The answer.
     pub fn verdict(&self) -> Verdict {
         match self.evidence {
-            Evidence::Word(..) | Evidence::Run(_) => Verdict::Nonempty,
+            Evidence::Word(..) | Evidence::Run(_) | Evidence::Inputs(..) => Verdict::Nonempty,
             Evidence::Proof(..) => Verdict::Empty,
             Evidence::Lacking(_) => Verdict::Unknown,
         }
@@ -120,6 +122,35 @@ impl Solution {
         }
     }
 
+    /// What a C program reads from outside in a run that fails.
+    pub fn inputs(&self) -> Option<&Inputs> {
+        match &self.evidence {
+            Evidence::Inputs(inputs, _) => Some(inputs),
+            _ => None,
+        }
+    }
+
+    /// For a proof about a C program, the kinds of undefined behaviour that end a run instead of
+    /// failing it, by the names that `--check` takes.
+    pub fn assumed_away(&self) -> Vec<&'static str> {
+        let model = &self.question.model;
+        let is_proved =
+            matches!(self.evidence, Evidence::Proof(_)) && model.language().alphabet().is_none();
+        let Some(Ok(program)) = is_proved.then(|| model.language().intermediate(model)) else {
+            return Vec::new();
+        };
+        let is_assumed = |kind: &(Check, _)| {
+            statements(&program.body)
+                .any(|it| matches!(it.action, Action::Assume(_, check) if check == kind.0))
+        };
+        let kinds = [(Check::Bounds, "bounds"), (Check::Overflow, "overflow")];
+        kinds
+            .into_iter()
+            .filter(is_assumed)
+            .map(|(_, name)| name)
+            .collect()
+    }
+
     /// Whether the witness or run is known to be a shortest one. For any model but a net, the
     /// portfolio looks for a shortest one where 10 events or steps are enough.
     pub fn is_shortest(&self) -> bool {
@@ -130,6 +161,7 @@ impl Solution {
     pub fn failed_assert(&self) -> Option<&FailedAssert> {
         match &self.evidence {
             Evidence::Word(_, failure) => failure.as_ref(),
+            Evidence::Inputs(_, failure) => Some(failure),
             _ => None,
         }
     }

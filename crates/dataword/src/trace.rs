@@ -1,12 +1,14 @@
 //! A failed `assert` and the steps that led to it.
 
+use dataword_base::Span;
+use dataword_ir::Int;
 use dataword_programs as program;
 use dataword_programs::Effect;
 use serde::Serialize;
 
 use crate::source::Source;
 
-/// The `assert` that fails on a witness.
+/// The `assert`, or the other statement, that fails on a witness.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct FailedAssert {
@@ -14,6 +16,9 @@ pub struct FailedAssert {
     pub line: usize,
     /// The statement, on one line.
     pub text: String,
+    /// What goes wrong there, unless it is an assertion that does not hold.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cause: Option<String>,
     /// The variables of the loops around it and those that it reads, each as `name = value`.
     pub state: Vec<String>,
     /// The last choices and changes before it, oldest first.
@@ -43,9 +48,9 @@ impl FailedAssert {
     pub(crate) fn showing(
         source: &Source,
         failure: &program::Failure,
-        show: impl Fn(program::Value) -> String,
+        show: impl Fn(&program::Value) -> String,
     ) -> Self {
-        let positions = |loops: &[(String, usize)]| -> Vec<String> {
+        let positions = |loops: &[(String, Int)]| -> Vec<String> {
             loops
                 .iter()
                 .map(|(name, position)| format!("{name} = {position}"))
@@ -56,7 +61,7 @@ impl FailedAssert {
                 Effect::Assigned { changed: false, .. } => return None,
                 Effect::Assigned {
                     variable, value, ..
-                } => format!("{variable} := {}", show(*value)),
+                } => format!("{variable} := {}", show(value)),
                 Effect::Chose { then: true } => "`if *` takes `then`".to_owned(),
                 Effect::Chose { then: false } => "`if *` passes over `then`".to_owned(),
             };
@@ -71,22 +76,34 @@ impl FailedAssert {
             failure
                 .variables
                 .iter()
-                .map(|(name, value)| format!("{name} = {}", show(*value))),
+                .map(|(name, value)| format!("{name} = {}", show(value))),
         );
-        let statement = source
-            .text
-            .get(failure.span.start..failure.span.end)
-            .unwrap_or_default();
         Self {
-            line: failure.span.line(&source.text),
+            cause: failure
+                .missing_cell
+                .as_ref()
+                .map(|cell| format!("there is no cell {cell}")),
+            state,
+            steps: failure.steps.iter().filter_map(step).collect(),
+            complete: failure.omitted == 0,
+            ..Self::at(source, failure.span)
+        }
+    }
+
+    /// With no more than its place.
+    pub(crate) fn at(source: &Source, span: Span) -> Self {
+        let statement = source.text.get(span.start..span.end).unwrap_or_default();
+        Self {
+            line: span.line(&source.text),
             text: statement
                 .lines()
                 .map(str::trim)
                 .collect::<Vec<_>>()
                 .join(" "),
-            state,
-            steps: failure.steps.iter().filter_map(step).collect(),
-            complete: failure.omitted == 0,
+            cause: None,
+            state: Vec::new(),
+            steps: Vec::new(),
+            complete: false,
         }
     }
 }

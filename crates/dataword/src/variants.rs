@@ -57,7 +57,10 @@ impl Word {
             .filter(|&at| Some(self.events[at].tag) == rest)
             .collect();
         let tagged = |choices: &[usize]| {
-            let mut word = Word::new(wide, self.events.clone());
+            let mut word = Word {
+                alphabet: wide.clone(),
+                ..self.clone()
+            };
             for (&at, &choice) in open.iter().zip(choices) {
                 word.events[at].tag = tags[choice];
             }

@@ -4,8 +4,11 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
 
+use dataword_logs::csv_field;
 use dataword_syntax::{Alphabet, Event, Tag};
 use serde::{Deserialize, Serialize, Serializer};
+
+use crate::given::Named;
 
 /// A sequence of events, each a tag and a value; for a program, an array.
 ///
@@ -19,6 +22,7 @@ use serde::{Deserialize, Serialize, Serializer};
 pub struct Word {
     pub(crate) alphabet: Alphabet,
     pub(crate) events: Vec<Event>,
+    pub(crate) given: Named,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -48,13 +52,39 @@ impl Word {
 
     /// A log that `check` reads back unchanged, and that no spreadsheet runs as a formula.
     pub fn to_csv(&self) -> String {
-        dataword_logs::write_csv(self.iter())
+        let lines = std::iter::once(self.csv_header()).chain(self.csv_rows());
+        lines.map(|line| line + "\n").collect()
+    }
+
+    /// After `tag` and `value`, a program's other arrays and its inputs each have a column.
+    pub(crate) fn csv_header(&self) -> String {
+        let others = self.arrays().keys().chain(self.inputs().keys());
+        others.fold("tag,value".to_owned(), |line, name| {
+            line + "," + &csv_field(name)
+        })
+    }
+
+    pub(crate) fn csv_rows(&self) -> impl Iterator<Item = String> {
+        self.iter().enumerate().map(|(row, (tag, value))| {
+            let cells = self
+                .arrays()
+                .values()
+                .map(|values| values.get(row).unwrap_or(&0));
+            let numbers = [&value]
+                .into_iter()
+                .chain(cells)
+                .chain(self.inputs().values());
+            numbers.fold(csv_field(tag).into_owned(), |line, number| {
+                format!("{line},{number}")
+            })
+        })
     }
 
     pub(crate) fn new(alphabet: &Alphabet, events: Vec<Event>) -> Self {
         Self {
             alphabet: alphabet.clone(),
             events,
+            given: Named::default(),
         }
     }
 
@@ -84,7 +114,7 @@ impl<T: AsRef<str>> FromIterator<(T, u64)> for Word {
 
 impl PartialEq for Word {
     fn eq(&self, other: &Self) -> bool {
-        self.iter().eq(other.iter())
+        self.iter().eq(other.iter()) && self.given == other.given
     }
 }
 

@@ -5,6 +5,7 @@ pub mod decode;
 mod diagnostic;
 pub mod graph;
 pub mod limits;
+pub mod schedule;
 
 pub use budget::{Budget, Meter, Stop};
 pub use diagnostic::{Diagnostic, Severity, Span, nearest};

@@ -27,10 +27,11 @@ use serde_json::Value;
 pub(crate) use subject::Asked;
 use subject::Subject;
 
+use crate::given::Named;
 use crate::question::{Replay, Witness};
 use crate::solution::Evidence;
 use crate::word::NamedEvent;
-use crate::{Error, Options, Question, Solution, Step, Verdict, Word};
+use crate::{Error, Inputs, Options, Question, Solution, Step, Verdict, Word};
 
 const FORMAT: &str = "dataword-certificate";
 const VERSION: u64 = 2;
@@ -66,6 +67,10 @@ struct Written<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     witness: Option<&'a Word>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    given: Option<&'a Named>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    failing_run: Option<&'a Inputs>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     letters: Option<Vec<&'a str>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     initial: Option<&'a BTreeMap<String, u64>>,
@@ -91,6 +96,9 @@ struct Read<'a> {
     verdict: Verdict,
     #[serde(borrow)]
     witness: Option<Vec<NamedEvent<'a>>>,
+    #[serde(default)]
+    given: Named,
+    failing_run: Option<Inputs>,
     letters: Option<Vec<String>>,
     initial: Option<BTreeMap<String, u64>>,
     run: Option<Value>,
@@ -129,6 +137,11 @@ impl Solution {
             question: self.question.subject().ok()?,
             verdict: self.verdict(),
             witness: self.witness(),
+            given: self
+                .witness()
+                .map(|word| &word.given)
+                .filter(|given| **given != Named::default()),
+            failing_run: self.inputs(),
             letters,
             initial: self.run().and_then(|run| run.initial()),
             run: self.run().map(|run| run.steps()),
@@ -269,6 +282,12 @@ impl<'a> Read<'a> {
                     .map(drop)
                     .map_err(Error::refused)
             }
+            _ if let (Some(Inputs(run)), None) = (&self.failing_run, &question.conclusion) => {
+                let (model, language) = (&question.model, question.model.language());
+                language
+                    .failing_run(model, &*language.intermediate(model)?, run.clone(), meter)
+                    .map(drop)
+            }
             _ => match question.replay(&self.witness(question)?, meter)? {
                 Replay::Confirmed(_) => Ok(()),
                 Replay::Denied(cause) => Err(Error::refused(cause)),
@@ -306,6 +325,10 @@ impl<'a> Read<'a> {
                 Some(letters.collect::<Option<_>>().ok_or_else(unknown)?)
             }
             _ => None,
+        };
+        let word = Word {
+            given: self.given.clone(),
+            ..word
         };
         Ok(Witness { word, letters })
     }

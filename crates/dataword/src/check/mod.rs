@@ -3,6 +3,7 @@
 //! Properties and automata become rules that a monitor checks as the events arrive. Where the rules
 //! cannot settle the verdict, the log is also kept, and [`whole`] looks at it in the end.
 
+mod columns;
 mod compile;
 mod history;
 mod input;
@@ -18,13 +19,14 @@ mod whole;
 
 use std::path::Path;
 
+use columns::Columns;
 use dataword_automata::Automaton;
 use dataword_automata::machine::Machine;
 use dataword_base::Meter;
 use dataword_logic::{Evaluator, Sentences};
 use dataword_logs::{Request, Tags, excerpt};
 use dataword_monitor::{Finding, Monitor, Recording, Rule, View};
-use dataword_programs::Program;
+use dataword_programs::{Given, Program};
 use dataword_properties::Properties;
 use dataword_syntax::Alphabet;
 pub use log::Log;
@@ -100,7 +102,10 @@ impl Model {
         Ok(Checker {
             sentences: sentences.transpose()?,
             model: self.clone(),
-            request: Request::new(tags),
+            request: Request {
+                fields: self.get().map(Columns::fields).unwrap_or_default(),
+                ..Request::new(tags)
+            },
             rules,
             interpreted,
             view,
@@ -204,7 +209,9 @@ impl Checker {
 
         let mut monitor = Monitor::new(&self.rules);
         let mut recording = (!self.is_streaming()).then(Recording::default);
+        let mut columns = self.model.get().map(Columns::new);
         let mut ending = pass.read(logs, &mut |batch, meter: &mut Meter| {
+            columns.iter_mut().for_each(|columns| columns.feed(batch));
             let mut findings = Vec::new();
             let fed = monitor.feed(batch, &mut findings, meter);
             if self.is_settled_by(&findings) {
@@ -228,9 +235,13 @@ impl Checker {
                 .as_ref()
                 .filter(|_| !self.is_settled_by(&findings))
             {
+                let given = columns
+                    .map(|it| it.finish(&log_names))
+                    .transpose()?
+                    .unwrap_or_default();
                 ending = self
                     .interpret(recording, &mut pass, &mut false_ones)
-                    .and_then(|()| self.search(recording, &log_names, &mut pass))
+                    .and_then(|()| self.search(recording, &given, &log_names, &mut pass))
                     .map(|found| rejection = found);
             }
             announce(findings);
@@ -305,6 +316,7 @@ impl Checker {
     fn search(
         &self,
         recording: &Recording,
+        given: &Given,
         log_names: &[String],
         pass: &mut Pass,
     ) -> Result<Option<Rejection>, Error> {
@@ -316,10 +328,10 @@ impl Checker {
         match (self.model.get::<Program>(), &self.view) {
             (Some(program), _) => {
                 let goal = self.model.program_goal()?;
-                let (rejection, is_discarded) = whole.program(&self.model, program, &goal)?;
+                let (rejection, is_discarded) =
+                    whole.program(&self.model, program, &goal, given)?;
                 if is_discarded {
-                    let message =
-                        "an `assume` fails on this log, so the program is not run to its end";
+                    let message = "an `assume` fails on this log or a loop never ends, so the program is not run to its end";
                     pass.warnings.push(Diagnostic::warning(message));
                 }
                 Ok(rejection)

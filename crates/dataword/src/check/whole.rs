@@ -4,9 +4,10 @@ use std::collections::HashMap;
 
 use dataword_automata::machine::Machine;
 use dataword_base::Meter;
+use dataword_ir::Int;
 use dataword_logs::excerpt;
 use dataword_monitor::{Recording, View};
-use dataword_programs::{Failure, Goal, Program, Value};
+use dataword_programs::{Failure, Given, Goal, Program, Value};
 use dataword_syntax::{Event, Tag};
 
 use super::pass::Pass;
@@ -73,13 +74,15 @@ impl Whole<'_> {
         model: &Model,
         program: &Program,
         goal: &Goal,
+        given: &Given,
     ) -> Result<(Option<Rejection>, bool), Error> {
         let numbers = program
             .needs_numbers()
             .then(|| self.numbers())
             .transpose()?;
         let array = numbers.as_ref().unwrap_or(&self.recording.events);
-        let execution = program.run(array, goal, &mut self.begin("running the program"))?;
+        let execution =
+            program.run_with(array, given, goal, &mut self.begin("running the program"))?;
         let rejection = match (&execution.failure, goal) {
             (Some(failure), _) => Some(self.failed_assert(model, failure, numbers.is_some())),
             (None, Goal::Reach(_)) if !execution.accepted => {
@@ -121,7 +124,7 @@ impl Whole<'_> {
                 let (file, line) = self.place(at);
                 let message = format!("the value {} is not a natural number below 2^64", excerpt(&text()));
                 Error::new(ErrorKind::Input, message)
-                    .with_help("the program has a data constant or compares values by order, so it needs numbers")
+                    .with_help("the program has a data constant, orders values or computes with them, so it needs numbers")
                     .at(Location::at_line(file, line as usize))
             })?;
             Ok(Event { value, ..*event })
@@ -138,14 +141,24 @@ impl Whole<'_> {
     fn failed_assert(&self, model: &Model, failure: &Failure, has_numbers: bool) -> Rejection {
         let value_at = |event: usize| self.recording.value(self.recording.events[event].value);
         let mut failed = FailedAssert::showing(model.source(), failure, |value| match value {
-            Value::Data(number) if !has_numbers => self.recording.value(number),
+            Value::Data(number) if !has_numbers => self.recording.value(*number),
             other => other.to_string(),
         });
-        for (shown, (_, position)) in failed.state.iter_mut().zip(&failure.loops) {
-            let (file, line) = self.place(position - 1);
-            *shown += &format!(" ({file}:{line})");
+        let cell_at = |(_, index): &(String, Int)| {
+            let cell = usize::try_from(index).ok()?.checked_sub(1);
+            cell.filter(|&cell| cell < self.recording.events.len())
+        };
+        for (shown, cell) in failed
+            .state
+            .iter_mut()
+            .zip(failure.loops.iter().map(cell_at))
+        {
+            shown.extend(
+                cell.map(|cell| self.place(cell))
+                    .map(|(file, line)| format!(" ({file}:{line})")),
+            );
         }
-        let cell = failure.loops.first().map(|(_, position)| position - 1);
+        let cell = failure.loops.first().and_then(cell_at);
         let violation = Violation {
             value: cell.map(value_at),
             ..self.violation(cell)

@@ -60,20 +60,38 @@ pub fn table<const N: usize>(
     header: Option<[&str; N]>,
     rows: impl Iterator<Item = [String; N]>,
 ) -> io::Result<()> {
-    let rows = rows.map(|row| row.map(|cell| escape(&cell).into_owned()));
-    let rows: Vec<_> = header
-        .map(|header| header.map(str::to_owned))
+    let header = header.map(|header| header.map(str::to_owned));
+    columns(
+        out,
+        header.as_ref().map(|it| &it[..]),
+        rows.map(Vec::from).collect(),
+    )
+}
+
+/// As [`table`], for any number of columns.
+pub fn columns(
+    out: &mut dyn Write,
+    header: Option<&[String]>,
+    rows: Vec<Vec<String>>,
+) -> io::Result<()> {
+    let escaped = |row: &[String]| row.iter().map(|cell| escape(cell).into_owned()).collect();
+    let rows: Vec<Vec<String>> = header
         .into_iter()
-        .chain(rows)
+        .chain(rows.iter().map(Vec::as_slice))
+        .map(escaped)
         .collect();
-    let widths: [usize; N] = std::array::from_fn(|column| {
+    let width = |column: usize| {
         rows.iter()
             .map(|row| row[column].width())
             .max()
             .unwrap_or(0)
-    });
+    };
+    let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
     for (number, row) in rows.iter().enumerate() {
-        let cells = row.iter().zip(widths).filter(|&(_, width)| width > 0);
+        let cells = row
+            .iter()
+            .zip(widths.iter().copied())
+            .filter(|&(_, width)| width > 0);
         let line: String = cells
             .map(|(cell, width)| format!("  {cell}{}", " ".repeat(width - cell.width())))
             .collect();

@@ -8,6 +8,7 @@ use dataword_syntax::Alphabet;
 use super::Language;
 use crate::classify::details::{Details, Test};
 use crate::encoding::Encoding;
+use crate::sample::Sampled;
 use crate::{Classification, Error, Fragment, Model, ModelKind, Progress};
 
 impl Language for Machine {
@@ -42,8 +43,11 @@ impl Language for Machine {
         _: &Model,
         wanted: &sample::Options,
         meter: &mut Meter,
-    ) -> Result<sample::Samples, Error> {
-        Ok(sample::tag_words(self, wanted, meter))
+    ) -> Result<Sampled, Error> {
+        Ok(Sampled::over(
+            self.alphabet(),
+            sample::tag_words(self, wanted, meter),
+        ))
     }
 
     fn draw(

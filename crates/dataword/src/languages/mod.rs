@@ -11,6 +11,7 @@ mod program;
 pub(crate) mod properties;
 
 use std::any::Any;
+use std::borrow::Cow;
 use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
@@ -22,10 +23,11 @@ use crate::certificate::{Asked, Proof, Stored};
 use crate::classify::of_automaton;
 use crate::encoding::Encoding;
 use crate::model::OVER_DATA_WORDS;
+use crate::sample::Sampled;
 use crate::solution::Evidence;
 use crate::solve::Search;
 use crate::source::Source;
-use crate::{Classification, Error, Model, ModelKind, Progress, Question};
+use crate::{Classification, Error, Inputs, Model, ModelKind, Progress, Question, Word};
 
 /// What the library asks of a parsed model.
 ///
@@ -43,6 +45,17 @@ pub(crate) trait Language: Any + Debug + Send + Sync + UnwindSafe + RefUnwindSaf
     /// Whether the plain interpreter accepts a word that is not empty.
     fn interpret(&self, model: &Model, _word: &[Event], _: &mut Meter) -> Result<bool, Error> {
         Err(model.is_not(OVER_DATA_WORDS))
+    }
+
+    /// As [`Self::interpret`], for a language that reads more of `word` than its `events`.
+    fn accepts(
+        &self,
+        model: &Model,
+        _word: &Word,
+        events: &[Event],
+        meter: &mut Meter,
+    ) -> Result<bool, Error> {
+        self.interpret(model, events, meter)
     }
 
     /// Its class automaton.
@@ -70,6 +83,26 @@ pub(crate) trait Language: Any + Debug + Send + Sync + UnwindSafe + RefUnwindSaf
         stored.read_standard(meter)
     }
 
+    /// For a program: the intermediate form that fails exactly where the model meets its goal.
+    fn intermediate(&self, model: &Model) -> Result<Cow<'_, dataword_ir::Program>, Error> {
+        Err(model.is_not("a program"))
+    }
+
+    /// Replays a failing run of `program`, its intermediate form, and puts it in the user's terms.
+    fn failing_run(
+        &self,
+        model: &Model,
+        program: &dataword_ir::Program,
+        run: dataword_ir::Inputs,
+        meter: &mut Meter,
+    ) -> Result<Evidence, Error> {
+        let inputs = Inputs(run);
+        let failure = inputs.replay(program, model.source(), meter)?;
+        let failure =
+            failure.ok_or_else(|| Error::refused("the program does not fail on these inputs"))?;
+        Ok(Evidence::Inputs(inputs, failure))
+    }
+
     /// Whether the text alone shows that question to be decidable.
     fn is_plainly_decidable(&self, _model: &Model) -> bool {
         false
@@ -90,8 +123,9 @@ pub(crate) trait Language: Any + Debug + Send + Sync + UnwindSafe + RefUnwindSaf
         model: &Model,
         wanted: &sample::Options,
         meter: &mut Meter,
-    ) -> Result<sample::Samples, Error> {
-        Ok(sample::words(&model.exact_automaton(meter)?, wanted, meter))
+    ) -> Result<Sampled, Error> {
+        let found = sample::words(&model.exact_automaton(meter)?, wanted, meter);
+        Ok(Sampled::over(model.alphabet()?, found))
     }
 
     fn draw(

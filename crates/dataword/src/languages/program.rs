@@ -1,11 +1,14 @@
 //! Array programs.
 
+use std::borrow::Cow;
+use std::collections::HashSet;
+
 use dataword_automata::{Factored, sample};
-use dataword_base::Meter;
+use dataword_base::{Meter, Stop, limits};
 use dataword_program_automata::{
     Fault, TranslateError, conditions, is_plainly_decidable, outside, translate,
 };
-use dataword_programs::{Goal, Program};
+use dataword_programs::{Goal, LENGTH, Program};
 use dataword_syntax::{Alphabet, Event};
 
 use super::Language;
@@ -13,9 +16,11 @@ use crate::certificate::Asked;
 use crate::classify::details::{Condition, Conditions, Faulty};
 use crate::classify::of_automaton;
 use crate::encoding::{Encoding, LOWERING};
+use crate::question::{Replay, Witness};
+use crate::sample::Sampled;
 use crate::solution::Evidence;
 use crate::solve::Search;
-use crate::{Classification, Error, Fragment, Model, ModelKind, Progress};
+use crate::{Classification, Error, Fragment, Model, ModelKind, Progress, Question, Word};
 
 impl Language for Program {
     fn kind(&self) -> ModelKind {
@@ -30,8 +35,15 @@ impl Language for Program {
         Some(self.alphabet())
     }
 
-    fn interpret(&self, model: &Model, array: &[Event], meter: &mut Meter) -> Result<bool, Error> {
-        Ok(self.run(array, &model.program_goal()?, meter)?.accepted)
+    fn accepts(
+        &self,
+        model: &Model,
+        word: &Word,
+        array: &[Event],
+        meter: &mut Meter,
+    ) -> Result<bool, Error> {
+        let (given, goal) = (word.given_to(self)?, model.program_goal()?);
+        Ok(self.run_with(array, &given, &goal, meter)?.accepted)
     }
 
     fn automaton(&self, model: &Model, meter: &mut Meter) -> Result<Factored, Error> {
@@ -109,10 +121,86 @@ impl Language for Program {
         model: &Model,
         wanted: &sample::Options,
         meter: &mut Meter,
-    ) -> Result<sample::Samples, Error> {
-        Ok(match outside(self).is_some() || model.names_values() {
-            true => self.samples(&model.program_goal()?, wanted, meter),
+    ) -> Result<Sampled, Error> {
+        let goal = model.program_goal()?;
+        let found = match outside(self).is_some() || model.names_values() {
+            true if !self.is_basic() => return Ok(solved_samples(self, &goal, wanted, meter)),
+            true => self.samples(&goal, wanted, meter),
             false => sample::words(&model.exact_automaton(meter)?, wanted, meter),
-        })
+        };
+        Ok(Sampled::over(self.alphabet(), found))
+    }
+
+    fn intermediate(&self, model: &Model) -> Result<Cow<'_, dataword_ir::Program>, Error> {
+        Ok(Cow::Owned(self.lower(&model.program_goal()?)))
+    }
+
+    fn failing_run(
+        &self,
+        model: &Model,
+        _: &dataword_ir::Program,
+        run: dataword_ir::Inputs,
+        meter: &mut Meter,
+    ) -> Result<Evidence, Error> {
+        let witness = Witness {
+            word: Word::of_run(self, &run)?,
+            letters: None,
+        };
+        match Question::new(model).replay(&witness, meter)? {
+            Replay::Confirmed(failure) => Ok(Evidence::Word(witness, failure)),
+            Replay::Denied(cause) => Err(Error::refused(cause)),
+        }
+    }
+}
+
+/// Samples from the solver, for a program with arithmetic. One length may have endlessly many, so
+/// with no length given each takes a share.
+fn solved_samples(
+    program: &Program,
+    goal: &Goal,
+    wanted: &sample::Options,
+    meter: &mut Meter,
+) -> Sampled {
+    let (lowered, mut rng) = (
+        program.lower(goal),
+        wanted.seed.map(fastrand::Rng::with_seed),
+    );
+    let (mut words, mut seen) = (Vec::new(), HashSet::new());
+    let lengths = wanted
+        .length
+        .map_or(1..=limits::SEARCHED_CELLS, |length| length..=length);
+    // Fewer words than were asked for are all that there are only if each length was exhausted.
+    let mut stopped = wanted.length.is_none().then_some(Stop::Work);
+    for length in lengths {
+        let share = if wanted.length.is_some() {
+            wanted.count
+        } else {
+            wanted.count.div_ceil(4)
+        };
+        let enough = wanted.count.min(words.len().saturating_add(share));
+        if words.len() == enough {
+            break;
+        }
+        let mut take = |run| {
+            words.extend(
+                Word::of_run(program, &run)
+                    .ok()
+                    .filter(|word| seen.insert(word.to_csv())),
+            );
+            words.len() < enough
+        };
+        match dataword_runs::samples(&lowered, (LENGTH, length), rng.as_mut(), &mut take, meter) {
+            Ok(is_exhausted) => stopped = stopped.or((!is_exhausted).then_some(Stop::Work)),
+            Err(stop) => {
+                return Sampled {
+                    words,
+                    stopped: Some(stop),
+                };
+            }
+        }
+    }
+    Sampled {
+        stopped: stopped.filter(|_| words.len() < wanted.count),
+        words,
     }
 }

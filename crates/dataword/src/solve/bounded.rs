@@ -3,73 +3,21 @@
 
 use dataword_automata::sample;
 use dataword_base::{Meter, Stop};
-use dataword_programs::{ArraySearch, Goal, Program};
+use dataword_programs::Program;
 use dataword_property_automata::implication::{self, Searched};
 use dataword_syntax::{Alphabet, Event};
 
-use super::{LONG_CLASSIFYING, MILLISECOND, Search};
+use super::{MILLISECOND, Search};
 use crate::question::Witness;
 use crate::solution::Evidence;
 use crate::{Error, Model, Word};
 
 /// A translation that takes more work than this waits for a look at short arrays.
-const QUICK_TRANSLATION: u64 = 100 * MILLISECOND;
+pub(super) const QUICK_TRANSLATION: u64 = 100 * MILLISECOND;
 /// The work of that look. Its cost is exponential in the length, so more would gain little.
-const LOOK: u64 = 300 * MILLISECOND;
+pub(super) const LOOK: u64 = 300 * MILLISECOND;
 
 impl Search<'_> {
-    pub fn program(&mut self, program: &Program) -> Result<Evidence, Error> {
-        let goal = self.question.model.program_goal()?;
-        self.set_decidable(dataword_program_automata::is_plainly_decidable(program));
-        let mut arrays = ArraySearch::new(program, &goal);
-        let mut encoded = self.encode(QUICK_TRANSLATION);
-        if encoded
-            .as_ref()
-            .is_err_and(|error| error.stop == Some(Stop::Work))
-        {
-            if self.options.engine.is_none()
-                && let Ok(Some(array)) = self.try_arrays(&mut arrays, LOOK)
-            {
-                let evidence = self.found(program.alphabet(), array)?;
-                self.set_decidable(self.is_decidable(program, &goal));
-                return Ok(evidence);
-            }
-            encoded = self.encode(u64::MAX);
-        }
-        let obstacle = match (encoded, dataword_program_automata::outside(program)) {
-            (Ok(Some(encoding)), _) => return self.run_engines(encoding),
-            (_, Some(outside)) => {
-                let line = outside.span.line(&self.question.model.source().text);
-                format!("no proof is possible, because on line {line} {outside}")
-            }
-            (Err(error), None) if error.stop.is_none() => return Err(error),
-            (_, None) => "the program's automaton was too large to build".to_owned(),
-        };
-        let cause = match self.try_arrays(&mut arrays, u64::MAX) {
-            Ok(Some(array)) => return self.found(program.alphabet(), array),
-            Ok(None) => "the search over short arrays ended".to_owned(),
-            Err(stop) => stop.to_string(),
-        };
-        let length = arrays.exhausted_length();
-        Ok(Evidence::Lacking(format!(
-            "{cause}; no array of up to {length} cells meets the goal; {obstacle}"
-        )))
-    }
-
-    /// For a program whose counter system was not built.
-    fn is_decidable(&self, program: &Program, goal: &Goal) -> bool {
-        self.options.progress.begin("finding the fragment");
-        let meter = &mut self.budget.meter().with_work(LONG_CLASSIFYING);
-        dataword_program_automata::is_plainly_decidable(program)
-            || dataword_program_automata::translate(program, goal, meter)
-                .is_ok_and(|it| it.automaton.is_decidable(meter) == Ok(true))
-    }
-
-    fn try_arrays(&self, arrays: &mut ArraySearch, work: u64) -> Result<Option<Vec<Event>>, Stop> {
-        self.options.progress.begin("trying short arrays");
-        arrays.resume(&mut self.search_meter(work))
-    }
-
     /// For an implication whose premise is a program with data constants.
     pub(super) fn implication_with_constants(
         &mut self,
@@ -156,16 +104,15 @@ impl Search<'_> {
         let Some(program) = premise.get::<Program>() else {
             return Err(premise.is_not("a program"));
         };
-        let (goal, mut tried) = (premise.program_goal()?, 0);
+        let mut tried = 0;
         let joint = implication::joint_alphabet(program.alphabet(), conclusion.alphabet()?);
         let cause = 'search: loop {
             let wanted = sample::Options {
                 count: 2 * tried + 1,
                 ..sample::Options::default()
             };
-            let arrays = program.samples(&goal, &wanted, meter);
-            for array in arrays.words.into_iter().skip(tried) {
-                let word = Word::new(program.alphabet(), array);
+            let arrays = premise.language().sample(premise, &wanted, meter)?;
+            for word in arrays.words.into_iter().skip(tried) {
                 match word.find_tagging(&joint, meter, rejected_by(conclusion)) {
                     Ok(None) => tried += 1,
                     Ok(Some(word)) => {
@@ -192,13 +139,17 @@ impl Search<'_> {
         )))
     }
 
-    fn search_meter(&self, work: u64) -> Meter {
+    pub(super) fn search_meter(&self, work: u64) -> Meter {
         self.budget
             .meter()
             .with_work(work.min(self.options.work_limit.unwrap_or(work)))
     }
 
-    fn found(&mut self, alphabet: &Alphabet, events: Vec<Event>) -> Result<Evidence, Error> {
+    pub(super) fn found(
+        &mut self,
+        alphabet: &Alphabet,
+        events: Vec<Event>,
+    ) -> Result<Evidence, Error> {
         self.shortest = true;
         let word = Word::new(alphabet, events);
         self.replayed(

@@ -1,8 +1,10 @@
 //! Solving a question: build its counter system, run the engines, and replay what they find.
 
+mod arrays;
 mod bounded;
 mod clash;
 mod logic;
+mod programs;
 mod refine;
 
 use std::sync::Arc;
@@ -129,6 +131,13 @@ impl<'a> Search<'a> {
 
     /// Runs the engines, and records what they did.
     fn solve_system(&mut self, system: &System) -> Result<Outcome, Error> {
+        if self
+            .options
+            .engine
+            .is_some_and(|engine| engine.for_counters().is_none())
+        {
+            return Ok(Outcome::Unknown(None));
+        }
         self.stats.states = system.states.len();
         self.stats.counters = system.counters.len();
         self.stats.transitions = system.transitions.len();
@@ -140,12 +149,12 @@ impl<'a> Search<'a> {
         let solved =
             dataword_engines::solve(system, &options, &self.budget).map_err(Error::internal)?;
         let report = |report: dataword_engines::Report| EngineStats {
-            engine: Engine(report.engine),
+            engine: Engine::of_counters(report.engine),
             time: report.time,
             progress: report.progress,
         };
         self.stats.engines = solved.reports.into_iter().map(report).collect();
-        self.stats.decided_by = solved.decided_by.map(Engine);
+        self.stats.decided_by = solved.decided_by.map(Engine::of_counters);
         self.stats.faults = solved.faults;
         self.shortest = solved.shortest;
         Ok(solved.outcome)

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use dataword::{FailedAssert, Run, Step, Word};
+use dataword::{FailedAssert, Inputs, Run, Step, Word};
 
-use crate::cli::text::{BOLD, DIM, count, escape, table};
+use crate::cli::text::{BOLD, DIM, columns, count, escape, table};
 
 const SHOWN_ROWS: usize = 50;
 const SHOWN_TRACE_STEPS: usize = 20;
@@ -17,14 +17,25 @@ pub fn word(out: &mut dyn Write, word: &Word, is_array: bool) -> io::Result<()> 
     } else {
         ["#", "tag", "value"]
     };
-    let row = |(position, (tag, value)): (usize, (&str, u64))| {
-        [position.to_string(), tag.to_owned(), value.to_string()]
+    let others = word.arrays().keys().map(|name| format!("{name}[i]"));
+    let header: Vec<String> = header
+        .map(str::to_owned)
+        .into_iter()
+        .chain(others)
+        .collect();
+    let row = |(at, (tag, value)): (usize, (&str, u64))| {
+        let own = [(at + 1).to_string(), tag.to_owned(), value.to_string()];
+        let others = word.arrays().values().map(|values| values[at].to_string());
+        own.into_iter().chain(others).collect::<Vec<_>>()
     };
     writeln!(out)?;
-    table(
+    for (name, value) in word.inputs() {
+        writeln!(out, "  {} = {value}", escape(name))?;
+    }
+    columns(
         out,
-        Some(header),
-        (1..).zip(word.iter().take(SHOWN_ROWS)).map(row),
+        Some(&header),
+        word.iter().take(SHOWN_ROWS).enumerate().map(row).collect(),
     )?;
     if word.len() > SHOWN_ROWS {
         let left = word.len() - SHOWN_ROWS;
@@ -34,6 +45,16 @@ pub fn word(out: &mut dyn Write, word: &Word, is_array: bool) -> io::Result<()> 
         )?;
     }
     Ok(())
+}
+
+pub fn inputs(out: &mut dyn Write, inputs: &Inputs) -> io::Result<()> {
+    let text = inputs.to_string();
+    if !text.is_empty() {
+        writeln!(out)?;
+    }
+    text.lines()
+        .take(SHOWN_ROWS)
+        .try_for_each(|line| writeln!(out, "  {}", escape(line)))
 }
 
 pub fn run(out: &mut dyn Write, run: &Run) -> io::Result<()> {
@@ -115,6 +136,9 @@ pub fn failed_assert(out: &mut dyn Write, failure: &FailedAssert) -> io::Result<
     )?;
     if !failure.state.is_empty() {
         write!(out, " with {}", escape(&failure.state.join(", ")))?;
+    }
+    if let Some(cause) = &failure.cause {
+        write!(out, ": {}", escape(cause))?;
     }
     writeln!(out)
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use dataword::{FailedAssert, Query, Solution, Stats, Step, Verdict, Word};
+use dataword::{FailedAssert, Inputs, Query, Solution, Stats, Step, Verdict, Word};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -22,6 +22,14 @@ pub struct Answer<'a> {
     reason: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     witness: Option<&'a Word>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    arrays: Option<&'a BTreeMap<String, Vec<u64>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    inputs: Option<&'a BTreeMap<String, u64>>,
+    #[serde(flatten)]
+    failing_run: Option<&'a Inputs>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    assumed_away: Vec<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     initial: Option<&'a BTreeMap<String, u64>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -54,6 +62,16 @@ impl<'a> Answer<'a> {
             decidable: solution.is_decidable(),
             reason: solution.reason(),
             witness: solution.witness(),
+            arrays: solution
+                .witness()
+                .map(Word::arrays)
+                .filter(|it| !it.is_empty()),
+            inputs: solution
+                .witness()
+                .map(Word::inputs)
+                .filter(|it| !it.is_empty()),
+            failing_run: solution.inputs(),
+            assumed_away: solution.assumed_away(),
             initial: solution.run().and_then(|run| run.initial()),
             run: solution.run().map(|run| run.steps()),
             shortest: (verdict == Verdict::Nonempty).then(|| solution.is_shortest()),

@@ -71,11 +71,21 @@ fn nonempty(out: &mut dyn Write, solution: &Solution, asked: Asked) -> io::Resul
         solution.run(),
         solution.witness().map_or(0, |word| word.len()),
     ) {
+        _ if solution.inputs().is_some() => "run".to_owned(),
         (Some(run), _) => format!("run of {}", count(run.length(), "step")),
         (None, length) if is_array => format!("array of {}", count(length, "cell")),
         (None, length) => format!("word of {}", count(length, "event")),
     };
     match asked {
+        Asked::Verify
+            if let Some(cause) = solution.failed_assert().and_then(|it| it.cause.as_ref()) =>
+        {
+            write!(
+                out,
+                "{BAD}fails{BAD:#}: with this {size}, {}",
+                escape(cause)
+            )?;
+        }
         Asked::Verify => write!(out, "{BAD}fails{BAD:#}: this {size} breaks an assert")?,
         Asked::Implies => write!(
             out,
@@ -99,6 +109,9 @@ fn nonempty(out: &mut dyn Write, solution: &Solution, asked: Asked) -> io::Resul
     )?;
     if let Some(word) = solution.witness() {
         evidence::word(out, word, is_array)?;
+    }
+    if let Some(inputs) = solution.inputs() {
+        evidence::inputs(out, inputs)?;
     }
     if let Some(run) = solution.run() {
         evidence::run(out, run)?;
@@ -126,6 +139,13 @@ fn empty(out: &mut dyn Write, solution: &Solution, asked: Asked) -> io::Result<(
         Asked::Solve(_) => ("empty", "no word is accepted"),
     };
     writeln!(out, "{GOOD}{verdict}{GOOD:#}: {meaning}")?;
+    if let kinds @ [_, ..] = &solution.assumed_away()[..] {
+        let flag = kinds.join(",");
+        writeln!(
+            out,
+            "undefined behaviour is assumed away: --check {flag} makes it a failure"
+        )?;
+    }
     if let Some(found) = solution.clash() {
         return clash(out, found);
     }

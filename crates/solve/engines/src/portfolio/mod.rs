@@ -1,11 +1,11 @@
 //! The portfolio: trim, race the engines, confirm what the winner found, and shorten a run.
 
 mod evidence;
-mod schedule;
 
 use std::any::Any;
 use std::time::{Duration, Instant};
 
+use dataword_base::schedule::{self, Finishing, Job};
 use dataword_base::{Budget, Meter, Stop};
 use dataword_counter::{Proof, Run, Step, System};
 
@@ -13,7 +13,6 @@ use crate::engine::{Board, Context, Finding, Halt};
 use crate::scope::Scope;
 use crate::{EngineId, breadth, trim};
 use evidence::Rejection;
-use schedule::{Finishing, Job};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {

@@ -11,7 +11,7 @@ use std::sync::mpsc::{self, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use dataword_base::{Budget, Meter, Stop};
+use crate::{Budget, Meter, Stop};
 
 /// Slices start this short, so that cheap answers come at once, and grow with the work done.
 const SHORTEST_SLICE: u64 = 300_000;
@@ -24,25 +24,25 @@ const DISCOUNT: u64 = 16;
 
 /// Lets a job say that it is about to settle the race, and should have most of the turns.
 #[derive(Clone, Default)]
-pub(super) struct Finishing(Arc<AtomicBool>);
+pub struct Finishing(Arc<AtomicBool>);
 
 impl Finishing {
-    pub(super) fn announce(&self) {
+    pub fn announce(&self) {
         self.0.store(true, Ordering::Relaxed);
     }
 }
 
-pub(super) struct Job<F> {
-    pub(super) delay: u64,
-    pub(super) share: u64,
-    pub(super) work: F,
+pub struct Job<F> {
+    pub delay: u64,
+    pub share: u64,
+    pub work: F,
 }
 
-pub(super) struct Finished<T> {
+pub struct Finished<T> {
     /// The job's position in the list.
-    pub(super) job: usize,
-    pub(super) result: thread::Result<T>,
-    pub(super) time: Duration,
+    pub job: usize,
+    pub result: thread::Result<T>,
+    pub time: Duration,
 }
 
 enum Event<T> {
@@ -67,7 +67,7 @@ struct Slot<F> {
 
 /// Runs the jobs, `turns` at a time, until all have ended or one result `settles` the matter.
 /// Returns every job that started, in the order in which they ended.
-pub(super) fn race<T: Send + 'static, F: FnOnce(Meter, Finishing) -> T + Send>(
+pub fn race<T: Send + 'static, F: FnOnce(Meter, Finishing) -> T + Send>(
     jobs: Vec<Job<F>>,
     turns: usize,
     budget: &Budget,

@@ -1,0 +1,56 @@
+//! The engines for programs in the intermediate form, and their shares of the work.
+
+use dataword_base::{Meter, Span, Stop};
+use dataword_ir::{Inputs, Program};
+
+use crate::certificate::Proof;
+
+/// What a method claims. It is checked before it counts.
+pub(crate) enum Finding {
+    Failure(Inputs),
+    #[allow(dead_code)]
+    Proof(Box<dyn Proof>),
+    /// Why, and the loop or construct that stood in the way.
+    GaveUp(Option<Span>, String),
+}
+
+pub(crate) struct Method {
+    pub name: &'static str,
+    pub summary: &'static str,
+    /// It starts once the others have done this much work for each share.
+    pub delay: u64,
+    pub share: u64,
+    /// It keeps its second argument at a line that says how far it has come.
+    pub run: fn(&Program, &mut String, &mut Meter) -> Result<Finding, Stop>,
+}
+
+pub(crate) static METHODS: &[Method] = &[
+    Method {
+        name: "concrete",
+        summary: "runs a program on generated inputs",
+        delay: 0,
+        share: 2,
+        run: concrete,
+    },
+    Method {
+        name: "symbolic",
+        summary: "solves for a short failing run of a program, and stretches it to the real size",
+        delay: 0,
+        share: 2,
+        run: symbolic,
+    },
+];
+
+fn concrete(program: &Program, _: &mut String, meter: &mut Meter) -> Result<Finding, Stop> {
+    let found = dataword_runs::concrete(program, meter)?;
+    Ok(found.map_or(Finding::GaveUp(None, String::new()), Finding::Failure))
+}
+
+fn symbolic(program: &Program, progress: &mut String, meter: &mut Meter) -> Result<Finding, Stop> {
+    let mut settled = 0;
+    let found = dataword_runs::symbolic(program, &mut settled, meter);
+    if settled > 0 {
+        *progress = format!("no array of up to {settled} cells meets the goal");
+    }
+    Ok(found?.map_or_else(|| Finding::GaveUp(None, progress.clone()), Finding::Failure))
+}
