@@ -18,6 +18,9 @@ pub const LOG_COPY_BYTES: u64 = 1 << 30;
 /// The digits of one integer in a certificate.
 pub const PROOF_DIGITS: usize = 10_000;
 
+/// How many variables a path through one of the proof checker's decision diagrams may test.
+pub const DIAGRAM_DEPTH: usize = 2500;
+
 /// The longest model, query or certificate file, in bytes once it is decoded.
 pub const FILE_BYTES: usize = 256 << 20;
 

@@ -5,29 +5,14 @@
 //! left as [`Parts`]. Keeping the cases apart pays, because each involves only the loops that its
 //! variables depend on: `assert a = b and c = d` is four small questions, not one large one.
 
-use std::collections::BTreeSet;
-
 use dataword_base::{Meter, Stop};
+use dataword_covering::format;
 use dataword_programs::tree::{Action, Arm, Loop, Statement, Test, statements};
 use dataword_programs::{Goal, Program};
 
-use super::cube::Cube;
 use super::known::{self, Known};
-use super::part::{PartId, Parts};
+use super::part::{Case, Parts};
 use super::slice::Aim;
-
-/// The state lies in `cube`, and all of `parts` accept the array.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Case {
-    pub cube: Cube,
-    pub parts: BTreeSet<PartId>,
-}
-
-impl Case {
-    fn implies(&self, other: &Self) -> bool {
-        self.cube.implies(&other.cube) && self.parts.is_superset(&other.parts)
-    }
-}
 
 /// The program meets `goal` on an array exactly if all the parts of some set accept the array.
 pub(super) fn split(
@@ -35,7 +20,7 @@ pub(super) fn split(
     goal: &Goal,
     parts: &mut Parts,
     meter: &mut Meter,
-) -> Result<Vec<BTreeSet<PartId>>, Stop> {
+) -> Result<Vec<format::Case>, Stop> {
     let mut backwards = Backwards {
         goal,
         known: known::at_loops(program, meter)?,
@@ -53,14 +38,14 @@ pub(super) fn split(
     Ok(cases.into_iter().map(|case| case.parts).collect())
 }
 
-struct Backwards<'a, 'p> {
+struct Backwards<'a, 'p, 'q> {
     goal: &'a Goal,
     known: Known,
-    parts: &'a mut Parts<'p>,
+    parts: &'a mut Parts<'p, 'q>,
     meter: &'a mut Meter,
 }
 
-impl Backwards<'_, '_> {
+impl Backwards<'_, '_, '_> {
     fn before_block(&mut self, block: &[Statement], after: Vec<Case>) -> Result<Vec<Case>, Stop> {
         (block.iter().rev()).try_fold(after, |after, statement| self.before(statement, after))
     }
@@ -159,7 +144,7 @@ impl Backwards<'_, '_> {
 
         let mut before = Vec::new();
         for (aim, rest) in aims {
-            for entry in self.parts.entries(outer, aim, known, self.meter)? {
+            for entry in self.parts.entries(outer, aim, &rest, known, self.meter)? {
                 self.meter.spend(200)?;
                 if let Some(cube) = rest.cube.and(&entry.cube) {
                     let parts = &rest.parts | &entry.parts;

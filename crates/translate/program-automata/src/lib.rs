@@ -7,16 +7,15 @@
 //! 1. [`cases`] carries the goal backwards through the text and splits it into cases. A case says,
 //!    for some outer loops, where each starts and what it must achieve.
 //! 2. [`mod@slice`] keeps of a loop only what bears on that, and [`nested`] turns the rest into a
-//!    minimal DFA, from which [`guess`] reads a transducer and its [`promise`]s.
-//! 3. [`assemble`] multiplies the parts of each case, lets [`prune`] drop impossible guesses where
-//!    the product is large, and joins the cases over disjoint alphabets.
+//!    minimal DFA, from which [`guess`] reads a transducer and its promises.
+//! 3. `dataword-abstraction` joins these parts into one automaton.
+//!
+//! Nothing here is trusted: each guess is recorded, and `dataword-covering` checks the record.
 //!
 //! The worst case is doubly exponential in the number of Boolean variables.
 
-mod assemble;
 mod cases;
 mod conditions;
-mod constants;
 mod cube;
 mod guess;
 mod known;
@@ -25,18 +24,20 @@ mod names;
 mod nested;
 mod outside;
 mod part;
-mod promise;
-mod prune;
 mod slice;
 mod symbols;
 #[cfg(test)]
 mod tests;
-mod transducers;
 
 pub use conditions::{Conditions, Fault, conditions, is_plainly_decidable};
+use dataword_abstraction::{Built, Record, Thresholds};
 use dataword_automata::Factored;
 use dataword_base::{Meter, Stop};
+use dataword_checker::Refusal;
 use dataword_counter::Run;
+use dataword_covering::Question;
+use dataword_covering::format::{Abstraction, Case};
+use dataword_covering::question::{Model, Role};
 use dataword_lowering::Lowered;
 use dataword_programs::{Goal, Program};
 use dataword_syntax::Event;
@@ -59,33 +60,11 @@ pub struct Translation {
     /// automaton cannot name a value, so with them it accepts those arrays up to a renaming of
     /// the values, and its letters say which value stands for which constant.
     pub automaton: Factored,
+    /// The same automaton, with the evidence that it covers the program.
+    pub abstraction: Abstraction,
     /// For each letter, the constant that it marks its value as.
     marks: Vec<Option<u64>>,
     constants: Vec<u64>,
-}
-
-/// The sizes at which the translation changes its method. No choice of them changes the arrays
-/// that the automaton accepts.
-#[derive(Clone, Copy, Debug)]
-struct Thresholds {
-    /// Up to this many unknown variables, all entry states of a loop are compared with each other.
-    /// Beyond it, variables are settled one at a time, which often makes others dead.
-    tabulated: usize,
-    /// Up to this many edges times class states, nothing is pruned.
-    small: usize,
-    /// Two conditions are multiplied if the table of their product cannot have more rows.
-    product_rows: usize,
-    /// A transducer with more states is worth some work to avoid.
-    few_states: usize,
-}
-
-impl Thresholds {
-    const USUAL: Self = Self {
-        tabulated: 6,
-        small: 1000,
-        product_rows: 1 << 18,
-        few_states: 64,
-    };
 }
 
 /// The class automaton of the arrays on which the program meets `goal`.
@@ -106,14 +85,39 @@ fn translate_with(
     if let Some(outside) = outside(program) {
         return Err(outside.into());
     }
-    let mut parts = Parts::new(program, thresholds, meter)?;
-    let cases = cases::split(program, goal, &mut parts, meter)?;
-    let (automaton, marks) = assemble::assemble(program, &cases, parts, meter)?;
-    Ok(Translation {
-        automaton,
-        marks,
-        constants: program.constants(),
-    })
+    let built = Question::new(Model::Program(program, goal), None, meter)
+        .and_then(|question| dataword_abstraction::build(&question, cases, thresholds, meter));
+    match built {
+        Ok(Built {
+            automaton,
+            marks,
+            abstraction,
+        }) => Ok(Translation {
+            automaton,
+            abstraction,
+            marks,
+            constants: program.constants(),
+        }),
+        Err(Refusal::Stopped(stop)) => Err(stop.into()),
+        Err(Refusal::Invalid(cause)) => {
+            unreachable!("only properties and automata are refused: {cause}")
+        }
+    }
+}
+
+/// The automaton of any question whose programs are not [`outside()`] the fragment.
+pub fn abstraction(question: &Question, meter: &mut Meter) -> Result<Built, Refusal> {
+    dataword_abstraction::build(question, cases, Thresholds::USUAL, meter)
+}
+
+fn cases(
+    role: Role,
+    program: &Program,
+    goal: &Goal,
+    record: &mut Record,
+    meter: &mut Meter,
+) -> Result<Vec<Case>, Stop> {
+    cases::split(program, goal, &mut Parts::new(program, role, record), meter)
 }
 
 impl Translation {

@@ -11,6 +11,7 @@
 
 use std::cmp::Ordering;
 
+use dataword_abstraction::promise::Number;
 use dataword_automata::{ClassState, Dfa};
 use dataword_base::{Meter, Numbering, Stop};
 use dataword_syntax::Side;
@@ -20,7 +21,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::liveness;
 use super::slice::{Aim, FAILED, HEAD, Node, NodeId, Slice};
 use super::symbols::{SymbolId, Symbols, View};
-use super::transducers::Number;
 
 /// A state of the DFA.
 pub(super) type Point = ClassState;

@@ -5,83 +5,96 @@
 
 use std::collections::BTreeSet;
 
-use dataword_automata::{Edge, Transducer};
-use dataword_base::{Meter, Numbering, Stop};
+use dataword_abstraction::{Record, prune};
+use dataword_base::{Meter, Stop};
+use dataword_covering::format::{self, Entry, NfaId};
+use dataword_covering::question::Role;
 use dataword_programs::Program;
-use dataword_programs::tree::{Loop, Variable};
+use dataword_programs::tree::{Action, Loop, Variable, statements};
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::cases::Case;
 use super::cube::Cube;
 use super::guess::Guesser;
-use super::nested::Nested;
-use super::promise::Vocabulary;
+use super::nested::{Nested, Point};
 use super::slice::{Aim, HEAD, Slice};
 use super::symbols::Symbols;
-use super::transducers::Number;
-use super::{Thresholds, prune};
 
-/// A position in [`Parts::all`].
-pub(super) type PartId = u32;
-
-pub(super) struct Part {
-    pub transducer: Transducer,
-    /// The data constants whose marks it relies on.
-    pub constants: BTreeSet<u64>,
+/// The state lies in `cube`, and all of `parts` accept the array.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Case {
+    pub cube: Cube,
+    pub parts: BTreeSet<NfaId>,
 }
 
-/// A part without its names: the accepting states, the edges and the constants.
-type Shape = (Vec<bool>, Vec<Vec<Edge>>, BTreeSet<u64>);
+impl Case {
+    pub fn implies(&self, other: &Self) -> bool {
+        self.cube.implies(&other.cube) && self.parts.is_superset(&other.parts)
+    }
+}
 
-pub(super) struct Parts<'p> {
-    pub all: Vec<Part>,
-    pub vocabulary: Vocabulary,
-    pub thresholds: Thresholds,
+pub(super) struct Parts<'p, 'q> {
     program: &'p Program,
-    /// Parts that differ only in their names are one.
-    shapes: Numbering<Shape>,
-    entries: FxHashMap<(usize, Aim), Vec<Case>>,
+    role: Role,
+    record: &'p mut Record<'q>,
+    symbols: Symbols,
+    /// For each loop and aim, its position among the recorded aims, and its cases.
+    entries: FxHashMap<(usize, Aim), (usize, Vec<Case>)>,
 }
 
-impl<'p> Parts<'p> {
-    pub fn new(
-        program: &'p Program,
-        thresholds: Thresholds,
-        meter: &mut Meter,
-    ) -> Result<Self, Stop> {
-        let constants = program.constants();
-        let symbols = (constants.len() + 1).saturating_mul(program.alphabet().names.len());
-        meter.reserve(symbols.saturating_mul(64))?;
-        Ok(Self {
-            all: Vec::new(),
-            vocabulary: Vocabulary::new(Symbols::new(program, &constants)),
-            thresholds,
+impl<'p, 'q> Parts<'p, 'q> {
+    pub fn new(program: &'p Program, role: Role, record: &'p mut Record<'q>) -> Self {
+        Self {
             program,
-            shapes: Numbering::default(),
+            role,
+            symbols: Symbols::new(record.question, role),
+            record,
             entries: FxHashMap::default(),
-        })
+        }
     }
 
-    /// The cases in which `outer` meets `aim`, for runs that enter it in `known`.
+    /// The cases in which `outer` meets `aim`, for runs that enter it in `known`. The rest of
+    /// the program needs `rest` as well.
     pub fn entries(
         &mut self,
         outer: &Loop,
         aim: Aim,
+        rest: &Case,
         known: &Cube,
         meter: &mut Meter,
     ) -> Result<Vec<Case>, Stop> {
         let key = (outer.number, aim);
-        if let Some(cases) = self.entries.get(&key) {
-            return Ok(cases.clone());
+        if !self.entries.contains_key(&key) {
+            let mut recorded = recorded(outer, &key.1);
+            let cases = self.split(outer, &key.1, known, &mut recorded.entries, meter)?;
+            let aims = &mut self.record.abstraction.aims[self.role as usize];
+            self.entries.insert(key.clone(), (aims.len(), cases));
+            aims.push(recorded);
         }
+        let (position, cases) = &self.entries[&key];
+        let recorded = &mut self.record.abstraction.aims[self.role as usize][*position];
+        recorded
+            .cases
+            .push((rest.cube.0.clone(), rest.parts.clone()));
+        Ok(cases.clone())
+    }
+
+    /// Settles variables one at a time, until the entry states that are left can be tabulated.
+    fn split(
+        &mut self,
+        outer: &Loop,
+        aim: &Aim,
+        known: &Cube,
+        entries: &mut Vec<Entry>,
+        meter: &mut Meter,
+    ) -> Result<Vec<Case>, Stop> {
         let mut cases = Vec::new();
         let mut pending = vec![known.clone()];
         while let Some(start) = pending.pop() {
-            let slice = Slice::new(outer, &key.1, &start, self.program.variables.len(), meter)?;
+            let slice = Slice::new(outer, aim, &start, self.program.variables.len(), meter)?;
             let unknown = slice.live[&HEAD].ones().filter(|&v| start.get(v).is_none());
             let unknown: Vec<Variable> = unknown.collect();
-            if unknown.len() > self.thresholds.tabulated {
+            if unknown.len() > self.record.thresholds.tabulated {
                 let only_read = unknown.iter().find(|&&v| !slice.assigns(v));
                 pending.extend([false, true].map(|value| {
                     let mut half = start.clone();
@@ -90,12 +103,9 @@ impl<'p> Parts<'p> {
                 }));
                 continue;
             }
-            for mut case in self.tabulate(&slice, &start, &unknown, meter)? {
-                (case.cube.0).extend(start.literals().filter(|l| known.get(l.0).is_none()));
-                cases.push(case);
-            }
+            let settled = start.only(|variable| known.get(variable).is_none());
+            cases.extend(self.tabulate(&slice, &start, &settled, &unknown, entries, meter)?);
         }
-        self.entries.insert(key, cases.clone());
         Ok(cases)
     }
 
@@ -104,25 +114,23 @@ impl<'p> Parts<'p> {
         &mut self,
         slice: &Slice,
         start: &Cube,
+        settled: &Cube,
         unknown: &[Variable],
+        entries: &mut Vec<Entry>,
         meter: &mut Meter,
     ) -> Result<Vec<Case>, Stop> {
         let literals = |row: usize, free: usize| {
             let bound = (0..unknown.len()).filter(move |bit| free >> bit & 1 == 0);
             bound.map(move |bit| (unknown[bit], row >> bit & 1 == 1))
         };
+        let variables = self.program.variables.len();
         let flags = |row| {
-            let mut flags = FixedBitSet::with_capacity(self.program.variables.len());
+            let mut flags = FixedBitSet::with_capacity(variables);
             (start.literals().chain(literals(row, 0))).for_each(|(v, value)| flags.set(v, value));
             flags
         };
         let rows = 0..1 << unknown.len();
-        let nested = Nested::new(
-            slice,
-            &self.vocabulary.symbols,
-            rows.clone().map(flags),
-            meter,
-        )?;
+        let nested = Nested::new(slice, &self.symbols, rows.clone().map(flags), meter)?;
         let mut guesser = Guesser::new(self.program, slice, nested);
         let (mut cases, mut parts) = (Vec::new(), FxHashMap::default());
         for row in rows.clone() {
@@ -140,53 +148,62 @@ impl<'p> Parts<'p> {
                 true => free | 1 << bit,
                 false => free,
             });
-            let parts = match parts.get(&entry) {
-                Some(known) => known,
-                None => {
-                    let transducer = guesser.transducer(entry, &mut self.vocabulary, meter)?;
-                    let transducer =
-                        prune::reduce(transducer, &self.vocabulary, self.thresholds, meter)?;
-                    &*parts
-                        .entry(entry)
-                        .or_insert(self.add(transducer, &slice.constants))
-                }
-            };
-            cases.extend(parts.clone().map(|parts| Case {
-                cube: Cube(literals(row, free).collect()),
-                parts,
-            }));
+            if !parts.contains_key(&entry) {
+                let (part, recorded) = self.part(&mut guesser, slice, entry, meter)?;
+                parts.insert(entry, (part, entries.len()));
+                entries.push(recorded);
+            }
+            let (part, position) = &parts[&entry];
+            let cube = Cube(literals(row, free).chain(settled.literals()).collect());
+            if !entries[*position].starts.contains(&cube.0) {
+                entries[*position].starts.push(cube.0.clone());
+            }
+            cases.extend(part.clone().map(|parts| Case { cube, parts }));
         }
         Ok(cases)
     }
 
-    /// The parts that stand for `transducer`: none if it accepts everything, and `None` if nothing.
-    fn add(
+    /// The parts for one entry state, `None` if no array will do, and the evidence for that.
+    fn part(
         &mut self,
-        transducer: Transducer,
-        constants: &BTreeSet<u64>,
-    ) -> Option<BTreeSet<PartId>> {
-        let initial = *transducer.initial.first()?;
-        let idle = transducer.edges[initial as usize].iter().filter(|edge| {
-            edge.target == initial && self.vocabulary.label(edge.letter).promises.is_empty()
-        });
-        if transducer.accepting[initial as usize]
-            && idle.count() == self.vocabulary.symbols.count() as usize
-        {
-            return Some(BTreeSet::new());
-        }
-        let constants = constants.clone();
-        let shape = (
-            transducer.accepting.clone(),
-            transducer.edges.clone(),
-            constants.clone(),
-        );
-        let id = self.shapes.number(shape);
-        if id as usize == self.all.len() {
-            self.all.push(Part {
-                transducer,
-                constants,
-            });
-        }
-        Some(BTreeSet::from([id]))
+        guesser: &mut Guesser,
+        slice: &Slice,
+        entry: Point,
+        meter: &mut Meter,
+    ) -> Result<(Option<format::Case>, Entry), Stop> {
+        let record = &mut *self.record;
+        let (transducer, mut recorded) =
+            guesser.transducer(entry, &mut record.vocabulary, meter)?;
+        let mut pruning = recorded.then.pruning;
+        let transducer = prune::reduce(
+            transducer,
+            &mut pruning,
+            &record.vocabulary,
+            record.thresholds,
+            meter,
+        )?;
+        recorded.then = record.derivation(&transducer, pruning);
+        let constants = &record.question.constants;
+        let marks = slice
+            .constants
+            .iter()
+            .flat_map(|it| constants.binary_search(it));
+        Ok((record.part(transducer, &recorded.then, marks), recorded))
+    }
+}
+
+/// `aim` as a proof states it.
+fn recorded(outer: &Loop, aim: &Aim) -> format::Aim {
+    let mut asserts = statements(&outer.body).filter(|it| matches!(it.action, Action::Assert(_)));
+    let (fails, ends) = match aim {
+        Aim::Fail(span) => (asserts.position(|it| it.span == *span), Cube::default()),
+        Aim::End { cube, .. } => (None, cube.clone()),
+    };
+    format::Aim {
+        outer: outer.number,
+        fails,
+        ends: ends.0,
+        cases: Vec::new(),
+        entries: Vec::new(),
     }
 }

@@ -2,13 +2,12 @@
 
 use std::cmp::Ordering;
 
-use dataword_programs::Program;
+pub(super) use dataword_abstraction::promise::SymbolId;
+use dataword_covering::Question;
+use dataword_covering::question::Role;
 use dataword_programs::tree::{Data, Index, Test};
 use dataword_syntax::{Side, Tag};
 use fixedbitset::FixedBitSet;
-
-/// A position in [`Symbols::all`].
-pub(super) type SymbolId = u32;
 
 /// A cell without its value: the tag, and the data constant that the value is, if any.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +16,7 @@ pub(super) struct Symbol {
     pub mark: Option<u64>,
 }
 
+/// The symbols of the question, as one of its programs reads them.
 pub(super) struct Symbols {
     all: Vec<Symbol>,
 }
@@ -37,18 +37,14 @@ impl Symbol {
 }
 
 impl Symbols {
-    pub fn new(program: &Program, constants: &[u64]) -> Self {
-        let marks = [None]
-            .into_iter()
-            .chain(constants.iter().copied().map(Some));
-        let marked = |mark| {
-            program
-                .alphabet()
-                .tags()
-                .map(move |tag| Symbol { tag, mark })
+    pub fn new(question: &Question, role: Role) -> Self {
+        let marks = question.symbols.iter().map(|symbol| symbol.constant);
+        let symbol = |(tag, mark): (Option<Tag>, _)| Symbol {
+            tag: tag.unwrap_or(Tag(0)),
+            mark,
         };
         Self {
-            all: marks.flat_map(marked).collect(),
+            all: question.tags(role).zip(marks).map(symbol).collect(),
         }
     }
 

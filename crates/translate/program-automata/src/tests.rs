@@ -108,6 +108,10 @@ fn compare_random_programs(first_seed: u64, thresholds: Thresholds) {
         let goal = program.goal().unwrap();
         let meter = &mut Meter::unlimited().with_work(30_000_000);
         if let Ok(translation) = super::translate_with(&program, &goal, thresholds, meter) {
+            let meter = &mut Meter::unlimited();
+            let question = Question::new(Model::Program(&program, &goal), None, meter).unwrap();
+            let covers = dataword_covering::check(&question, &translation.abstraction, meter);
+            assert_eq!(covers.map(drop), Ok(()), "{program}");
             let accepted = compare(&program, &goal, &translation, &words);
             if super::is_plainly_decidable(&program) {
                 assert_eq!(

@@ -10,7 +10,7 @@ use super::{
 };
 
 /// A class condition as written, indexed for stepping.
-pub(super) struct Nfa<'a> {
+pub struct Nfa<'a> {
     automaton: &'a Automaton,
     /// For each state, its labels with their targets, sorted.
     edges: Vec<Vec<(ClassLabel, ClassState)>>,
@@ -110,7 +110,7 @@ impl Automaton {
     }
 
     /// The transducer with one edge for each tag and letter, the edges of each state sorted.
-    pub(super) fn expanded_transducer(&self, meter: &mut Meter) -> Result<Transducer, Stop> {
+    pub fn expanded_transducer(&self, meter: &mut Meter) -> Result<Transducer, Stop> {
         let Some(control) = &self.transducer else {
             return Ok(Transducer::copying(&self.alphabet));
         };

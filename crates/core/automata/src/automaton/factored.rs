@@ -9,7 +9,7 @@ pub type TransducerState = u32;
 /// Accepts a data word if the transducer can relabel it so that every condition accepts every
 /// class. The product of the conditions can be far larger than the part of it that runs meet, so
 /// it is formed only where needed.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Factored {
     pub alphabet: Alphabet,
     /// The distinct names of the letters.

@@ -22,6 +22,7 @@ pub use classification::{Classification, Label, Level, OrderedBlock, Pattern};
 pub use condition::Condition;
 pub(crate) use condition::joined_name;
 pub use dfa::{ClassState, Dfa, Letter};
+pub use expand::Nfa as ClassNfa;
 pub use factored::{Edge, Factored, Transducer, TransducerState};
 pub(crate) use fragment::Block;
 pub use fragment::Fragment;

@@ -34,7 +34,7 @@ impl Transducer {
     }
 
     /// The edges that leave `state` with this tag. Those of the state must be sorted.
-    pub(crate) fn reading(&self, state: TransducerState, tag: Tag) -> &[Edge] {
+    pub fn reading(&self, state: TransducerState, tag: Tag) -> &[Edge] {
         let edges = &self.edges[state as usize];
         &edges[edges.partition_point(|edge| edge.tag < tag)
             ..edges.partition_point(|edge| edge.tag <= tag)]

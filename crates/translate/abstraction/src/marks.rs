@@ -1,26 +1,32 @@
-//! Transducers that make the marks of a data constant fall on one value, or on none.
-
-use std::collections::BTreeSet;
+//! The transducer that makes a mark, of a data constant or a witness, fall on one value or on none.
 
 use dataword_automata::{Dfa, Transducer};
 use dataword_base::{Meter, Stop};
+use dataword_covering::format::{Marking, NfaId};
 use dataword_syntax::Side;
 
-use super::promise::Vocabulary;
-use super::transducers::{self, Draft};
+use crate::Record;
+use crate::transducers::{self, Draft};
 
 /// Each marked cell promises that all the cells with its value are marked, and each but the
 /// first that an earlier cell has its value. Neither promise reads the cells of other values, so
-/// constants never change the fragment.
-pub(super) fn one_value(
-    constant: u64,
-    vocabulary: &mut Vocabulary,
+/// marks never change the fragment.
+pub(crate) fn one_value(
+    mark: usize,
+    record: &mut Record,
     meter: &mut Meter,
-) -> Result<Transducer, Stop> {
-    let advance = vocabulary.symbols.count();
+) -> Result<(NfaId, Transducer), Stop> {
+    let (question, vocabulary) = (record.question, &mut record.vocabulary);
+    let advance = vocabulary.symbols();
     let marked: Vec<bool> = (0..advance)
-        .map(|symbol| vocabulary.symbols.get(symbol).mark == Some(constant))
+        .map(|symbol| question.has_mark(symbol, mark))
         .collect();
+    let name = question
+        .constants
+        .get(mark)
+        .map_or("seen the witness".to_owned(), |constant| {
+            format!("seen {constant}")
+        });
     let mut promise = |repeated: bool, name: &str| {
         // Whether the value came earlier, and whether the position itself has been read.
         let step = |key: &Option<(bool, bool)>, letter, side| match (*key)? {
@@ -41,7 +47,7 @@ pub(super) fn one_value(
         vocabulary.promise(&dfa, name.to_owned(), meter)
     };
     let (first, again) = (promise(false, "first")?, promise(true, "again")?);
-    transducers::build([false], vocabulary, meter, |&seen, vocabulary, _| {
+    let transducer = transducers::build([false], vocabulary, meter, |&seen, vocabulary, _| {
         let edge = |(symbol, &marked): (u32, &bool)| {
             let promises = marked.then_some(if seen { again } else { first });
             (
@@ -50,34 +56,18 @@ pub(super) fn one_value(
             )
         };
         Ok(Draft {
-            name: if seen {
-                format!("seen {constant}")
-            } else {
-                String::new()
-            },
+            name: if seen { name.clone() } else { String::new() },
             accepting: true,
             edges: (0..).zip(&marked).map(edge).collect(),
         })
-    })
-}
-
-/// Accepts every array, and uses no marks but those of `constants`.
-pub(super) fn only_marks(
-    constants: &BTreeSet<u64>,
-    vocabulary: &mut Vocabulary,
-    meter: &mut Meter,
-) -> Result<Transducer, Stop> {
-    transducers::build([()], vocabulary, meter, |(), vocabulary, _| {
-        let mut edges = Vec::new();
-        for symbol in 0..vocabulary.symbols.count() {
-            if (vocabulary.symbols.get(symbol).mark).is_none_or(|mark| constants.contains(&mark)) {
-                edges.push((vocabulary.letter(symbol, BTreeSet::new()), ()));
-            }
-        }
-        Ok(Draft {
-            name: String::new(),
-            accepting: true,
-            edges,
-        })
-    })
+    })?;
+    let then = record.derivation(&transducer, Vec::new());
+    let id = then.automaton;
+    record.abstraction.markings.push(Marking {
+        mark,
+        first,
+        again,
+        then,
+    });
+    Ok((id, transducer))
 }

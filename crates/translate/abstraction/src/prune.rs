@@ -3,25 +3,53 @@
 //!
 //! In an accepting run, the class of each position passes that position's edge on its own side,
 //! on a path from the start to acceptance. So an edge on no such path of some condition can go.
-//! The engines would find the same, with a proof that is checked; an automaton that is small
-//! already is therefore left to them.
+//! The engines would find the same, so an automaton that is small already is left to them.
 
 use std::collections::BTreeSet;
 
 use dataword_automata::{ClassState, Dfa, Letter, Transducer};
-use dataword_base::{Meter, Numbering, Stop};
+use dataword_base::{Meter, Numbering, Stop, graph};
+use dataword_covering::format::{PromiseId, Pruning};
 use dataword_syntax::Side;
 
-use super::Thresholds;
-use super::promise::Vocabulary;
-use super::transducers::{self, Number};
+use crate::promise::{Number, Vocabulary};
+use crate::transducers;
 
 /// The most letters squared times class states for which [`exclusive_letters`] is tried.
 const MOST_EXCLUSION_WORK: usize = 1 << 21;
 
-/// A transducer that gives the same class automaton, with fewer edges if it is large.
-pub(super) fn reduce(
+/// The sizes at which the translation changes its method. No choice of them changes the words
+/// that the automaton accepts.
+#[derive(Clone, Copy, Debug)]
+pub struct Thresholds {
+    /// Up to this many unknown variables, all entry states of a loop are compared with each other.
+    /// Beyond it, variables are settled one at a time, which often makes others dead.
+    pub tabulated: usize,
+    /// Up to this many edges times class states, nothing is pruned.
+    pub small: usize,
+    /// Two conditions are multiplied if the table of their product cannot have more rows.
+    pub product_rows: usize,
+    /// A transducer with more states is worth some work to avoid.
+    pub few_states: usize,
+}
+
+impl Thresholds {
+    pub const USUAL: Self = Self {
+        tabulated: 6,
+        small: 1000,
+        product_rows: 1 << 18,
+        few_states: 64,
+    };
+}
+
+/// A class condition, and the promises that it checks.
+type Watch = (Vec<PromiseId>, Dfa);
+
+/// A transducer that gives the same class automaton, with fewer edges if it is large. What has
+/// dropped an edge is added to `pruning`.
+pub fn reduce(
     mut transducer: Transducer,
+    pruning: &mut Vec<Pruning>,
     vocabulary: &Vocabulary,
     thresholds: Thresholds,
     meter: &mut Meter,
@@ -29,28 +57,30 @@ pub(super) fn reduce(
     loop {
         let letters = transducers::letters(&transducer);
         let edges = transducers::edge_count(&transducer);
-        let is_small = |conditions: &[Dfa]| {
-            let states = conditions.iter().map(Dfa::states);
+        let is_small = |conditions: &[Watch]| {
+            let states = conditions.iter().map(|watch| watch.1.states());
             states.fold(edges, usize::saturating_mul) <= thresholds.small
         };
         let untouched = |transducer: &Transducer| transducers::edge_count(transducer) == edges;
 
-        let conditions = vocabulary.conditions(&letters, meter)?;
+        let conditions = watches(vocabulary, &letters, meter)?;
         if is_small(&conditions) {
             return Ok(transducer);
         }
-        drop_unkept(&mut transducer, &letters, &conditions, meter)?;
+        drop_unkept(&mut transducer, &letters, &conditions, pruning, meter)?;
         if untouched(&transducer) {
             for together in made_together(vocabulary, &letters, &conditions) {
                 let products = multiply(together, thresholds, meter)?;
-                drop_unkept(&mut transducer, &letters, &products, meter)?;
+                drop_unkept(&mut transducer, &letters, &products, pruning, meter)?;
             }
         }
-        let states: usize = conditions.iter().map(Dfa::states).sum();
+        let states: usize = conditions.iter().map(|watch| watch.1.states()).sum();
         if untouched(&transducer)
             && states.saturating_mul(letters.len().pow(2)) <= MOST_EXCLUSION_WORK
         {
             let exclusive = exclusive_letters(&conditions, letters.len(), meter)?;
+            let excluded = graph::members(&exclusive).map(|at| letters[at as usize]);
+            pruning.extend(excluded.map(Pruning::Excluded));
             for edges in &mut transducer.edges {
                 edges.retain(|edge| !exclusive[position(&letters, edge.letter) as usize]);
             }
@@ -58,7 +88,7 @@ pub(super) fn reduce(
         if untouched(&transducer) {
             let products = multiply(conditions, thresholds, meter)?;
             if !is_small(&products) {
-                drop_unkept(&mut transducer, &letters, &products, meter)?;
+                drop_unkept(&mut transducer, &letters, &products, pruning, meter)?;
             }
         }
         if untouched(&transducer) {
@@ -68,16 +98,32 @@ pub(super) fn reduce(
     }
 }
 
-/// Whether the promises, taken one at a time, leave `transducer` no accepting run.
-pub(super) fn is_hopeless(
+/// The pruning, by one promise at a time, that leaves `transducer` no accepting run, if any does.
+pub(crate) fn refutation(
     mut transducer: Transducer,
     vocabulary: &Vocabulary,
     meter: &mut Meter,
-) -> Result<bool, Stop> {
+) -> Result<Option<Vec<Pruning>>, Stop> {
+    let mut pruning = Vec::new();
     let letters = transducers::letters(&transducer);
-    let conditions = vocabulary.conditions(&letters, meter)?;
-    drop_unkept(&mut transducer, &letters, &conditions, meter)?;
-    Ok(transducer.trim().initial.is_empty())
+    let conditions = watches(vocabulary, &letters, meter)?;
+    drop_unkept(&mut transducer, &letters, &conditions, &mut pruning, meter)?;
+    Ok(transducer.trim().initial.is_empty().then_some(pruning))
+}
+
+/// A condition for each promise made in `letters`, over positions in that list.
+pub(crate) fn watches(
+    vocabulary: &Vocabulary,
+    letters: &[Letter],
+    meter: &mut Meter,
+) -> Result<Vec<Watch>, Stop> {
+    let promises = vocabulary
+        .promises_of(letters)
+        .into_iter()
+        .map(|id| vec![id]);
+    Ok(promises
+        .zip(vocabulary.conditions(letters, meter)?)
+        .collect())
 }
 
 /// The conditions of the promises that one letter makes, for each letter that makes a few of many.
@@ -85,8 +131,8 @@ pub(super) fn is_hopeless(
 fn made_together<'a>(
     vocabulary: &'a Vocabulary,
     letters: &[Letter],
-    conditions: &'a [Dfa],
-) -> impl Iterator<Item = Vec<Dfa>> + use<'a> {
+    conditions: &'a [Watch],
+) -> impl Iterator<Item = Vec<Watch>> + use<'a> {
     let all = vocabulary.promises_of(letters);
     let sets = letters
         .iter()
@@ -103,27 +149,28 @@ fn made_together<'a>(
 }
 
 /// Minimal conditions with the same intersection as `conditions`, and as few as is cheap.
-pub(super) fn multiply(
-    conditions: Vec<Dfa>,
+pub(crate) fn multiply(
+    conditions: Vec<Watch>,
     thresholds: Thresholds,
     meter: &mut Meter,
-) -> Result<Vec<Dfa>, Stop> {
-    let mut products: Vec<Dfa> = Vec::new();
-    for condition in conditions {
+) -> Result<Vec<Watch>, Stop> {
+    let mut products: Vec<Watch> = Vec::new();
+    for (promises, condition) in conditions {
         let rows = |last: &Dfa| (last.states() * last.letters).saturating_mul(condition.states());
         match products.last_mut() {
-            Some(last) if rows(last) <= thresholds.product_rows => {
+            Some((checked, last)) if rows(last) <= thresholds.product_rows => {
                 let product = last.product(&condition, |left, right| left && right, meter)?;
                 *last = product.minimize(meter)?;
+                checked.extend(promises);
             }
-            _ => products.push(condition),
+            _ => products.push((promises, condition)),
         }
     }
     Ok(products)
 }
 
 /// Where `letter` stands in `letters`, which are in order and hold it.
-pub(super) fn position(letters: &[Letter], letter: Letter) -> Letter {
+pub(crate) fn position(letters: &[Letter], letter: Letter) -> Letter {
     letters.partition_point(|&earlier| earlier < letter) as Letter
 }
 
@@ -131,11 +178,18 @@ pub(super) fn position(letters: &[Letter], letter: Letter) -> Letter {
 fn drop_unkept(
     transducer: &mut Transducer,
     letters: &[Letter],
-    conditions: &[Dfa],
+    conditions: &[Watch],
+    pruning: &mut Vec<Pruning>,
     meter: &mut Meter,
 ) -> Result<(), Stop> {
-    (conditions.iter())
-        .try_for_each(|condition| follow_one_class(transducer, letters, condition, meter))
+    for (promises, condition) in conditions {
+        let edges = transducers::edge_count(transducer);
+        follow_one_class(transducer, letters, condition, meter)?;
+        if transducers::edge_count(transducer) < edges {
+            pruning.push(Pruning::Unkept(promises.clone()));
+        }
+    }
+    Ok(())
 }
 
 fn follow_one_class(
@@ -180,7 +234,7 @@ fn follow_one_class(
 /// one letter is barred from some others by one condition, then from more by the next, and so on.
 /// This follows a chain of `n` foreign keys, whose product would have `2ⁿ` states.
 fn exclusive_letters(
-    conditions: &[Dfa],
+    conditions: &[Watch],
     letters: usize,
     meter: &mut Meter,
 ) -> Result<Vec<bool>, Stop> {
@@ -188,7 +242,7 @@ fn exclusive_letters(
     for held in 0..letters as Letter {
         let mut allowed: Vec<bool> = exclusive.iter().map(|barred| !barred).collect();
         let mut unchanged = 0;
-        for condition in conditions.iter().cycle() {
+        for (_, condition) in conditions.iter().cycle() {
             // A node says whether `held` has been read on the class's own side.
             let mut graph = Graph::default();
             graph.nodes.number((0, Dfa::INITIAL));

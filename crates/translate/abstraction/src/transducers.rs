@@ -4,30 +4,20 @@ use std::hash::Hash;
 
 use dataword_automata::{Edge, Letter, Transducer, TransducerState};
 use dataword_base::{Meter, Numbering, Stop};
+use dataword_covering::format::PromiseId;
 use rustc_hash::FxHashMap;
 
-use super::promise::Vocabulary;
-
-/// Numbers values from 0 as they are first met.
-pub(super) trait Number<T> {
-    fn number(&mut self, item: T) -> u32;
-}
-
-impl<T: Eq + Hash> Number<T> for Numbering<T> {
-    fn number(&mut self, item: T) -> u32 {
-        self.insert_full(item).0 as u32
-    }
-}
+use crate::promise::{Number, Vocabulary};
 
 /// One state of a transducer under construction.
-pub(super) struct Draft<K> {
+pub struct Draft<K> {
     pub name: String,
     pub accepting: bool,
     pub edges: Vec<(Letter, K)>,
 }
 
 /// The transducer that `describe` gives state by state, simplified.
-pub(super) fn build<K: Clone + Eq + Hash>(
+pub fn build<K: Clone + Eq + Hash>(
     initial: impl IntoIterator<Item = K>,
     vocabulary: &mut Vocabulary,
     meter: &mut Meter,
@@ -42,7 +32,7 @@ pub(super) fn build<K: Clone + Eq + Hash>(
         let draft = describe(key, vocabulary, meter)?;
         meter.spend(200 + draft.name.len() + 50 * draft.edges.len())?;
         let edge = |(letter, target)| Edge {
-            tag: vocabulary.symbols.get(vocabulary.label(letter).symbol).tag,
+            tag: vocabulary.symbol(vocabulary.label(letter).symbol).tag,
             letter,
             target: keys.number(target),
         };
@@ -55,8 +45,25 @@ pub(super) fn build<K: Clone + Eq + Hash>(
     simplify(transducer, meter)
 }
 
+/// Accepts every word, and makes `promise` at each position if one is given.
+pub(crate) fn everywhere(
+    promise: Option<PromiseId>,
+    vocabulary: &mut Vocabulary,
+    meter: &mut Meter,
+) -> Result<Transducer, Stop> {
+    build([()], vocabulary, meter, |(), vocabulary, _| {
+        let symbols = 0..vocabulary.symbols();
+        let edge = |symbol| (vocabulary.letter(symbol, promise.into_iter().collect()), ());
+        Ok(Draft {
+            name: String::new(),
+            accepting: true,
+            edges: symbols.map(edge).collect(),
+        })
+    })
+}
+
 /// Runs both on the same symbols, with the promises of both.
-pub(super) fn product(
+pub(crate) fn product(
     left: &Transducer,
     right: &Transducer,
     vocabulary: &mut Vocabulary,
@@ -91,7 +98,7 @@ pub(super) fn product(
 }
 
 /// Adds the states of `more` to `union`, with their letters as `rename` gives them.
-pub(super) fn append(union: &mut Transducer, more: Transducer, rename: impl Fn(Letter) -> Letter) {
+pub(crate) fn append(union: &mut Transducer, more: Transducer, rename: impl Fn(Letter) -> Letter) {
     let offset = union.edges.len() as TransducerState;
     let moved = |edge: Edge| Edge {
         letter: rename(edge.letter),
@@ -109,12 +116,12 @@ pub(super) fn append(union: &mut Transducer, more: Transducer, rename: impl Fn(L
         .extend(edges.map(|edges| edges.into_iter().map(moved).collect()));
 }
 
-pub(super) fn edge_count(transducer: &Transducer) -> usize {
+pub(crate) fn edge_count(transducer: &Transducer) -> usize {
     transducer.edges.iter().map(Vec::len).sum()
 }
 
 /// The letters that some edge emits, in order.
-pub(super) fn letters(transducer: &Transducer) -> Vec<Letter> {
+pub fn letters(transducer: &Transducer) -> Vec<Letter> {
     let edges = transducer.edges.iter().flatten();
     let mut letters: Vec<Letter> = edges.map(|edge| edge.letter).collect();
     letters.sort_unstable();
@@ -124,7 +131,7 @@ pub(super) fn letters(transducer: &Transducer) -> Vec<Letter> {
 
 /// A transducer with the same outputs and one run for each, if that takes fewer states. Cases
 /// that run the same loops towards different ends become one again.
-pub(super) fn determinized(
+pub(crate) fn determinized(
     transducer: &Transducer,
     meter: &mut Meter,
 ) -> Result<Option<Transducer>, Stop> {
@@ -165,7 +172,7 @@ pub(super) fn determinized(
 }
 
 /// Drops the states that lie on no accepting run, and merges the bisimilar ones.
-pub(super) fn simplify(transducer: Transducer, meter: &mut Meter) -> Result<Transducer, Stop> {
+pub(crate) fn simplify(transducer: Transducer, meter: &mut Meter) -> Result<Transducer, Stop> {
     let transducer = transducer.trim();
     let mut blocks: Vec<u32> = transducer.accepting.iter().map(|&a| a.into()).collect();
     let mut count = 0;

@@ -1,35 +1,42 @@
 //! Promises about the array as one position sees it, and the class conditions that check them.
 //!
 //! A promise is a DFA that reads the cells before the position with their sides, an advance for
-//! the position itself, then the cells after it. Promises are minimal, so loops that ask the same
-//! question share one. A letter of the automaton is a symbol with the promises made at it.
+//! the position itself, then the cells after it. One about a whole class has no advance. Promises
+//! are minimal, so loops that ask the same question share one. A letter of the automaton is
+//! a symbol with the promises made at it.
 //!
 //! The *monitor* of a promise is a class condition. It keeps the promise's state on the word so
 //! far, and the set of states of the promises that the class has made and must still keep.
 
 use std::collections::BTreeSet;
+use std::hash::Hash;
 
 use dataword_automata::{ClassState, Dfa, Letter};
 use dataword_base::{Meter, Numbering, Stop};
+use dataword_covering::format::{Label, Promise, PromiseId};
+use dataword_covering::{Symbol, at_own};
 use dataword_syntax::Side;
 
-use super::symbols::{SymbolId, Symbols};
-use super::transducers::Number;
+/// A position in the question's symbols.
+pub type SymbolId = u32;
 
-pub(super) type PromiseId = u32;
+/// Numbers values from 0 as they are first met.
+pub trait Number<T> {
+    fn number(&mut self, item: T) -> u32;
+}
+
+impl<T: Eq + Hash> Number<T> for Numbering<T> {
+    fn number(&mut self, item: T) -> u32 {
+        self.insert_full(item).0 as u32
+    }
+}
 
 /// Promises with more states are not searched for pairs that exclude each other.
 const MOST_PAIRED: usize = 256;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Label {
-    pub symbol: SymbolId,
-    pub promises: BTreeSet<PromiseId>,
-}
-
 /// The symbols, promises and letters of one translation.
-pub(super) struct Vocabulary {
-    pub symbols: Symbols,
+pub struct Vocabulary {
+    symbols: Vec<Symbol>,
     labels: Numbering<Label>,
     promises: Numbering<Dfa>,
     names: Vec<String>,
@@ -38,7 +45,7 @@ pub(super) struct Vocabulary {
 }
 
 impl Vocabulary {
-    pub fn new(symbols: Symbols) -> Self {
+    pub(crate) fn new(symbols: Vec<Symbol>) -> Self {
         Self {
             symbols,
             labels: Numbering::default(),
@@ -46,6 +53,20 @@ impl Vocabulary {
             names: Vec::new(),
             monitors: Vec::new(),
         }
+    }
+
+    pub fn symbols(&self) -> SymbolId {
+        self.symbols.len() as SymbolId
+    }
+
+    pub fn symbol(&self, id: SymbolId) -> Symbol {
+        self.symbols[id as usize]
+    }
+
+    pub(crate) fn finish(self) -> (Vec<Promise>, Vec<Label>) {
+        let promises = self.names.into_iter().zip(self.promises).zip(self.monitors);
+        let promises = promises.map(|((name, dfa), monitor)| Promise { name, dfa, monitor });
+        (promises.collect(), self.labels.into_iter().collect())
     }
 
     pub fn promise(
@@ -56,7 +77,7 @@ impl Vocabulary {
     ) -> Result<PromiseId, Stop> {
         let id = self.promises.number(dfa.minimize(meter)?);
         if id as usize == self.names.len() {
-            let monitor = monitor(&self.promises[id as usize], meter)?;
+            let monitor = monitor(&self.promises[id as usize], self.symbols(), meter)?;
             self.monitors.push(monitor);
             self.names.push(name);
         }
@@ -112,11 +133,10 @@ impl Vocabulary {
     }
 }
 
-fn monitor(promise: &Dfa, meter: &mut Meter) -> Result<Dfa, Stop> {
-    let advance = promise.letters as Letter - 1;
+fn monitor(promise: &Dfa, symbols: SymbolId, meter: &mut Meter) -> Result<Dfa, Stop> {
     let compatible = Compatible::new(promise, meter)?;
     let kept_whatever_comes = |state: ClassState| {
-        let mut successors = (0..advance).flat_map(|symbol| {
+        let mut successors = (0..symbols).flat_map(|symbol| {
             [Side::Other, Side::Same].map(|side| promise.step(state, symbol, side))
         });
         promise.accepts(state) && successors.all(|next| next == state)
@@ -130,8 +150,8 @@ fn monitor(promise: &Dfa, meter: &mut Meter) -> Result<Dfa, Stop> {
     let step = |key: &Key, letter: Letter, side| {
         let (so_far, open) = key.as_ref()?;
         let read = |&state| promise.step(state, letter / 2, side);
-        let made =
-            (letter % 2 == 1 && side == Side::Same).then(|| promise.step(*so_far, advance, side));
+        let made = (letter % 2 == 1 && side == Side::Same)
+            .then(|| at_own(promise, *so_far, letter / 2, symbols as usize));
         let mut open: Vec<ClassState> = open.iter().map(read).chain(made).collect();
         open.retain(|&state| !kept[state as usize]);
         open.sort_unstable();
@@ -143,7 +163,7 @@ fn monitor(promise: &Dfa, meter: &mut Meter) -> Result<Dfa, Stop> {
             .is_some_and(|(_, open)| open.iter().all(|&state| promise.accepts(state)))
     };
     let start = Some((Dfa::INITIAL, Vec::new()));
-    let (monitor, _) = Dfa::explore(2 * advance as usize, start, step, accepts, meter)?;
+    let (monitor, _) = Dfa::explore(2 * symbols as usize, start, step, accepts, meter)?;
     monitor.minimize(meter)
 }
 
