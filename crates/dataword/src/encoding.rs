@@ -1,6 +1,6 @@
 //! From a question to its counter system, and from a run of that back to a word.
 //!
-//! This is the trusted part of an `empty` verdict: `solve` and `certify` both build the system here.
+//! Only the system of a machine or a net is trusted. Any other proof carries its own automaton.
 
 use dataword_automata::Automaton;
 use dataword_automata::Factored;

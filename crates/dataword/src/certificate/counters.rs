@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use dataword_automata::machine::Machine;
 use dataword_base::Meter;
 use dataword_checker::Refusal;
+use dataword_counter::System;
 use dataword_counter::json::{self, FormatError};
+use dataword_nets::Net;
 use serde_json::Value;
 
 use super::proof::{Proof, Stored};
@@ -12,12 +15,21 @@ use crate::encoding::Encoding;
 use crate::{Error, Progress, Question};
 
 pub(super) const KIND: &str = "counters";
+/// The work spent on dropping needless lemmas from an explanation.
+const EXPLAINING: u64 = 1_000_000_000;
 
 /// An inductive invariant of the question's own counter system.
 #[derive(Debug)]
 pub(crate) struct CounterProof {
     pub encoding: Arc<Encoding>,
     pub invariant: dataword_counter::Proof,
+}
+
+impl Question {
+    /// Whether it is about a machine or a net, which needs no translation.
+    pub(super) fn is_counter_system(&self) -> bool {
+        self.about::<Machine>().is_some() || self.about::<Net>().is_some()
+    }
 }
 
 impl CounterProof {
@@ -55,8 +67,28 @@ impl Proof for CounterProof {
     }
 
     fn explain(&self, _: &Question) -> String {
-        dataword_counter::explain(self.encoding.system(), &self.invariant)
+        let system = self.encoding.system();
+        dataword_counter::explain(system, &needed(system, &self.invariant, EXPLAINING))
     }
+}
+
+/// `proof` without the lemmas that it can do without, as far as `work` is enough to show that.
+pub(crate) fn needed(
+    system: &System,
+    proof: &dataword_counter::Proof,
+    work: u64,
+) -> dataword_counter::Proof {
+    let (mut kept, meter) = (proof.clone(), &mut Meter::unlimited().with_work(work));
+    for position in (0..proof.lemmas.len()).rev() {
+        let mut fewer = kept.clone();
+        fewer.lemmas.remove(position);
+        match dataword_checker::check(system, &fewer, meter) {
+            Ok(()) => kept = fewer,
+            Err(Refusal::Invalid(_)) => {}
+            Err(Refusal::Stopped(_)) => break,
+        }
+    }
+    kept
 }
 
 pub(super) fn misformed(error: FormatError) -> Error {

@@ -3,7 +3,8 @@
 //! A certificate is JSON that records its question beside its evidence; `docs/certificates.md` has
 //! the format. What is read here is untrusted, and is checked within the caller's budget.
 
-mod counters;
+mod classes;
+pub(crate) mod counters;
 mod logic;
 mod proof;
 mod subject;
@@ -11,6 +12,7 @@ mod subject;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
+pub(crate) use classes::ClassProof;
 pub(crate) use counters::CounterProof;
 use counters::misformed;
 use dataword_automata::Automaton;
@@ -31,7 +33,7 @@ use crate::given::Named;
 use crate::question::{Replay, Witness};
 use crate::solution::Evidence;
 use crate::word::NamedEvent;
-use crate::{Error, Inputs, Options, Question, Solution, Step, Verdict, Word};
+use crate::{Error, ErrorKind, Inputs, Options, Question, Solution, Step, Verdict, Word};
 
 const FORMAT: &str = "dataword-certificate";
 const VERSION: u64 = 2;
@@ -43,12 +45,25 @@ const PARSED_SIZE: usize = 16;
 pub struct Claim {
     verdict: Verdict,
     sentence: String,
+    reach: bool,
+    afresh: bool,
 }
 
 impl Claim {
     /// `Empty` or `Nonempty`.
     pub fn verdict(&self) -> Verdict {
         self.verdict
+    }
+
+    /// Whether it is about a program's `reach` goal, and so says nothing of its asserts.
+    pub fn is_about_reach(&self) -> bool {
+        self.reach
+    }
+
+    /// Whether the certificate held a version-1 proof that rests on a translation. Its lemmas were
+    /// then not used: the claim was proved afresh, and the new proof was checked.
+    pub fn is_proved_afresh(&self) -> bool {
+        self.afresh
     }
 }
 
@@ -156,19 +171,21 @@ impl Question {
     /// Rechecks a certificate of either verdict, and returns the claim that it establishes.
     ///
     /// A witness is replayed on the model. A proof goes to a checker that depends on none of the
-    /// engines. For a program whose goal was not set, the certificate may be about its asserts or
+    /// engines and translations. For a program whose goal was not set, the certificate may be about its asserts or
     /// about its `reach` line; the claim says which.
     ///
     /// # Errors
     ///
-    /// [`ErrorKind::Refused`](crate::ErrorKind::Refused) if the certificate is malformed, is for
+    /// [`ErrorKind::Refused`] if the certificate is malformed, is for
     /// another model or goal, or fails at some step, which the message names.
     pub fn certify(&self, certificate: &str, options: &Options) -> Result<Claim, Error> {
         let meter = &mut options.budget().meter();
         let read = Read::parse(certificate, meter)?;
         let question = self.matching(&read.question)?;
         options.progress.begin(CHECKING);
+        let afresh = read.rests_on_translation(&question);
         match read.verdict {
+            Verdict::Empty if afresh => drop(read.prove_afresh(&question, options)?),
             Verdict::Empty => {
                 let question = read.assumed(&question)?;
                 read.proof(&question, meter)?.check(&question, meter)?;
@@ -179,6 +196,8 @@ impl Question {
         Ok(Claim {
             verdict: read.verdict,
             sentence: question.claim(&read.question, read.verdict),
+            reach: matches!(read.question.goal, Asked::Reach(_)),
+            afresh,
         })
     }
 
@@ -192,6 +211,12 @@ impl Question {
             let error =
                 Error::unsupported("the certificate holds no proof, so it has no obligations");
             return Err(error.with_help("`certify` alone replays a witness"));
+        }
+        if read.rests_on_translation(&question) {
+            let solution = read.prove_afresh(&question, options)?;
+            return solution
+                .question
+                .obligations(&solution.certificate().unwrap_or_default(), options);
         }
         let question = read.assumed(&question)?;
         read.proof(&question, meter)?.obligations(&question, meter)
@@ -217,6 +242,31 @@ impl<'a> Read<'a> {
             )));
         }
         serde_json::from_str(text).map_err(malformed)
+    }
+
+    /// Version 1 names the states of a translation that has since changed.
+    fn rests_on_translation(&self, question: &Question) -> bool {
+        self.version == 1 && self.verdict == Verdict::Empty && question.is_covered()
+    }
+
+    fn prove_afresh(&self, question: &Question, options: &Options) -> Result<Solution, Error> {
+        self.proof.as_ref().ok_or_else(|| lacks("proof"))?;
+        let solution = self.assumed(question)?.solve(options)?;
+        match solution.verdict() {
+            Verdict::Empty => Ok(solution),
+            Verdict::Nonempty => Err(Error::refused(
+                "the claim of this version-1 proof is false: solving afresh finds a witness",
+            )),
+            Verdict::Unknown => {
+                let reason = solution.reason().unwrap_or_default();
+                Err(Error::new(
+                    ErrorKind::Stopped,
+                    format!(
+                        "the claim of this version-1 proof could not be proved afresh: {reason}"
+                    ),
+                ))
+            }
+        }
     }
 
     fn proof(&self, question: &Question, meter: &mut Meter) -> Result<Box<dyn Proof>, Error> {
@@ -342,7 +392,10 @@ impl Stored<'_> {
     /// Reads the kinds of proof that rest on a counter system.
     pub fn read_standard(&self, meter: &mut Meter) -> Result<Box<dyn Proof>, Error> {
         match self.kind {
-            counters::KIND => Ok(Box::new(CounterProof::read(self, meter)?)),
+            classes::KIND => Ok(Box::new(ClassProof::read(self, meter)?)),
+            counters::KIND if self.question.is_counter_system() => {
+                Ok(Box::new(CounterProof::read(self, meter)?))
+            }
             _ => Err(self.unknown_kind()),
         }
     }

@@ -1,8 +1,8 @@
 //! Proofs that a question has no answer, of whatever kind.
 //!
 //! Each kind implements [`Proof`] in a file of its own here, and a language says in
-//! `Language::read_proof` which kinds it accepts. A verdict rests on a [`Checked`] proof, and the
-//! only way to make one is to pass the check that `certify` runs.
+//! `Language::read_proof` which kinds it accepts. A verdict rests on a [`Checked`] proof, which
+//! has passed the check that `certify` runs.
 
 use std::fmt::Debug;
 use std::ops::Deref;
@@ -48,6 +48,11 @@ impl Checked {
     ) -> Result<Self, Error> {
         proof.check(question, meter)?;
         Ok(Self(proof.into()))
+    }
+
+    /// For the proof of a machine or a net, whose whole check the engines' portfolio has just run.
+    pub fn by_portfolio(proof: impl Proof + 'static) -> Self {
+        Self(Arc::new(proof))
     }
 }
 

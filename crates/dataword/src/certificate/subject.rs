@@ -12,7 +12,7 @@ const SHOWN_CHARACTERS: usize = 200;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Subject {
     model: String,
-    goal: Asked,
+    pub(super) goal: Asked,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -3,6 +3,7 @@
 mod arrays;
 mod bounded;
 mod clash;
+mod covering;
 mod logic;
 mod programs;
 mod refine;
@@ -17,7 +18,7 @@ use dataword_engines::Outcome;
 use dataword_nets::Net;
 use dataword_properties::Properties;
 
-use crate::certificate::{Checked, CounterProof, Proof};
+use crate::certificate::{Checked, Proof};
 use crate::encoding::Encoding;
 use crate::question::{Replay, Witness};
 use crate::solution::Evidence;
@@ -165,10 +166,7 @@ impl<'a> Search<'a> {
         let encoding = Arc::new(encoding);
         let evidence = match self.solve_system(encoding.system())? {
             Outcome::Run(run) => self.lift(&encoding, &run)?,
-            Outcome::Proof(invariant) => self.proved(CounterProof {
-                encoding: encoding.clone(),
-                invariant,
-            })?,
+            Outcome::Proof(invariant) => self.empty(&encoding, invariant)?,
             Outcome::Unknown(stop) => return Ok(Evidence::Lacking(self.how_far(stop))),
         };
         if !classified {
@@ -182,13 +180,15 @@ impl<'a> Search<'a> {
         self.options.progress.begin("checking the proof");
         match Checked::new(Box::new(proof), self.question, &mut self.budget.meter()) {
             Ok(checked) => Ok(Evidence::Proof(checked)),
-            Err(error) if error.kind() == ErrorKind::Refused => {
-                let fault = format!("a proof was found, but the checker refused it: {error}");
-                self.stats.faults.push(fault.clone());
-                Ok(Evidence::Lacking(fault))
-            }
+            Err(error) if error.kind() == ErrorKind::Refused => Ok(self.withheld(error)),
             Err(error) => Err(error),
         }
+    }
+
+    fn withheld(&mut self, cause: impl std::fmt::Display) -> Evidence {
+        let fault = format!("a proof was found, but the checker refused it: {cause}");
+        self.stats.faults.push(fault.clone());
+        Evidence::Lacking(fault)
     }
 
     /// Finds out whether the question is decidable, and says if `work` was enough for that.

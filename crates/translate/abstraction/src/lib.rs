@@ -7,6 +7,7 @@
 //! Nothing here is trusted. Every step is written to a [`Record`], which `dataword-covering` checks.
 
 mod assemble;
+pub mod describe;
 mod leaves;
 mod marks;
 mod names;
@@ -14,6 +15,7 @@ pub mod promise;
 pub mod prune;
 mod record;
 pub mod transducers;
+mod written;
 
 use dataword_automata::Factored;
 use dataword_base::{Meter, Stop};
@@ -24,6 +26,7 @@ use dataword_covering::question::{Claim, Role};
 use dataword_programs::{Goal, Program};
 pub use prune::Thresholds;
 pub use record::Record;
+pub use written::of_automaton;
 
 /// A class automaton, and the same with the evidence that it covers the question.
 #[derive(Clone, Debug)]

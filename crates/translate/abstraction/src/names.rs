@@ -18,6 +18,20 @@ pub(crate) fn control(true_variables: &str, case: Option<usize>) -> String {
     }
 }
 
+/// What [`control`] gives, as in `a round with seen odd (case 2)`.
+pub(crate) fn in_words(control: &str) -> String {
+    let (case, rest) = control.split_once('{').unwrap_or(("", control));
+    let (variables, _) = rest.rsplit_once('}').unwrap_or((rest, ""));
+    let state = match variables {
+        "" => "a round with no variable set".to_owned(),
+        _ => format!("a round with {variables}"),
+    };
+    match case.trim() {
+        "" => state,
+        case => format!("{state} ({case})"),
+    }
+}
+
 /// The tag, the constant if any, and the promises, as in `refund=0[loop2:found]`.
 pub(crate) fn letter(alphabet: &Alphabet, vocabulary: &Vocabulary, label: &Label) -> String {
     let symbol = vocabulary.symbol(label.symbol);

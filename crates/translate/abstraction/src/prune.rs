@@ -192,7 +192,8 @@ fn drop_unkept(
     Ok(())
 }
 
-fn follow_one_class(
+/// Drops the edges that no class which `condition` accepts can take as its own.
+pub(crate) fn follow_one_class(
     transducer: &mut Transducer,
     letters: &[Letter],
     condition: &Dfa,

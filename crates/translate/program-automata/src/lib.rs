@@ -24,6 +24,7 @@ mod names;
 mod nested;
 mod outside;
 mod part;
+mod reachable;
 mod slice;
 mod symbols;
 #[cfg(test)]
@@ -43,6 +44,7 @@ use dataword_programs::{Goal, Program};
 use dataword_syntax::Event;
 pub use outside::{Obstacle, Outside, outside};
 use part::Parts;
+pub use reachable::loop_invariants;
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
