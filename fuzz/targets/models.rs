@@ -7,6 +7,7 @@ use std::time::Duration;
 use dataword::{Model, ModelKind, Options};
 use dataword_automata::{Automaton};
 use dataword_automata::machine::Machine;
+use dataword_logic::Sentences;
 use dataword_programs::{Program};
 use dataword_properties::{Properties};
 
@@ -30,6 +31,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         ModelKind::Program => assert_reads_back!(Program, text),
         ModelKind::Automaton => assert_reads_back!(Automaton, text),
         ModelKind::Properties => assert_reads_back!(Properties, text),
+        ModelKind::Logic => assert_reads_back!(Sentences, text),
         ModelKind::Machine => assert_reads_back!(Machine, text),
         _ => return,
     }

@@ -1,7 +1,7 @@
 //! An automaton together with what its parts mean in a tableau. Certificates hold one.
 
 use dataword_automata::{ClassState, Dfa, Edge, Factored, Letter, Transducer, TransducerState};
-use dataword_syntax::{Alphabet, Tag};
+use dataword_syntax::{Alphabet, Tag, UniqueNames};
 use serde::{Deserialize, Serialize};
 
 use crate::monitor::Memory;
@@ -32,6 +32,7 @@ pub struct CoverState {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ConditionState {
+    pub name: String,
     /// `None` once the condition has failed.
     pub memory: Option<Memory>,
     pub accepting: bool,
@@ -74,7 +75,11 @@ impl Cover {
                 edges: edges.collect::<Option<_>>()?,
             },
             conditions: conditions.collect::<Option<_>>()?,
-            state_names: vec![Vec::new(); self.conditions.len()],
+            state_names: self
+                .conditions
+                .iter()
+                .map(|states| UniqueNames::all(states.iter().map(|it| &it.name)))
+                .collect(),
         })
     }
 }

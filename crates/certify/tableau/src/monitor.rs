@@ -35,10 +35,6 @@ pub enum Signal {
     Unmarked,
 }
 
-/// The memories of [`Condition::Mark`], beside the empty one.
-const MARKED: &[u64] = &[1];
-const UNMARKED: &[u64] = &[0];
-
 impl Monitor {
     /// Reads one position; `None` if a demand can no longer be met.
     pub fn step(self, memory: &[u64], demand: bool, offer: bool) -> Option<Memory> {
@@ -98,6 +94,10 @@ impl Monitor {
 }
 
 impl Condition {
+    /// The memories of [`Self::Mark`], beside the empty one.
+    pub const MARKED: &[u64] = &[1];
+    const UNMARKED: &[u64] = &[0];
+
     /// Reads a position. One of another class has no signal.
     pub fn step(self, memory: &[u64], signal: Option<Signal>) -> Option<Memory> {
         match (self, signal) {
@@ -105,9 +105,15 @@ impl Condition {
                 monitor.step(memory, demand, offer)
             }
             (Self::Modality(monitor), _) => monitor.step(memory, false, monitor.is_universal),
-            (Self::Mark, Some(Signal::FirstMarked)) => memory.is_empty().then(|| MARKED.to_vec()),
-            (Self::Mark, Some(Signal::Marked)) => (memory == MARKED).then(|| MARKED.to_vec()),
-            (Self::Mark, Some(Signal::Unmarked)) => (memory != MARKED).then(|| UNMARKED.to_vec()),
+            (Self::Mark, Some(Signal::FirstMarked)) => {
+                memory.is_empty().then(|| Self::MARKED.to_vec())
+            }
+            (Self::Mark, Some(Signal::Marked)) => {
+                (memory == Self::MARKED).then(|| Self::MARKED.to_vec())
+            }
+            (Self::Mark, Some(Signal::Unmarked)) => {
+                (memory != Self::MARKED).then(|| Self::UNMARKED.to_vec())
+            }
             (Self::Mark, _) => Some(memory.to_vec()),
         }
     }

@@ -138,6 +138,21 @@ impl Tableau {
         !state.is_first && state.memories.iter().all(is_content)
     }
 
+    /// The body of the modality with this number, if that is a set of tags.
+    pub fn sought_tags(&self, number: usize) -> Option<Vec<Tag>> {
+        let &[body] = self.table.node(self.watchers[number].literal).operands() else {
+            return None;
+        };
+        let Node::Tags(set) = self.table.node(body) else {
+            return None;
+        };
+        let tags = self.alphabet.tags();
+        Some(
+            tags.filter(|tag| set.contains(tag.index()) != body.is_negated())
+                .collect(),
+        )
+    }
+
     /// What every class must accept, each with its number in [`Signals`].
     pub fn conditions(&self) -> impl Iterator<Item = (usize, Condition)> {
         let watchers = self.watchers.iter().enumerate();

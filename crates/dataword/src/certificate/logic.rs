@@ -18,9 +18,9 @@ const KIND: &str = "logic";
 
 #[derive(Debug)]
 pub(crate) struct LogicProof {
-    /// The positions of the assumed sentences that it needs. Fewer have more words, so it holds for
-    /// the whole file too.
-    pub kept: Vec<usize>,
+    /// The names of the assumed sentences that it needs. Fewer have more words, so it holds for the
+    /// whole file too.
+    pub sentences: BTreeSet<String>,
     pub cover: Cover,
     /// Only lends its names to the invariant: the check lowers the cover again.
     pub system: System,
@@ -29,7 +29,7 @@ pub(crate) struct LogicProof {
 
 #[derive(Deserialize)]
 struct Written {
-    sentences: BTreeSet<usize>,
+    sentences: BTreeSet<String>,
     automaton: Cover,
     invariant: Value,
 }
@@ -41,12 +41,12 @@ impl Stored<'_> {
             return Err(self.unknown_kind());
         }
         let written: Written = self.parse()?;
-        let (kept, cover) = (Vec::from_iter(written.sentences), written.automaton);
-        let system = covering_system(self.question, &kept, &cover, meter)?;
+        let (sentences, cover) = (written.sentences, written.automaton);
+        let system = covering_system(self.question, &sentences, &cover, meter)?;
         let invariant = json::proof_from_json(&system, &written.invariant, meter);
         Ok(Box::new(LogicProof {
             invariant: invariant.map_err(misformed)?,
-            kept,
+            sentences,
             cover,
             system,
         }))
@@ -56,11 +56,22 @@ impl Stored<'_> {
 /// The counter system of `cover`, once that is confirmed to accept every answer to the question.
 fn covering_system(
     question: &Question,
-    kept: &[usize],
+    sentences: &BTreeSet<String>,
     cover: &Cover,
     meter: &mut Meter,
 ) -> Result<System, Error> {
-    let question = question.assuming_sentences(kept);
+    let names = question
+        .assumed_sentences()
+        .iter()
+        .map(|it| &it.name)
+        .enumerate();
+    let kept: Vec<usize> = names
+        .filter_map(|(at, name)| sentences.contains(name).then_some(at))
+        .collect();
+    if kept.len() < sentences.len() {
+        return Err(Error::refused("the `sentences` are not all the model's"));
+    }
+    let question = question.assuming_sentences(&kept);
     let checked = question.tableau(meter)?.check(cover, meter);
     let automaton = checked.map_err(|uncovered| match uncovered {
         Uncovered::Stopped(stop) => stop.into(),
@@ -78,14 +89,14 @@ impl Proof for LogicProof {
 
     fn to_json(&self) -> Value {
         serde_json::json!({
-            "sentences": self.kept,
+            "sentences": self.sentences,
             "automaton": self.cover,
             "invariant": json::proof_to_json(&self.system, &self.invariant),
         })
     }
 
     fn check(&self, question: &Question, meter: &mut Meter) -> Result<(), Error> {
-        let system = covering_system(question, &self.kept, &self.cover, meter)?;
+        let system = covering_system(question, &self.sentences, &self.cover, meter)?;
         dataword_checker::check(&system, &self.invariant, meter).map_err(refusal)
     }
 
@@ -100,19 +111,16 @@ impl Proof for LogicProof {
         }
     }
 
-    fn explain(&self, question: &Question) -> String {
-        let [assumed, _] = question.sentences();
-        let used = assumed.map(|all| all.only(&self.kept).properties);
-        let names = used.iter().flatten().map(|it| it.name.as_str());
-        let mut text = match dataword_syntax::quoted_list(names) {
+    fn explain(&self, _: &Question) -> String {
+        let mut text = match dataword_syntax::quoted_list(&self.sentences) {
             names if names.is_empty() => String::new(),
             names => format!("The proof assumes {names}.\n"),
         };
         if self.cover.states.is_empty() {
             return text + "No sequence of tags meets what the sentences demand.\n";
         }
-        text += "In the automaton of the sentences, a state `t` holds what is demanded of later \
-                 positions, and a counter `q` counts the values with the same open demands.\n";
+        text += "A state `t` holds what the sentences demand of later positions. A counter counts the \
+                 values that have had, owe or bar the same events.\n";
         text + &dataword_counter::explain(&self.system, &self.invariant)
     }
 }

@@ -6,7 +6,7 @@
 
 use dataword_automata::{Factored, construct};
 use dataword_base::Meter;
-use dataword_logic::Sentences;
+use dataword_logic::{Property, Sentences};
 use dataword_properties::Properties;
 use dataword_syntax::{Alphabet, Event};
 use dataword_tableau::{Cover, Tableau};
@@ -50,6 +50,12 @@ impl Question {
     /// The sentences that an answer satisfies, and those that it breaks.
     pub(crate) fn sentences(&self) -> [Option<&Sentences>; 2] {
         [Some(&self.model), self.conclusion.as_ref()].map(|model| model?.get())
+    }
+
+    pub(crate) fn assumed_sentences(&self) -> &[Property] {
+        self.model
+            .get::<Sentences>()
+            .map_or(&[], |it| &it.properties)
     }
 
     pub(crate) fn has_sentences(&self) -> bool {

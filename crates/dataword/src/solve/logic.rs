@@ -5,12 +5,13 @@
 //! sentences have more words, so a proof for some is a proof for all, and a shortest witness for some
 //! that satisfies all is a shortest one for all.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use dataword_base::{Meter, Stop};
 use dataword_engines::Outcome;
 use dataword_logic::{Evaluator, Sentences};
 use dataword_logic_automata::shortest_word;
+use dataword_property_automata::implication::minimal_clash;
 use dataword_syntax::Event;
 use dataword_tableau::Cover;
 
@@ -19,7 +20,7 @@ use crate::certificate::LogicProof;
 use crate::encoding::Encoding;
 use crate::question::Witness;
 use crate::solution::Evidence;
-use crate::{Error, Question, Word};
+use crate::{Clash, Error, Question, Word};
 
 /// The work spent on trying short words.
 const LOOK: u64 = 20 * MILLISECOND;
@@ -37,7 +38,7 @@ struct Part {
 impl Search<'_> {
     pub fn logic(&mut self) -> Result<Evidence, Error> {
         let [assumed, _] = self.question.sentences();
-        let all = Vec::from_iter(0..assumed.map_or(0, |it| it.properties.len()));
+        let all = Vec::from_iter(0..self.question.assumed_sentences().len());
         let may_refine = self.options.engine.is_none();
         if self.question.counterpart().is_none() {
             self.set_decidable(true);
@@ -59,6 +60,41 @@ impl Search<'_> {
             }
             (Err(error), _) => Err(error),
         }
+    }
+
+    /// Call it once the question is proved empty. `None` unless it is about a file of sentences.
+    pub(super) fn clashing_sentences(&self) -> Option<Clash> {
+        let all = self
+            .question
+            .about::<Sentences>()?
+            .only(self.assumed.as_ref()?);
+        let question = self.question.assuming_sentences(self.assumed.as_ref()?);
+        let options = self.options.clone().engine(None);
+        self.options
+            .progress
+            .begin("looking for the properties that clash");
+        let clash = minimal_clash(all.properties.len(), |some| {
+            // Half of the time left, so that one hard subset does not starve the others.
+            let share = self
+                .budget
+                .time_left()
+                .map_or(Duration::MAX, |left| left / 2);
+            let (part, budget) = (
+                question.assuming_sentences(some),
+                self.budget.clone().with_time(share),
+            );
+            let mut search = Search::new(&part, &options, budget);
+            search.shortest_within = 0;
+            match search.logic().ok()? {
+                Evidence::Lacking(_) => None,
+                evidence => Some(matches!(evidence, Evidence::Proof(..))),
+            }
+        });
+        let name = |&position: &usize| all.properties[position].name.clone();
+        Some(Clash {
+            properties: clash.positions.iter().map(name).collect(),
+            minimal: clash.minimal,
+        })
     }
 
     /// A shortest answer, if a short look finds one.
@@ -167,9 +203,10 @@ impl Search<'_> {
             Outcome::Run(run) => Search::new(&part.question, self.options, self.budget.clone())
                 .lift(&part.encoding, &run),
             Outcome::Proof(invariant) => {
-                self.assumed = Some(part.kept.clone());
+                self.assumed = self.question.about::<Sentences>().map(|_| part.kept);
+                let sentences = part.question.assumed_sentences().iter();
                 self.proved(LogicProof {
-                    kept: part.kept,
+                    sentences: sentences.map(|it| it.name.clone()).collect(),
                     cover: part.cover,
                     system: part.encoding.system().clone(),
                     invariant,

@@ -50,7 +50,7 @@ impl Question {
         search.set_decidable(false);
         let evidence = search.evidence().or_else(|error| search.unknown(error))?;
         let clash = matches!(evidence, Evidence::Proof(..))
-            .then(|| search.clash())
+            .then(|| search.clashing_sentences().or_else(|| search.clash()))
             .flatten();
         Ok(Solution {
             question: self.clone(),

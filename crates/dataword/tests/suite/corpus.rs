@@ -56,7 +56,7 @@ impl Case {
 #[test]
 fn the_portfolio_decides_every_case_with_a_shortest_witness() {
     let mut undecided = Vec::new();
-    for case in ["corpus", "corpus/applications"]
+    for case in ["corpus", "corpus/applications", "corpus/logic"]
         .into_iter()
         .flat_map(cases)
     {

@@ -7,6 +7,7 @@ mod command_line;
 mod corpus;
 mod docs;
 mod library;
+mod logic;
 mod nets;
 mod properties;
 mod support;

@@ -224,17 +224,30 @@ impl<'a> Normalizer<'a> {
                 cases.map(|(guard, body)| (guard, !body)).collect()
             }
             Matrix::Joined(connective, operands) => {
-                let mut rest = Vec::new();
-                for operand in operands.iter().rev() {
-                    let cases = self.cases(operand, situation)?;
-                    rest = match rest.is_empty() {
-                        true => cases,
-                        false => self.combined(*connective, &cases, &rest)?,
-                    };
-                }
-                rest
+                self.joined(*connective, operands, situation)?
             }
         })
+    }
+
+    /// Joins the two halves, since joining one operand at a time would take quadratic time.
+    fn joined(
+        &mut self,
+        connective: Connective,
+        operands: &[Matrix],
+        situation: Situation,
+    ) -> Result<Cases, Stop> {
+        if let [only] = operands {
+            return self.cases(only, situation);
+        }
+        let (left, right) = operands.split_at(operands.len() / 2);
+        // `a implies b implies c` is `a and b implies c`.
+        let among_left = match connective {
+            Connective::Implies => Connective::And,
+            other => other,
+        };
+        let left = self.joined(among_left, left, situation)?;
+        let right = self.joined(connective, right, situation)?;
+        self.combined(connective, &left, &right)
     }
 
     fn combined(

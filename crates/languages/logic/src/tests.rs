@@ -32,6 +32,8 @@ fn sentences_mean_what_the_manual_says() {
         ("exists x, y: x + 3 <= y", "a1 a1 a1", false),
         ("exists x, y: y - 3 >= x", "a1 a1 a1 a1", true),
         ("false implies false implies false", "a1", true),
+        ("true implies false implies true implies false", "a1", true),
+        ("true implies true implies true implies false", "a1", false),
         ("true or true iff false and true", "a1", false),
         ("not exists x: a(x) and b(x)", "b1", true),
         ("exists x: a(x) and exists x: b(x)", "a1 b1", true),

@@ -8,6 +8,7 @@
 //! Nothing here is trusted: the result is a [`Cover`], which the tableau can check.
 
 mod merge;
+mod names;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -49,7 +50,9 @@ pub fn translate(tableau: &Tableau, meter: &mut Meter) -> Result<Cover, Stop> {
         }
     }
     let letters = Vec::from_iter(letters);
-    let conditions = tableau.conditions().map(|it| tabulate(it, &letters, meter));
+    let conditions = tableau
+        .conditions()
+        .map(|it| tabulate(tableau, it, &letters, meter));
     Ok(Cover {
         initial: transducer.initial,
         conditions: conditions.collect::<Result<_, _>>()?,
@@ -59,6 +62,7 @@ pub fn translate(tableau: &Tableau, meter: &mut Meter) -> Result<Cover, Stop> {
 }
 
 fn tabulate(
+    tableau: &Tableau,
     (number, condition): (usize, Condition),
     letters: &[Signals],
     meter: &mut Meter,
@@ -73,6 +77,7 @@ fn tabulate(
         .state_ids()
         .zip(memories)
         .map(|(state, memory)| ConditionState {
+            name: names::state_name(tableau, (number, condition), &memory),
             memory,
             accepting: dfa.accepts(state),
             next: dfa.row(state).to_vec(),
