@@ -5,6 +5,7 @@
 //! not know it refuses, with the place and the construct.
 
 mod declarator;
+mod harness;
 mod headers;
 mod index;
 mod limits;
@@ -16,8 +17,8 @@ mod preprocess;
 mod term;
 mod types;
 
-use dataword_base::{Diagnostic, Span};
-use dataword_ir::Program;
+use dataword_base::{Diagnostic, Meter, Span, Stop};
+use dataword_ir::{Inputs, Program};
 
 pub use options::{DataModel, Options};
 pub use preprocess::{Header, Include};
@@ -29,14 +30,29 @@ pub struct Unit {
     pub program: Program,
     /// The user's headers that it includes.
     pub headers: Vec<Header>,
+    pub options: Options,
+    interface: harness::Interface,
+}
+
+impl Unit {
+    /// C that, compiled with the program at `path`, repeats the run that has these inputs.
+    pub fn harness(&self, inputs: &Inputs, path: &str, meter: &mut Meter) -> Result<String, Stop> {
+        (self.interface).harness(&self.program, &self.options, inputs, path, meter)
+    }
 }
 
 pub fn read(text: &str, options: &Options, include: Include) -> Result<Unit, Diagnostic> {
     on_large_stack(|| {
         let (tokens, headers) = preprocess::preprocess(text, options.data_model, include)?;
         let syntax = parse::parse(&tokens)?;
-        let program = lower::lower(&index::Index::new(&syntax)?, &syntax.map, options)?;
-        Ok(Unit { program, headers })
+        let (program, interface) =
+            lower::lower(&index::Index::new(&syntax)?, &syntax.map, options)?;
+        Ok(Unit {
+            program,
+            headers,
+            options: options.clone(),
+            interface,
+        })
     })
 }
 

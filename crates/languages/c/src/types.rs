@@ -171,7 +171,7 @@ impl Integer {
     }
 
     /// As C spells it.
-    #[expect(dead_code)]
+
     pub fn name(self) -> String {
         let name = match self.rank {
             Rank::Bool => return "_Bool".to_owned(),

@@ -2,7 +2,7 @@
 
 use dataword_base::{Diagnostic, Span};
 use dataword_ir::{Action, Check, Int, Statement};
-use lang_c::ast::ParameterDeclaration;
+use lang_c::ast::{FunctionDefinition, ParameterDeclaration};
 use lang_c::span::Node;
 
 use super::call::parameter_name;
@@ -15,9 +15,19 @@ use crate::index::Global;
 use crate::term::Term;
 use crate::types::{Integer, Length, ObjectId, Type};
 
+/// How the entry function is called.
+pub struct Entry<'a> {
+    pub function: &'a FunctionDefinition,
+    pub arguments: Vec<ObjectId>,
+    /// The variable lengths of the arguments, each with its value at the start.
+    pub lengths: Vec<(ObjectId, Term)>,
+    /// How many statements give the arguments their values.
+    pub setup: usize,
+}
+
 impl<'a> Lowering<'a> {
-    /// Lowers the whole run, and gives the objects that the arguments of the entry function are.
-    pub fn entry(&mut self) -> Result<Vec<ObjectId>> {
+    /// Lowers the whole run.
+    pub fn entry(&mut self) -> Result<Entry<'a>> {
         let name = self.options.function.as_deref().unwrap_or("main");
         let function = self
             .index
@@ -43,9 +53,24 @@ impl<'a> Lowering<'a> {
                     }
                 }
             }
+            let mut lengths = Vec::new();
+            for object in this.scope().objects.clone() {
+                if this.facts[object].kind == Kind::Length {
+                    lengths.push((
+                        object,
+                        this.length(&Length::Variable(object), &Term::constant(0))?,
+                    ));
+                }
+            }
+            let setup = this.code.statements.len();
             let last = this.body(&function.node.statement)?;
             last.iter().try_for_each(|last| this.effect(last))?;
-            Ok(arguments)
+            Ok(Entry {
+                function: &function.node,
+                arguments,
+                lengths,
+                setup,
+            })
         })
     }
 

@@ -18,6 +18,7 @@ mod expression;
 mod facts;
 mod heap;
 mod initialiser;
+mod interface;
 mod items;
 mod jumps;
 mod layout;
@@ -37,11 +38,16 @@ use lang_c::span::Span;
 
 use self::facts::Facts;
 use self::state::Lowering;
+use crate::harness::Interface;
 use crate::index::Index;
 use crate::options::Options;
 use crate::parse::SourceMap;
 
-pub fn lower(index: &Index, map: &SourceMap, options: &Options) -> Result<Program, Diagnostic> {
+pub fn lower(
+    index: &Index,
+    map: &SourceMap,
+    options: &Options,
+) -> Result<(Program, Interface), Diagnostic> {
     let (mut facts, mut steps) = (Facts::default(), 0);
     loop {
         let mut lowering = Lowering {
@@ -59,11 +65,13 @@ pub fn lower(index: &Index, map: &SourceMap, options: &Options) -> Result<Progra
         let outcome = lowering.entry();
         // Even an error may rest on an assumption that this pass has refuted.
         if !std::mem::take(&mut lowering.facts.changed) {
-            outcome?;
-            let mut program = lowering.pass.program;
-            program.body = lowering.pass.prologue;
-            program.body.extend(lowering.code.statements);
-            return Ok(program);
+            let entry = outcome?;
+            let mut body = std::mem::take(&mut lowering.pass.prologue);
+            let setup = body.len() + entry.setup;
+            body.append(&mut lowering.code.statements);
+            lowering.pass.program.body = body;
+            let interface = lowering.interface(&entry, setup);
+            return Ok((lowering.pass.program, interface));
         }
         (facts, steps) = (lowering.facts, lowering.steps);
     }
