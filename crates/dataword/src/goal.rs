@@ -7,7 +7,7 @@ use dataword_programs as program;
 use dataword_programs::Program;
 
 use crate::source::Source;
-use crate::{Error, Model, Query};
+use crate::{Error, Model, ModelKind, Query};
 
 /// A goal in place of the one in a model's file.
 #[derive(Clone, Copy, Debug)]
@@ -46,6 +46,10 @@ impl Model {
     /// # Ok::<(), dataword::Error>(())
     /// ```
     pub fn with_goal(&self, goal: Goal<'_>) -> Result<Self, Error> {
+        // A C program has no other goal.
+        if matches!(goal, Goal::Asserts) && self.kind() == ModelKind::C {
+            return Ok(self.clone());
+        }
         let chosen = match (goal, self.get::<Program>()) {
             (Goal::Asserts, Some(program)) if program.has_asserts() => {
                 Chosen::Program(program::Goal::Asserts)

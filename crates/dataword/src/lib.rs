@@ -76,6 +76,7 @@ pub use error::{Diagnostic, Error, ErrorKind, Location};
 pub use export::Export;
 pub use goal::Goal;
 pub use inputs::Inputs;
+pub use languages::c::{COptions, DataModel};
 pub use model::{Model, ModelKind, parse};
 pub use net::Query;
 pub use options::{Options, Progress};

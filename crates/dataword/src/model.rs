@@ -44,6 +44,8 @@ pub enum ModelKind {
     Machine,
     /// A Petri net, in any of its formats.
     Net,
+    /// A C program.
+    C,
     /// Sentences of two-variable logic.
     Logic,
 }
@@ -128,6 +130,13 @@ impl Model {
     }
 
     pub(crate) fn new(source: Source) -> Result<Self, Error> {
+        Self::read_by(source, languages::read)
+    }
+
+    pub(crate) fn read_by(
+        source: Source,
+        read: impl FnOnce(&Source) -> Result<languages::Read, Error>,
+    ) -> Result<Self, Error> {
         let text = source.text.as_str();
         if text.trim().is_empty() {
             return Err(Error::new(
@@ -135,7 +144,7 @@ impl Model {
                 format!("{} is empty", source.name),
             ));
         }
-        let (body, warnings) = languages::read(&source)?;
+        let (body, warnings) = read(&source)?;
         let warnings = source.diagnostics(warnings);
         Ok(Self {
             parsed: Arc::new(Parsed {
@@ -209,6 +218,7 @@ impl fmt::Display for ModelKind {
             Self::Properties => "properties",
             Self::Machine => "machine",
             Self::Net => "net",
+            Self::C => "C program",
             Self::Logic => "logic",
         })
     }

@@ -5,6 +5,7 @@
 
 mod classes;
 pub(crate) mod counters;
+mod c_question;
 mod logic;
 mod proof;
 mod subject;
@@ -13,6 +14,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 pub(crate) use classes::ClassProof;
+pub(crate) use c_question::CQuestion;
 pub(crate) use counters::CounterProof;
 use counters::misformed;
 use dataword_automata::Automaton;

@@ -4,6 +4,7 @@ use dataword_syntax::{Lexer, TokenKind};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::c_question::{CQuestion, text_digest};
 use crate::{Error, Goal, Model, ModelKind, Question, Verdict};
 
 /// A longer formula is cut short in a sentence.
@@ -23,6 +24,7 @@ pub(crate) enum Asked {
     Reach(String),
     Target(String),
     Deadlock,
+    C(CQuestion),
     Implies {
         premise: Box<Asked>,
         conclusion: Box<Subject>,
@@ -65,6 +67,9 @@ impl Question {
             (Asked::Implies { .. }, Some(Asked::Implies { .. })) => {
                 "the certificate is for another implication".to_owned()
             }
+            (Asked::C(theirs), Some(Asked::C(own))) => {
+                format!("the certificate is for {}", theirs.difference(own))
+            }
             (theirs, _) => format!(
                 "the certificate is for another goal: {}",
                 theirs.described()
@@ -94,6 +99,9 @@ impl Question {
             (Asked::Target(formula), _) => {
                 format!("{some} run of {name} reaches `{}`", clipped(formula))
             }
+            (Asked::C(question), _) => {
+                format!("{some} run of {name} fails, under {}", question.flags())
+            }
             (Asked::Deadlock, _) => format!("{some} run of {name} reaches a deadlock"),
             _ if self.model.kind() == ModelKind::Machine => format!("{some} run of {name} accepts"),
             _ => format!("{some} data word is accepted by {name}"),
@@ -118,6 +126,7 @@ impl Asked {
             Self::Asserts => "the asserts".to_owned(),
             Self::Reach(formula) => format!("reach `{}`", clipped(formula)),
             Self::Target(formula) => format!("the target `{}`", clipped(formula)),
+            Self::C(question) => question.flags(),
             Self::Deadlock => "a deadlock".to_owned(),
             Self::Implies { .. } => "an implication".to_owned(),
         }
@@ -129,10 +138,12 @@ fn clipped(formula: &str) -> String {
 }
 
 /// SHA-256 over the tokens of a `.dw` file, so that comments and layout do not count, or over the
-/// text of a net.
+/// text of a net or a C file.
 fn digest(model: &Model) -> String {
     let (mut hash, text) = (Sha256::new(), model.source().text.as_str());
-    if model.kind() == ModelKind::Net {
+    if model.kind() == ModelKind::C {
+        return text_digest(text);
+    } else if model.kind() == ModelKind::Net {
         hash.update(text.trim());
     } else {
         for token in Lexer::new(text) {

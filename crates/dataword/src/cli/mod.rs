@@ -1,5 +1,6 @@
 //! The commands. Each has a module with its `Args` and a `run`.
 
+mod c_flags;
 mod certify;
 mod check;
 mod classify;

@@ -4,6 +4,7 @@
 //! asks the trait, and [`read`] is the only list of them.
 
 mod automaton;
+pub(crate) mod c;
 mod logic;
 mod machine;
 mod net;
@@ -140,12 +141,15 @@ pub(crate) trait Language: Any + Debug + Send + Sync + UnwindSafe + RefUnwindSaf
 }
 
 /// A parsed model, and the warnings about its text.
-type Read = (Box<dyn Language>, Vec<Diagnostic>);
+pub(crate) type Read = (Box<dyn Language>, Vec<Diagnostic>);
 
-/// Parses `source` in the language that its text shows.
+/// Parses `source` in the language that its text shows. Only C is told by its name.
 pub(crate) fn read(source: &Source) -> Result<Read, Error> {
     fn boxed((body, warnings): (impl Language, Vec<Diagnostic>)) -> Read {
         (Box::new(body), warnings)
+    }
+    if c::is_c(&source.name) {
+        return c::read(source, &c::COptions::new()).map(|unit| boxed((unit, Vec::new())));
     }
     let text = source.text.as_str();
     if dataword_nets::Format::of(text).is_some() {

@@ -13,6 +13,7 @@ use dataword::{Engine, Goal, Model, ModelKind, Query, Question, Solution, Verdic
 pub use evidence::failed_assert;
 use files::FileFlags;
 
+use super::c_flags::CFlags;
 use super::flags::Limits;
 use super::goal::GoalFlags;
 use super::status::{Failure, Status};
@@ -28,11 +29,14 @@ Examples:
   dataword verify examples/foreign_keys.dw
   dataword verify examples/ledger.dw --witness array.csv")]
 pub struct VerifyArgs {
-    /// An array program with at least one `assert`
+    /// An array program with at least one `assert`, or a C file
     program: PathBuf,
 
     #[command(flatten)]
     search: SearchFlags,
+
+    #[command(flatten)]
+    c: CFlags,
 }
 
 /// Does a model accept any input? Prints a witness, or that there is none
@@ -141,7 +145,7 @@ impl VerifyArgs {
     pub fn run(&self) -> Result<Status, Failure> {
         let inputs = [self.program.as_path()];
         let program = self.search.read(&inputs, || {
-            Ok(input::model(&self.program)?.with_goal(Goal::Asserts)?)
+            Ok(self.c.model(&self.program)?.with_goal(Goal::Asserts)?)
         })?;
         let verdict = self
             .search
@@ -154,7 +158,7 @@ impl SolveArgs {
     pub fn run(&self) -> Result<Status, Failure> {
         let inputs = self.goal.inputs(&[&self.model]);
         let (queries, model) = self.search.read(&inputs, || {
-            let model = input::model(&self.model)?;
+            let model = self.goal.c.model(&self.model)?;
             Ok((self.goal.queries(&model)?, self.goal.applied_to(model)?))
         })?;
         let answer =
