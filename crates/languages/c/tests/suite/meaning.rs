@@ -1,0 +1,203 @@
+//! Small programs whose runs are known. Each line of a table is the body of `main`, or a whole file.
+
+use dataword_c::{DataModel, Options};
+use dataword_ir::{Check, Ending};
+
+use crate::support::{checking, inputs, read, run};
+
+const HEADERS: &str = "#include <assert.h>\n#include <limits.h>\n#include <stdbool.h>\n\
+    #include <stddef.h>\n#include <stdint.h>\n#include <stdio.h>\n#include <stdlib.h>\n\
+    #include <string.h>\n#define N __VERIFIER_nondet_int()\n";
+
+/// The ending of the run in which each `N` is 3, and the text that it ends at.
+fn ending(case: &str, options: &Options) -> (Ending, String) {
+    let text = match case.contains("main(") {
+        true => format!("{HEADERS}{case}"),
+        false => format!("{HEADERS}int main(void) {{\n{case}\n}}"),
+    };
+    let unit = read(&text, options).unwrap_or_else(|error| panic!("{error}: {case}"));
+    let ending = run(
+        &unit,
+        &inputs(&[("__VERIFIER_nondet_int", &[3; 9]), ("unwritten", &[7])]),
+    );
+    match ending {
+        Ending::Finished => (ending, String::new()),
+        Ending::Failed(span, _) | Ending::Discarded(span, _) => {
+            (ending, text[span.start..span.end].to_owned())
+        }
+    }
+}
+
+/// Every assertion holds, nothing is undefined, and the run gets to the end.
+fn all_finish(cases: &[&str]) {
+    for case in cases {
+        let (ending, place) = ending(case, &checking());
+        assert_eq!(ending, Ending::Finished, "at `{place}` in {case}");
+    }
+}
+
+#[test]
+fn the_preprocessor_follows_the_standard() {
+    all_finish(&[
+        "#define CAT(a, b) a##b\n#define XCAT(a, b) CAT(a, b)\n#define ONE 1\nint ONE2 = 5; assert(CAT(ONE, 2) == 5 && XCAT(ONE, 2) == 12 && CAT(, 3) == 3);",
+        "#define S(x) #x\nassert(sizeof S(a  +  \"b\") == 8);",
+        "int f = 2;\n#define f(x) (f + x)\n#define g f\nassert(f(f(1)) == 5 && g(1) == 3 && f == 2);",
+        "#define SUM(a, ...) (a, ##__VA_ARGS__)\nassert(SUM(1) == 1 && SUM(1, 2, 3) == 3);",
+        "#if -1 < 0u || 0 && 1 / 0\n#error no\n#elif defined N && !defined(M) && 'a' == 97\nint x = 1;\n#else\nit's not C\n#endif\nassert(x);",
+        "int x = 1; // a spliced comment \\\nx = 2;\nassert(x =\\\n= 1);",
+        "#define NDEBUG\n#include <assert.h>\nassert(0);",
+        "#include \"util.h\"\n#include \"./util.h\"\nint main() { assert(TWICE(N) == 6); }",
+        "# 7 \"other.c\" 3\nassert(INT64_MAX == LLONG_MAX && SIZE_MAX == ULONG_MAX && UINT32_MAX + 1 == 0);",
+    ]);
+}
+
+#[test]
+fn declarations_mean_what_they_do_in_gcc() {
+    all_finish(&[
+        "typedef int small __attribute__((__mode__(__QI__))); small x = 200; assert(x == -56);",
+        "enum e { A, B = 4, C }; enum e x = A; assert(C == 5 && x - 1 > 0);",
+        "struct s { char c; long l; short h; }; assert(sizeof(struct s) == 24);",
+        "int a[] = { 1, [4] = 5, 6 }; assert(sizeof a == 24 && a[1] == 0 && a[5] == 6);",
+        "char s[] = \"a\\x42\" \"c\", t[2][3] = { \"ab\", \"xyz\" }; assert(strlen(s) == 3 && s[1] == 'B' && t[1][2] == 'z');",
+        "struct { int k; struct { int x, y; }; } v = { .y = 2 }; assert(v.x == 0 && v.y == 2);",
+        "int n = N; int a[n][n + 1]; n = 9; a[2][3] = 1; assert(sizeof a == 48 && sizeof a[0] == 16);",
+        "int x = 1; { int x = 2; x++; } assert(x == 1);",
+        "int g; int next() { static int n = 5; return n++ + g; } int main() { next(); g = 1; assert(next() == 7); }",
+        "struct p { int x; double unused; }; int main() { struct p a = { 1 }, b = a; assert(b.x == 1); }",
+        "assert(_Generic(N + 1L, int: 1, long: 2, default: 3) == 2 && ((int[]){ 4, 5 })[1] == 5);",
+        "typedef int T; int main() { T T = 2; for (int i = 0; i < 2; i++) { T++; } assert(T == 4); }",
+    ]);
+}
+
+#[test]
+fn pointers_follow_their_array() {
+    all_finish(&[
+        "void swap(int *a, int *b) { int t = *a; *a = *b; *b = t; } int main() { int x = 1, v[4] = { 0 }; swap(&x, v + N); assert(!x && v[3] == 1); }",
+        "int *find(int *a, int n, int key) { while (n--) if (*a++ == key) return a - 1; return NULL; } int main() { int a[3] = { 1, 3 }; assert(find(a, 3, N) == &a[1] && !find(a, 3, 9)); }",
+        "void make(int **out, int n) { *out = calloc(n, sizeof **out); } int main() { int *p; make(&p, N); assert(p[2] == 0); free(p); free(NULL); }",
+        "int n = N, **m = malloc(n * sizeof *m); for (int i = 0; i < n; i++) { m[i] = malloc((i + 1) * sizeof(int)); m[i][i] = i; } assert(m[1][1] == 1 && m[2][2] == 2 && m[0] != m[1]);",
+        "int *a = malloc(8), *b = malloc(4), *t = a; a[0] = 1; b[0] = 2; a = b; b = t; b[1] = 0; assert(*a == 2 && *b == 1);",
+        "struct v { int *data; int n; }; void push(struct v *v, int x) { v->data[v->n++] = x; } int main() { struct v v = { malloc(8), 0 }; push(&v, 4); push(&v, N); assert(v.data[1] == 3); }",
+        "int last(int n, int m, int a[n][m]) { return a[n - 1][m - 1]; } int main() { int a[2][3] = { [1][2] = 8 }, (*row)[3] = a + 1; assert(last(2, N, a) == 8 && (*row)[2] == 8); }",
+        "int n = N, (*m)[n] = malloc(sizeof(int[2][n])); memset(m, 0, 2 * sizeof *m); assert(m[1][2] == 0);",
+        "int m[2][2] = { 1, 2, 3, 4 }; memset(&m[0][0], 0, sizeof m); assert(m[1][1] == 0);",
+        "int a[2] = { -1, -1 }; memset(a, 1, 5); assert(a[0] == 0x01010101 && a[1] == -255);",
+        "int a[2] = { 1, 2 }; memset(a, 0, a[1] * sizeof *a); assert(a[1] == 0);",
+        "printf(\"%s %d\\n\", N ? \"yes\" : \"no\", abs(-N)); puts(__func__);",
+    ]);
+}
+
+#[test]
+fn values_are_taken_before_later_effects() {
+    all_finish(&[
+        "int g; int f(int x) { g = 9; return x; } int main() { g = N; assert(f(g) == 3); }",
+        "int f(int x) { x++; return x; } int main() { int y = N; assert(f(y) == 4 && y == 3); }",
+        "int a[2] = { 0, 5 }; assert((a[a[0]] = 1) == 1);",
+        "struct s { int next, v; } t[2] = { { 1, 7 }, { 0, 8 } }, s = { 0 }; s = t[s.next]; assert(s.v == 7);",
+        "struct p { int x, y; }; struct p flip(struct p p) { return (struct p){ p.y, p.x }; } int main() { struct p a = { 1, N }; a = flip(a); assert(a.x == 3 && flip(a).x == 1); }",
+        "int f(int n) { goto in; while (n < 9) { n += 2; in: n++; } return n; } int main() { assert(f(N) == 10); }",
+        "int n = 0; again: if (++n < N) goto again; goto out; n = 0; out: assert(n == 3);",
+        "assert(({ int t = N; t * t; }) == 9);",
+    ]);
+}
+
+#[test]
+fn undefined_behaviour_ends_the_run_or_fails_if_it_is_checked() {
+    use Check::{Bounds, Overflow};
+    for (case, kind, place) in [
+        ("int a[3]; a[N] = 1;", Bounds, "a[N] = 1"),
+        ("int m[3][3] = { 0 }; return m[0][N];", Bounds, "m[0][N]"),
+        ("int x, *p = &x; p[N - 2] = 1;", Bounds, "p[N - 2] = 1"),
+        ("int x, *p = N == 3 ? NULL : &x; *p = 1;", Bounds, "*p = 1"),
+        ("int *p = malloc(11); p[2] = 1;", Bounds, "p[2] = 1"),
+        (
+            "int *p = malloc(4); for (int i = 0; i < N; i++) { *p = i; free(p); }",
+            Bounds,
+            "*p = i",
+        ),
+        ("int *p = malloc(4); free(p); free(p);", Bounds, "free(p)"),
+        ("int a[N - 3];", Bounds, "N - 3"),
+        ("char s[2] = \"ab\"; strlen(s);", Bounds, "strlen(s)"),
+        (
+            "int a[4] = { 0 }; memcpy(a + 1, a, 8);",
+            Bounds,
+            "memcpy(a + 1, a, 8)",
+        ),
+        ("int x = INT_MAX - 2 + N;", Overflow, "INT_MAX - 2 + N"),
+        ("int x = INT_MIN % (2 - N);", Overflow, "INT_MIN % (2 - N)"),
+        ("unsigned x = 1u << 29 + N;", Overflow, "1u << 29 + N"),
+        ("int x = 1 / (N - 3) * 0;", Overflow, "1 / (N - 3)"),
+    ] {
+        let (checked, at) = ending(case, &checking());
+        assert!(
+            matches!(checked, Ending::Failed(_, it) if it == kind),
+            "{checked:?}: {case}"
+        );
+        assert_eq!(at, place);
+        let (assumed, _) = ending(case, &Options::default());
+        assert!(
+            matches!(assumed, Ending::Discarded(_, it) if it == kind),
+            "{assumed:?}: {case}"
+        );
+    }
+}
+
+#[test]
+fn a_failure_is_placed_where_the_user_wrote_it() {
+    for (case, place) in [
+        ("assert(N != 3);", "assert(N != 3)"),
+        (
+            "int unwritten; assert(unwritten != 7);",
+            "assert(unwritten != 7)",
+        ),
+        (
+            "goto past; int unwritten = 1; past: assert(unwritten != 7);",
+            "assert(unwritten != 7)",
+        ),
+        (
+            "void reach_error() {} void check(int c) { if (!c) { ERROR: reach_error(); abort(); } } int main() { check(N < 3); }",
+            "check(N < 3)",
+        ),
+    ] {
+        let (ending, at) = ending(case, &Options::default());
+        assert!(
+            matches!(ending, Ending::Failed(_, Check::Written)),
+            "{ending:?}: {case}"
+        );
+        assert_eq!(at, place);
+    }
+}
+
+#[test]
+fn the_data_model_sets_the_width_of_long() {
+    let case = "struct s { char c; long long l; }; assert(sizeof(struct s) == 12 && LONG_MAX == INT_MAX && -1L > 1u);";
+    let ilp32 = Options {
+        data_model: DataModel::Ilp32,
+        ..checking()
+    };
+    assert_eq!(ending(case, &ilp32).0, Ending::Finished);
+    assert!(matches!(ending(case, &checking()).0, Ending::Failed(..)));
+}
+
+#[test]
+fn the_output_has_no_needless_guard_or_variable() {
+    let text = "void check(int holds) { if (!holds) reach_error(); }
+        void f(int n, unsigned char a[n]) { int limit = 9; for (int i = 0; i < n; i++) check(a[i] + 1 > limit); }";
+    let options = Options {
+        function: Some("f".to_owned()),
+        ..Options::default()
+    };
+    let program = read(text, &options).unwrap().program;
+    let names: Vec<_> = program
+        .variables
+        .iter()
+        .map(|variable| &variable.name)
+        .collect();
+    assert_eq!(names, ["n", "i"]);
+    assert!(
+        program
+            .to_string()
+            .contains("i < n\n  assert a[i] + 1 > 9\n"),
+        "{program}"
+    );
+}

@@ -1,0 +1,56 @@
+//! Reading, running and compiling C.
+
+use std::path::Path;
+use std::process::{Command, Output};
+
+use dataword_base::{Diagnostic, Meter};
+use dataword_c::{Options, Unit};
+use dataword_ir::{Ending, Inputs, Int, Replay};
+
+/// The one header that these tests can include.
+const HEADER: &str =
+    "#pragma once\n#define TWICE(x) (2 * (x))\nstatic double half(int x) { return x / 2.0; }\n";
+
+pub fn read(text: &str, options: &Options) -> Result<Unit, Diagnostic> {
+    let include = |path: &Path| Ok((path == Path::new("util.h")).then(|| HEADER.to_owned()));
+    dataword_c::read(text, options, &include)
+}
+
+/// Options under which all undefined behaviour is a failure.
+pub fn checking() -> Options {
+    Options {
+        check_bounds: true,
+        check_overflow: true,
+        ..Options::default()
+    }
+}
+
+pub fn inputs(values: &[(&str, &[i64])]) -> Inputs {
+    let list = |values: &[i64]| values.iter().copied().map(Int::from).collect();
+    let values = values
+        .iter()
+        .map(|(source, values)| (source.to_string(), list(values)));
+    Inputs {
+        values: values.collect(),
+        ..Inputs::default()
+    }
+}
+
+pub fn run(unit: &Unit, inputs: &Inputs) -> Ending {
+    let meter = &mut Meter::unlimited().with_work(1_000_000_000);
+    let replay = &mut Replay::new(&unit.program, inputs);
+    dataword_ir::run(&unit.program, replay, meter).unwrap().0
+}
+
+/// Compiles the `sources` in `folder` with gcc, and runs the result.
+pub fn compile_and_run(folder: &Path, sources: &[&str], flags: &[&str]) -> Output {
+    let mut gcc = Command::new("gcc");
+    gcc.current_dir(folder).args(["-w", "-o", "program"]);
+    let compiled = gcc.args(flags).args(sources).output().unwrap();
+    assert!(
+        compiled.status.success(),
+        "{}",
+        String::from_utf8_lossy(&compiled.stderr)
+    );
+    Command::new(folder.join("program")).output().unwrap()
+}
