@@ -3,9 +3,9 @@
 //! A certificate is JSON that records its question beside its evidence; `docs/certificates.md` has
 //! the format. What is read here is untrusted, and is checked within the caller's budget.
 
+mod c_question;
 mod classes;
 pub(crate) mod counters;
-mod c_question;
 mod logic;
 mod proof;
 mod subject;
@@ -13,8 +13,8 @@ mod subject;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-pub(crate) use classes::ClassProof;
 pub(crate) use c_question::CQuestion;
+pub(crate) use classes::ClassProof;
 pub(crate) use counters::CounterProof;
 use counters::misformed;
 use dataword_automata::Automaton;

@@ -1,5 +1,6 @@
 //! C programs: the options that they are read under, and their headers.
 
+use std::borrow::Cow;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -14,7 +15,7 @@ use crate::encoding::Encoding;
 use crate::solution::Evidence;
 use crate::solve::Search;
 use crate::source::Source;
-use crate::{Classification, Error, Fragment, Model, ModelKind, Progress};
+use crate::{Classification, Error, Fragment, Inputs, Model, ModelKind, Progress, Solution};
 
 /// Where the runs of a C program start, and what counts as a failure.
 ///
@@ -99,6 +100,28 @@ impl Model {
     }
 }
 
+impl Solution {
+    /// For a C program that fails: C source that, compiled with the program, repeats the run. It
+    /// cannot where the failure rests on memory that was never written.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Unsupported`](crate::ErrorKind::Unsupported) if the model is not C.
+    pub fn harness(&self) -> Result<Option<String>, Error> {
+        let model = &self.question.model;
+        let unit = model
+            .get::<Unit>()
+            .ok_or_else(|| model.is_not("a C program"))?;
+        let name = &model.source().name;
+        let path = std::path::absolute(name).unwrap_or_else(|_| name.into());
+        // Only the start of the run is repeated for this, and the whole has been replayed.
+        let harness = |inputs: &Inputs| {
+            unit.harness(&inputs.0, &path.to_string_lossy(), &mut Meter::unlimited())
+        };
+        Ok(self.inputs().map(harness).transpose()?)
+    }
+}
+
 /// Whether a file of this name holds C.
 pub(super) fn is_c(name: &str) -> bool {
     Path::new(name)
@@ -139,8 +162,12 @@ impl Language for Unit {
         Ok(None)
     }
 
-    fn solve(&self, _: &mut Search) -> Result<Evidence, Error> {
-        Ok(Evidence::Lacking("no engine takes C".to_owned()))
+    fn solve(&self, search: &mut Search) -> Result<Evidence, Error> {
+        search.intermediate(&self.program)
+    }
+
+    fn intermediate(&self, _: &Model) -> Result<Cow<'_, dataword_ir::Program>, Error> {
+        Ok(Cow::Borrowed(&self.program))
     }
 
     fn asked(&self, _: &Model) -> Result<Asked, Error> {

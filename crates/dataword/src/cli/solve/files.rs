@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use dataword::{Error, Solution, Word};
+use dataword::{Error, Model, ModelKind, Solution, Word};
 
 use crate::cli::input::is_standard_stream;
 use crate::cli::status::Failure;
@@ -17,6 +17,10 @@ pub struct FileFlags {
     /// Write the witness to this file, as CSV that `check` reads
     #[arg(long, value_name = "FILE")]
     witness: Option<PathBuf>,
+
+    /// For a C program that fails: write C to this file that, compiled with it, repeats the run
+    #[arg(long, value_name = "FILE")]
+    harness: Option<PathBuf>,
 }
 
 /// A file that was asked for, and its text if the verdict has one.
@@ -27,11 +31,28 @@ pub struct Draft<'a> {
 }
 
 impl FileFlags {
+    /// Each flag that was given, with its file.
+    fn flags(&self) -> impl Iterator<Item = (&'static str, &Path)> {
+        let all = [
+            ("--certificate", &self.certificate),
+            ("--witness", &self.witness),
+            ("--harness", &self.harness),
+        ];
+        all.into_iter()
+            .filter_map(|(flag, path)| Some((flag, path.as_deref()?)))
+    }
+
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.certificate
-            .as_deref()
-            .into_iter()
-            .chain(self.witness.as_deref())
+        self.flags().map(|(_, path)| path)
+    }
+
+    /// Refuses, before any search, the files that cannot be written for this model.
+    pub fn suit(&self, model: &Model) -> Result<(), Failure> {
+        if self.harness.is_some() && model.kind() != ModelKind::C {
+            return Err(Failure::usage("--harness is for C programs"));
+        }
+        let headers = model.included_files();
+        self.refuse_overwrites(&headers.iter().map(PathBuf::as_path).collect::<Vec<_>>())
     }
 
     pub fn use_standard_output(&self) -> bool {
@@ -41,14 +62,16 @@ impl FileFlags {
     pub fn refuse_overwrites(&self, inputs: &[&Path]) -> Result<(), Failure> {
         self.paths()
             .try_for_each(|path| output::refuse_overwrite(path, inputs))?;
-        match (&self.certificate, &self.witness) {
-            (Some(one), Some(other)) if output::destination(one) == output::destination(other) => {
-                Err(Failure::usage(
-                    "--certificate and --witness name the same file",
-                ))
+        for (position, (later, path)) in self.flags().enumerate() {
+            let is_same =
+                |(_, other): &(_, &Path)| output::destination(other) == output::destination(path);
+            if let Some((earlier, _)) = self.flags().take(position).find(is_same) {
+                return Err(Failure::usage(format!(
+                    "{earlier} and {later} name the same file"
+                )));
             }
-            _ => Ok(()),
         }
+        Ok(())
     }
 
     /// Apart from writing them, since this can take much time and memory and must be watched.
@@ -66,7 +89,15 @@ impl FileFlags {
                 None => Ok(solution.witness().map(Word::to_csv)),
             },
         });
-        certificate.into_iter().chain(witness).collect()
+        let harness = self.harness.as_deref().map(|path| Draft {
+            path,
+            what: "failing run",
+            text: solution.harness(),
+        });
+        [certificate, witness, harness]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 }
 

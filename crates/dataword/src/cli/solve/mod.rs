@@ -147,6 +147,7 @@ impl VerifyArgs {
         let program = self.search.read(&inputs, || {
             Ok(self.c.model(&self.program)?.with_goal(Goal::Asserts)?)
         })?;
+        self.search.files.suit(&program)?;
         let verdict = self
             .search
             .answer(&inputs, &Question::new(&program), Asked::Verify)?;
@@ -161,6 +162,7 @@ impl SolveArgs {
             let model = self.goal.c.model(&self.model)?;
             Ok((self.goal.queries(&model)?, self.goal.applied_to(model)?))
         })?;
+        self.search.files.suit(&model)?;
         let answer =
             |model: &Model, asked| self.search.answer(&inputs, &Question::new(model), asked);
         let verdicts = match queries.as_slice() {
