@@ -59,6 +59,9 @@ mod trace;
 mod variants;
 mod word;
 
+/// The version of the Arrow crate whose record batches [`Log::arrow`] takes.
+#[cfg(feature = "arrow")]
+pub use arrow_array;
 pub use build::{
     AutomatonBuilder, AutomatonKind, MachineBuilder, On, Operation, ProgramBuilder,
     PropertiesBuilder, quote,

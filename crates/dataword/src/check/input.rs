@@ -4,47 +4,92 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::PathBuf;
 
+#[cfg(feature = "arrow")]
+use arrow_array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
 use dataword_base::Budget;
 use dataword_logs::{Layout, ReadError, Reader, Request};
 
 use super::log::{Input, Log};
 use super::pump::Pump;
-use crate::{Error, ErrorKind, Options, Progress};
+use crate::{Error, ErrorKind, Progress};
+
+/// A log that is about to be read.
+pub enum Origin {
+    Again(Again),
+    Once(Input),
+}
 
 /// A log that can be read any number of times.
 #[derive(Clone)]
-pub struct Again(PathBuf);
+pub enum Again {
+    File(PathBuf),
+    /// The first is empty, and has the schema.
+    #[cfg(feature = "arrow")]
+    Batches(Vec<RecordBatch>),
+}
 
-impl Again {
-    pub fn of(log: &Log) -> Option<Self> {
-        match &log.input {
-            Input::Path(path) if !log.is_stream() => Some(Self(path.clone())),
-            _ => None,
+impl Origin {
+    #[cfg_attr(not(feature = "arrow"), expect(unused_variables))]
+    pub fn new(input: Input, is_stream: bool, budget: &Budget) -> Self {
+        match input {
+            Input::Path(path) if !is_stream => Self::Again(Again::File(path)),
+            #[cfg(feature = "arrow")]
+            Input::Batches(batches) => Self::keeping(batches, budget),
+            input => Self::Once(input),
         }
     }
 
+    /// Keeps all of `batches` if they are few enough.
+    #[cfg(feature = "arrow")]
+    fn keeping(mut batches: Box<dyn RecordBatchReader + Send>, budget: &Budget) -> Self {
+        const MOST_BYTES: u64 = 256 << 20;
+        let room = budget
+            .memory()
+            .map_or(MOST_BYTES, |limit| MOST_BYTES.min(limit / 4));
+        let (schema, mut kept, mut bytes) = (batches.schema(), Vec::new(), 0);
+        let mut failure = None;
+        while bytes <= room && failure.is_none() && budget.check_time().is_ok() {
+            match batches.next() {
+                None => {
+                    kept.insert(0, RecordBatch::new_empty(schema));
+                    return Self::Again(Again::Batches(kept));
+                }
+                Some(Err(error)) => failure = Some(Err(error)),
+                Some(Ok(batch)) => bytes += kept.push_mut(batch).get_array_memory_size() as u64,
+            }
+        }
+        let all = kept.into_iter().map(Ok).chain(failure).chain(batches);
+        Self::Once(Input::Batches(Box::new(RecordBatchIterator::new(
+            all, schema,
+        ))))
+    }
+}
+
+impl Again {
+    /// The reader tells `progress` how far it has come.
     pub fn reader<'a>(
         &'a self,
         layout: &'a Layout,
         request: &'a Request,
         budget: &'a Budget,
+        progress: Progress,
     ) -> Result<Reader<'a>, ReadError> {
-        self.counted_reader(layout, request, budget, &Options::new())
-    }
-
-    /// A reader that tells the progress of `options` how far it has come.
-    pub fn counted_reader<'a>(
-        &'a self,
-        layout: &'a Layout,
-        request: &'a Request,
-        budget: &'a Budget,
-        options: &Options,
-    ) -> Result<Reader<'a>, ReadError> {
-        let (file, progress) = (File::open(&self.0)?, options.progress.clone());
-        let mut reader = Reader::open(Counted { file, progress }, layout, request)?;
+        let mut reader = match self {
+            Self::File(path) => {
+                let file = File::open(path)?;
+                let whole = file.try_clone().ok();
+                Reader::open_file(Counted { file, progress }, whole, layout, request)?
+            }
+            #[cfg(feature = "arrow")]
+            Self::Batches(kept) => {
+                let batches =
+                    RecordBatchIterator::new(kept.iter().cloned().map(Ok), kept[0].schema());
+                Reader::open_batches(Box::new(batches), layout, request)?
+            }
+        };
         reader.scout_with(|| {
-            let scout = self.reader(layout, request, budget).ok()?;
-            scout.date_order(1, budget)
+            let scout = self.reader(layout, request, budget, Progress::default());
+            scout.ok()?.date_order(1, budget)
         });
         Ok(reader)
     }
@@ -59,6 +104,8 @@ pub fn stream_reader<'a>(
     let pump = match input {
         Input::Stream(stream) => Pump::new(|| Ok(stream), budget),
         Input::Path(path) => Pump::new(|| File::open(path), budget),
+        #[cfg(feature = "arrow")]
+        Input::Batches(batches) => return Reader::open_batches(batches, layout, request),
     };
     Reader::open(pump?, layout, request)
 }

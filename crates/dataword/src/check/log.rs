@@ -31,6 +31,8 @@ pub struct Log {
 pub(super) enum Input {
     Path(PathBuf),
     Stream(Box<dyn Read + Send>),
+    #[cfg(feature = "arrow")]
+    Batches(Box<dyn arrow_array::RecordBatchReader + Send>),
 }
 
 impl Log {
@@ -57,11 +59,51 @@ impl Log {
         }
     }
 
+    /// A table of Arrow record batches, such as a data frame gives through the C stream interface.
+    /// Messages call it `name`, and the line of a row is its position, from 1.
+    ///
+    /// It gives the same report as its export to CSV would: a null is a missing field, and a number is
+    /// its digits. The batches are fetched on the thread that checks. Up to 256 MiB of them are fetched
+    /// at once and kept; if there are more, violations have no earlier events.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    ///
+    /// use dataword::arrow_array::{ArrayRef, Int64Array, RecordBatch, RecordBatchIterator, StringArray};
+    /// use dataword::{Log, Options};
+    ///
+    /// let table = RecordBatch::try_from_iter([
+    ///     ("action", Arc::new(StringArray::from(vec!["pay", "pay", "pay"])) as ArrayRef),
+    ///     ("case_id", Arc::new(Int64Array::from(vec![7, 8, 7]))),
+    /// ])?;
+    /// let schema = table.schema();
+    /// let log = Log::arrow("payments", RecordBatchIterator::new([Ok(table)], schema));
+    /// let model = dataword::parse("property paid_once: forall x: matches /pay(x)?/")?;
+    /// let report = model.check([log], &Options::new())?;
+    ///
+    /// let twice = &report.properties[0].violations[0];
+    /// assert_eq!((twice.value.as_deref(), twice.line), (Some("7"), 3));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[cfg(feature = "arrow")]
+    pub fn arrow(
+        name: impl Into<String>,
+        batches: impl arrow_array::RecordBatchReader + Send + 'static,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            input: Input::Batches(Box::new(batches)),
+            layout: Layout::default(),
+        }
+    }
+
     /// Whether it can be read only once, as a pipe can.
     pub fn is_stream(&self) -> bool {
         match &self.input {
             Input::Path(path) => path.exists() && !path.is_file(),
             Input::Stream(_) => true,
+            #[cfg(feature = "arrow")]
+            Input::Batches(_) => true,
         }
     }
 

@@ -8,12 +8,12 @@ use dataword_logs::{
     Batch, Fault, Layout, OrderWatch, Place, ReadError, Request, Sorter, Summary, Tags,
 };
 
-use super::input::{self, Again};
+use super::input::{self, Again, Origin};
 use super::log::Log;
 use super::reading::LogReading;
 use super::report::Skipped;
 use super::typos::Census;
-use crate::{Diagnostic, Error, ErrorKind, Location, Options};
+use crate::{Diagnostic, Error, ErrorKind, Location, Options, Progress};
 
 /// What a pass has learnt about the logs, apart from what their events mean.
 pub struct Pass<'a> {
@@ -26,7 +26,7 @@ pub struct Pass<'a> {
     pub skipped: Skipped,
     pub readings: Vec<LogReading>,
     pub warnings: Vec<Diagnostic>,
-    /// The regular files, which can be read again.
+    /// The logs that can be read again.
     files: Vec<ReadFile>,
     /// The events, if they were sorted.
     sorted: Option<Sorter<'a>>,
@@ -106,7 +106,9 @@ impl<'a> Pass<'a> {
         let threads = self.options.thread_count();
         for file in &self.files {
             let mut events = file.events_before;
-            let reader = file.again.reader(&file.layout, self.request, self.budget);
+            let reader =
+                file.again
+                    .reader(&file.layout, self.request, self.budget, Progress::default());
             let flow = reader.and_then(|mut reader| {
                 reader.read(file.log, threads, |batch| counted(batch, &mut events))
             });
@@ -184,27 +186,31 @@ impl<'a> Pass<'a> {
         take: &mut dyn FnMut(&Batch) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let (budget, events_before) = (self.budget, self.events);
-        let threads = if log.is_stream() {
-            1
-        } else {
-            self.options.thread_count()
-        };
-        let (again, name, layout) = (Again::of(&log), log.name, log.layout);
+        let (is_stream, name, layout) = (log.is_stream(), log.name, log.layout);
         let explain = |error: ReadError| match budget.check_time() {
             Err(stop) if error.kind == Fault::Io => stop.into(),
             _ => failure(&name, error),
         };
-        let reader = match &again {
-            Some(file) => file.counted_reader(&layout, self.request, budget, self.options),
-            None => input::stream_reader(log.input, &layout, self.request, budget),
+        let again;
+        let (reader, threads) = match Origin::new(log.input, is_stream, budget) {
+            Origin::Once(input) => (
+                input::stream_reader(input, &layout, self.request, budget),
+                1,
+            ),
+            Origin::Again(origin) => {
+                again = origin;
+                self.files.push(ReadFile {
+                    log: position,
+                    again: again.clone(),
+                    layout: layout.clone(),
+                    events_before,
+                });
+                let progress = self.options.progress.clone();
+                let reader = again.reader(&layout, self.request, budget, progress);
+                (reader, self.options.thread_count())
+            }
         };
         let mut reader = reader.map_err(explain)?;
-        self.files.extend(again.clone().map(|again| ReadFile {
-            log: position,
-            again,
-            layout: layout.clone(),
-            events_before,
-        }));
         let flow = reader.read(position, threads, |batch| {
             self.events += batch.len() as u64;
             self.census.add(batch);

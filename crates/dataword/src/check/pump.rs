@@ -57,7 +57,8 @@ impl Read for Pump {
             if count > 0 || self.ended || buffer.is_empty() {
                 return Ok(count);
             }
-            self.budget.check_time().map_err(io::Error::other)?;
+            let timed_out = |stop| io::Error::new(ErrorKind::TimedOut, stop);
+            self.budget.check_time().map_err(timed_out)?;
             match self.pieces.recv_timeout(PATIENCE) {
                 Ok(piece) => {
                     self.piece = Cursor::new(piece?);

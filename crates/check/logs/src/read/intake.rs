@@ -129,6 +129,24 @@ impl<'a> Intake<'a> {
         pushed.map(|()| true)
     }
 
+    /// As [`Self::push`], for a row that [`Self::push_tidy`] has declined. An empty slot is missing.
+    #[inline(never)]
+    pub fn push_bounds(
+        &self,
+        batch: &mut Batch,
+        text: &str,
+        bounds: &[Range<usize>],
+        line: u32,
+    ) -> Result<(), ReadError> {
+        let cell = |slot: usize| Some(&text[bounds[slot].clone()]).filter(|it| !it.is_empty());
+        if let (true, Some(tag)) = (self.push(batch, cell, line)?, self.plan.tag)
+            && cell(tag).is_some()
+        {
+            batch.memorise(text.as_bytes(), bounds[tag].clone());
+        }
+        Ok(())
+    }
+
     /// Whether a row passes the filters.
     pub fn keeps<'t>(&self, cell: &impl Fn(usize) -> Option<&'t str>) -> bool {
         let mut filters = self.plan.filters.iter().zip(&self.wanted.layout.filters);
@@ -137,17 +155,8 @@ impl<'a> Intake<'a> {
         })
     }
 
-    /// Whether a result depends on `slot`. The others are read only for the sake of warnings.
     pub fn is_essential(&self, slot: usize) -> bool {
-        let plan = &self.plan;
-        let is_time = plan.time.contains(&slot) || plan.date == Some(slot);
-        let read = [
-            plan.tag.as_slice(),
-            &plan.value,
-            &plan.columns,
-            &plan.filters,
-        ];
-        read.iter().any(|slots| slots.contains(&slot)) || is_time && self.wanted.needs(Role::Time)
+        self.plan.is_essential(slot, self.wanted)
     }
 
     fn push_kept<'t>(

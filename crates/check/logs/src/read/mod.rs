@@ -7,6 +7,8 @@
 //! [`intake`], on several threads. The [`survey`] then sees the batches in order.
 
 mod batch;
+#[cfg(feature = "arrow")]
+mod columnar;
 mod csv;
 mod directives;
 mod error;
@@ -18,6 +20,7 @@ mod logfmt;
 mod names;
 mod notes;
 mod opened;
+mod packed;
 mod parallel;
 mod place;
 mod plan;

@@ -143,7 +143,9 @@ pub fn same_name(left: &str, right: &str) -> bool {
     if left.is_ascii() && right.is_ascii() {
         return left.eq_ignore_ascii_case(right);
     }
-    straightened(left).to_lowercase() == straightened(right).to_lowercase()
+    // No change of case or of typography makes a text this much longer.
+    let is_possible = left.len().max(right.len()) <= 4 * left.len().min(right.len());
+    is_possible && straightened(left).to_lowercase() == straightened(right).to_lowercase()
 }
 
 /// Whether `name` is `usual`, with its words joined in any way: `Case ID`, `caseId`, `case-id`.

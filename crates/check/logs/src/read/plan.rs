@@ -16,9 +16,20 @@ use super::request::Request;
 pub struct Wanted<'a> {
     pub layout: &'a Layout,
     pub request: &'a Request,
+    /// That of the layout, unless an archive has taken it for the name of a member.
+    pub rows: Option<&'a str>,
 }
 
 impl<'a> Wanted<'a> {
+    pub fn new(layout: &'a Layout, request: &'a Request) -> Self {
+        let rows = layout.rows.as_deref();
+        Self {
+            layout,
+            request,
+            rows,
+        }
+    }
+
     pub fn given(self, role: Role) -> Option<&'a str> {
         let Layout {
             tag, value, time, ..
@@ -150,6 +161,18 @@ impl Plan {
         let slots = self.slots_of(role).iter();
         let names: Vec<&str> = slots.map(|&slot| &*self.slots[slot].name).collect();
         (!names.is_empty()).then(|| names.join(","))
+    }
+
+    /// Whether a result depends on `slot`. The others are read only for the sake of warnings.
+    pub fn is_essential(&self, slot: usize, wanted: Wanted) -> bool {
+        let is_time = self.time.contains(&slot) || self.date == Some(slot);
+        let read = [
+            self.tag.as_slice(),
+            &self.value,
+            &self.columns,
+            &self.filters,
+        ];
+        read.iter().any(|slots| slots.contains(&slot)) || is_time && wanted.needs(Role::Time)
     }
 
     /// Whether the tag and the value are called just that.

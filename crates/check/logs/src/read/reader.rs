@@ -1,5 +1,6 @@
 //! One log, from its first bytes to the summary of what was read.
 
+use std::fs::File;
 use std::io::Read;
 use std::ops::ControlFlow;
 
@@ -12,8 +13,8 @@ use super::layout::{Format, Layout};
 use super::names::Role;
 use super::notes::{Doubt, Notes, Skipped};
 use super::opened::{Body, Job, Opened, Outcome};
+use super::packed::{self, Input};
 use super::plan::Wanted;
-use super::recognise;
 use super::request::Request;
 use super::survey::{Census, DateOrder, Timeline};
 use crate::time::{Kind, Unit};
@@ -53,8 +54,30 @@ impl<'a> Reader<'a> {
         layout: &'a Layout,
         request: &'a Request,
     ) -> Result<Self, ReadError> {
-        let wanted = Wanted { layout, request };
-        Self::new(recognise::text(Box::new(input), wanted)?, wanted)
+        Self::open_file(input, None, layout, request)
+    }
+
+    /// As [`Self::open`], where `input` may be the bytes of a regular `file`. A format that is read
+    /// from its end then needs no copy.
+    pub fn open_file(
+        input: impl Read + Send + 'a,
+        file: Option<File>,
+        layout: &'a Layout,
+        request: &'a Request,
+    ) -> Result<Self, ReadError> {
+        let wanted = Wanted::new(layout, request);
+        Self::new(packed::open(Input::new(input, file), wanted)?, wanted)
+    }
+
+    /// The line of a row is its position, from 1.
+    #[cfg(feature = "arrow")]
+    pub fn open_batches(
+        batches: Box<dyn arrow_array::RecordBatchReader + Send + 'a>,
+        layout: &'a Layout,
+        request: &'a Request,
+    ) -> Result<Self, ReadError> {
+        let wanted = Wanted::new(layout, request);
+        Self::new(super::columnar::open_batches(batches, wanted)?, wanted)
     }
 
     fn new(opened: Opened<'a>, wanted: Wanted<'a>) -> Result<Self, ReadError> {
@@ -144,6 +167,9 @@ impl<'a> Reader<'a> {
         let mut warnings = plan.doubts.clone();
         warnings.extend(self.notes.doubts.into_values());
         warnings.extend(self.timeline.warnings);
+        if self.intake.wanted.rows.is_some() && self.part.is_none() {
+            warnings.push(ReadError::invalid("--rows has no effect on this log"));
+        }
         warnings.extend(self.census.warnings(&self.intake, self.format));
         let time = plan.name_of(Role::Time).map(|time| match plan.date {
             Some(date) => format!("{},{time}", plan.slots[date].name),

@@ -21,11 +21,21 @@ pub struct Found {
 /// Recognises the table and leaves `source` at its first event. `None` if it is JSON Lines after
 /// all, with something else on its first line.
 pub fn recognise(source: &mut Source, wanted: Wanted) -> Result<Option<Found>, ReadError> {
+    let separators = separators(source, wanted.layout)?;
+    recognise_with(source, wanted, &separators, wanted.layout.no_quotes)
+}
+
+/// As [`recognise`], with one of `separators`.
+pub fn recognise_with(
+    source: &mut Source,
+    wanted: Wanted,
+    separators: &[u8],
+    no_quotes: bool,
+) -> Result<Option<Found>, ReadError> {
     let layout = wanted.layout;
-    let separators = separators(source, layout)?;
-    let (dialect, before_quotes): (fn(u8) -> Dialect, &[u8]) = match layout.no_quotes {
+    let (dialect, before_quotes): (fn(u8) -> Dialect, &[u8]) = match no_quotes {
         true => (Dialect::unquoted, &[]),
-        false => (Dialect::quoted, &separators),
+        false => (Dialect::quoted, separators),
     };
     let dialects: Vec<Dialect> = separators.iter().copied().map(dialect).collect();
     let mut sample = Sample::new(wanted, &dialects)?;

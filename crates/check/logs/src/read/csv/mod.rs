@@ -11,6 +11,8 @@ mod sample;
 mod table;
 
 pub(super) use dialect::recognise;
+#[cfg(feature = "xlsx")]
+pub(super) use dialect::recognise_with;
 pub(super) use record::{Dialect, Record};
 
 use super::layout::Format;

@@ -79,7 +79,7 @@ fn open_document<'a>(
     }
     let terminator = document::TERMINATOR;
     let rows = Rows { terminator, slots };
-    let is_guess = wanted.layout.rows.is_none();
+    let is_guess = wanted.rows.is_none();
     let mut opened = Opened::new(Format::Json, plan, move |job| {
         let lines_before = source.lines_dropped;
         // Each piece comes with the arrays that might hold rows too, and that the outline missed.

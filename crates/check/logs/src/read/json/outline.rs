@@ -84,7 +84,7 @@ impl Outline {
         source: &mut Source,
         wanted: Wanted,
     ) -> Result<Whereabouts, ReadError> {
-        if let Some(path) = &wanted.layout.rows
+        if let Some(path) = wanted.rows
             && !self.is_array
         {
             return self.named(path);

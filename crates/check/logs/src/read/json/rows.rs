@@ -31,6 +31,11 @@ impl Rows {
         let (mut shapes, mut attempts) = (Vec::<Shape>::new(), 0);
         let mut bounds = vec![0..0; self.slots.len()];
         let (mut at, mut lines) = (0, 0);
+        // Only the parser can tell an empty row, or an empty tag from a missing one.
+        let is_filled = |bounds: &[Range<usize>]| match intake.plan.tag {
+            Some(tag) => !bounds[tag].is_empty(),
+            None => !bounds.iter().all(Range::is_empty),
+        };
         while at < bytes.len() {
             if bytes[at] == b'\n' {
                 (at, lines) = (at + 1, lines + 1);
@@ -42,7 +47,8 @@ impl Rows {
             });
             if let Some((end, breaks)) = known
                 && (intake.push_tidy(batch, piece, &bounds, lines + 1)
-                    || push_bounds(piece, &bounds, lines + 1, intake, batch))
+                    || is_filled(&bounds)
+                        && intake.push_bounds(batch, piece, &bounds, lines + 1).is_ok())
             {
                 (at, lines) = (end, lines + breaks);
                 continue;
@@ -120,25 +126,4 @@ impl Rows {
         let offset = |json: &str| json.as_ptr().addr() - row.as_ptr().addr();
         Ok(Some(found.iter().map(|json| json.map(offset)).collect()))
     }
-}
-
-/// Adds a row of a known shape that is not tidy, unless it needs a message or may be empty.
-#[inline(never)]
-fn push_bounds(
-    piece: &str,
-    bounds: &[Range<usize>],
-    line: u32,
-    intake: &Intake,
-    batch: &mut Batch,
-) -> bool {
-    let cell = |slot: usize| Some(&piece[bounds[slot].clone()]).filter(|text| !text.is_empty());
-    let tag = intake.plan.tag;
-    if bounds.iter().all(Range::is_empty) || tag.is_some_and(|tag| cell(tag).is_none()) {
-        return false;
-    }
-    let pushed = intake.push(batch, cell, line);
-    if let (Ok(true), Some(tag)) = (&pushed, tag) {
-        batch.memorise(piece.as_bytes(), bounds[tag].clone());
-    }
-    pushed.is_ok()
 }
