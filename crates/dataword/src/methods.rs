@@ -1,14 +1,14 @@
 //! The engines for programs in the intermediate form, and their shares of the work.
 
 use dataword_base::{Meter, Span, Stop};
+use dataword_cells::Outcome;
 use dataword_ir::{Inputs, Program};
 
-use crate::certificate::Proof;
+use crate::certificate::{InvariantProof, Proof};
 
 /// What a method claims. It is checked before it counts.
 pub(crate) enum Finding {
     Failure(Inputs),
-    #[allow(dead_code)]
     Proof(Box<dyn Proof>),
     /// Why, and the loop or construct that stood in the way.
     GaveUp(Option<Span>, String),
@@ -39,6 +39,13 @@ pub(crate) static METHODS: &[Method] = &[
         share: 2,
         run: symbolic,
     },
+    Method {
+        name: "cells",
+        summary: "learns loop invariants that quantify over the cells of a program's arrays",
+        delay: 0,
+        share: 4,
+        run: cells,
+    },
 ];
 
 fn concrete(program: &Program, _: &mut String, meter: &mut Meter) -> Result<Finding, Stop> {
@@ -53,4 +60,11 @@ fn symbolic(program: &Program, progress: &mut String, meter: &mut Meter) -> Resu
         *progress = format!("no array of up to {settled} cells meets the goal");
     }
     Ok(found?.map_or_else(|| Finding::GaveUp(None, progress.clone()), Finding::Failure))
+}
+
+fn cells(program: &Program, _: &mut String, meter: &mut Meter) -> Result<Finding, Stop> {
+    Ok(match dataword_cells::prove(program, meter)? {
+        Outcome::Proved(invariants) => Finding::Proof(Box::new(InvariantProof(invariants))),
+        Outcome::GaveUp(obstacle) => Finding::GaveUp(Some(obstacle.span()), obstacle.to_string()),
+    })
 }

@@ -26,6 +26,7 @@ pub use conditions::{Conditions, Goal, Obligation};
 pub use dataword_checker::Refusal;
 pub use lemma::{Invariants, Lemma, WithBound};
 pub use meaning::State;
+pub use products::Products;
 pub use query::Query;
 
 /// Confirms that no run of `program` fails.

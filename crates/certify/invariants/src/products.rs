@@ -18,8 +18,9 @@ const ROUNDS: usize = 150;
 /// In how many of those a factor's own value is tried, which can go on for ever.
 const ROUNDS_WITH_VALUES: usize = 30;
 
+/// The instances of the law that one query has been given.
 #[derive(Default)]
-pub(crate) struct Products {
+pub struct Products {
     rounds: usize,
     /// The linear sums that the query compared with 0 before any law was added.
     compared: Option<Vec<Sum>>,
@@ -28,7 +29,7 @@ pub(crate) struct Products {
 
 impl Products {
     /// New instances of the law that `values` breaks or may break.
-    pub(crate) fn laws(
+    pub fn laws(
         &mut self,
         circuit: &mut Circuit,
         query: &Query,

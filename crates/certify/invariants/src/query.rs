@@ -61,7 +61,7 @@ impl Query {
     }
 
     /// Adds a fact and the definitions that it needs. Returns the nodes that are new.
-    pub(crate) fn assert(
+    pub fn assert(
         &mut self,
         circuit: &mut Circuit,
         fact: Fact,

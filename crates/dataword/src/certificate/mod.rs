@@ -6,6 +6,7 @@
 mod c_question;
 mod classes;
 pub(crate) mod counters;
+mod invariants;
 mod logic;
 mod proof;
 mod subject;
@@ -24,6 +25,7 @@ use dataword_base::Meter;
 use dataword_counter::{Counter, Marking, State, json};
 use dataword_nets::Net;
 use dataword_properties::Properties;
+pub(crate) use invariants::InvariantProof;
 pub(crate) use logic::LogicProof;
 pub(crate) use proof::{Checked, Proof, Stored};
 use serde::{Deserialize, Serialize};
@@ -395,6 +397,7 @@ impl Stored<'_> {
     pub fn read_standard(&self, meter: &mut Meter) -> Result<Box<dyn Proof>, Error> {
         match self.kind {
             classes::KIND => Ok(Box::new(ClassProof::read(self, meter)?)),
+            invariants::KIND => Ok(Box::new(InvariantProof::read(self)?)),
             counters::KIND if self.question.is_counter_system() => {
                 Ok(Box::new(CounterProof::read(self, meter)?))
             }

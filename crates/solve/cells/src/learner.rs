@@ -1,0 +1,227 @@
+//! Proposes lemmas that hold in all sampled states and rule out a counterexample.
+
+use std::collections::BTreeMap;
+
+use dataword_base::{Meter, Stop};
+use dataword_invariants::Lemma;
+use dataword_ir::{Label, Test};
+use fastrand::Rng;
+
+use crate::counterexample::{Partial, Point};
+use crate::equalities;
+use crate::harvest::Harvest;
+use crate::rows::Rows;
+use crate::samples::Samples;
+use crate::sizes::Shrunk;
+use crate::table::{Clause, Shape, Table};
+use crate::term::{Leaf, MOST_DIMENSIONS};
+use crate::vocabulary::{Templates, Vocabulary};
+
+/// How many states and rows a table of the first attempt starts with.
+const STATES: usize = 160;
+const ROWS: usize = 1200;
+/// The rows of each other state, for each quantified variable, that a clause is tested on.
+const SPARE_ROWS: usize = 8;
+/// How often a clause is looked for again at one point, after other states refuted the last.
+const RETRIES: usize = 6;
+
+/// Simple shapes are far cheaper to look for, and likelier to be true, so they are tried first.
+struct Stage {
+    /// The most literals beside ranges, in a clause about no, one and two quantified cells.
+    literals: [usize; 3],
+    starts_with_pairs: bool,
+    /// A clause with a lower score ends the search.
+    good_enough: f32,
+}
+
+const fn stage(literals: [usize; 3], starts_with_pairs: bool, good_enough: f32) -> Stage {
+    Stage {
+        literals,
+        starts_with_pairs,
+        good_enough,
+    }
+}
+
+const STAGES: [Stage; 7] = [
+    stage([1, 0, 0], false, 16.0),
+    stage([2, 1, 0], false, 30.0),
+    stage([0, 0, 1], false, 36.0),
+    stage([3, 2, 0], false, 44.0),
+    stage([3, 2, 0], true, 50.0),
+    stage([4, 3, 2], false, 60.0),
+    stage([5, 4, 3], true, f32::INFINITY),
+];
+
+/// A clause of one loop's table for some number of quantified variables.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct Guess {
+    pub(crate) label: Label,
+    arity: usize,
+    clause: Clause,
+}
+
+pub(crate) struct Learner<'a> {
+    shrunk: &'a Shrunk,
+    harvest: &'a Harvest,
+    templates: Templates,
+    samples: &'a Samples,
+    attempt: usize,
+    random: Rng,
+    /// Each with more rows, which it is not built on.
+    tables: BTreeMap<(Label, usize), (Table, Rows<'a>)>,
+}
+
+impl<'a> Learner<'a> {
+    pub(crate) fn new(
+        shrunk: &'a Shrunk,
+        harvest: &'a Harvest,
+        samples: &'a Samples,
+        attempt: usize,
+        random: Rng,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let (templates, tables) = (Templates::new(harvest, meter)?, BTreeMap::new());
+        Ok(Self {
+            shrunk,
+            harvest,
+            templates,
+            samples,
+            attempt,
+            random,
+            tables,
+        })
+    }
+
+    /// The best guess that is false in one of these states. `most` limits its literals beside ranges.
+    pub(crate) fn guess(
+        &mut self,
+        states: &[(Label, Partial)],
+        most: usize,
+        meter: &mut Meter,
+    ) -> Result<Option<Guess>, Stop> {
+        let mut best = None;
+        let mut score = f32::INFINITY;
+        for stage in STAGES.iter().filter(|own| own.literals[1] <= most) {
+            for (label, state) in states.iter().rev() {
+                for arity in 0..=MOST_DIMENSIONS {
+                    // All the indices of one cell are as simple as one index.
+                    let is_one_cell = state.has_dimensions(arity);
+                    let literals = stage.literals[if is_one_cell { 1 } else { arity.min(2) }];
+                    let points = state.points(arity);
+                    if literals == 0 || points.is_empty() {
+                        continue;
+                    }
+                    let Some((table, more)) = self.table(*label, arity, meter)? else {
+                        continue;
+                    };
+                    for bound in &points {
+                        let shape = Shape {
+                            literals,
+                            starts_with_pairs: stage.starts_with_pairs,
+                            score,
+                        };
+                        for _ in 0..RETRIES {
+                            let Some((own, clause)) =
+                                table.separate(&Point { state, bound }, shape, meter)?
+                            else {
+                                break;
+                            };
+                            if table.confirm(&clause, more, meter)? {
+                                (score, best) = (
+                                    own,
+                                    Some(Guess {
+                                        label: *label,
+                                        arity,
+                                        clause,
+                                    }),
+                                );
+                                break;
+                            }
+                        }
+                    }
+                }
+            }
+            if score < stage.good_enough {
+                break;
+            }
+        }
+        if let Some(guess) = &best {
+            self.set_taken(guess, true);
+        }
+        Ok(best)
+    }
+
+    /// Lets a guess be proposed again, or not.
+    pub(crate) fn set_taken(&mut self, guess: &Guess, is_taken: bool) {
+        if let Some((table, _)) = self.tables.get_mut(&(guess.label, guess.arity)) {
+            table.set_taken(&guess.clause, is_taken);
+        }
+    }
+
+    /// Takes a point where the guess is false for one that lemmas must allow.
+    pub(crate) fn refute(
+        &mut self,
+        guess: &Guess,
+        point: &Point,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        let table = self.tables.get_mut(&(guess.label, guess.arity));
+        table.map_or(Ok(()), |(table, _)| {
+            table.discourage(&guess.clause);
+            table.add_row(point, true, meter)
+        })
+    }
+
+    /// The guess as a lemma of the real program.
+    pub(crate) fn lemma(&self, guess: &Guess) -> Lemma {
+        let (table, _) = &self.tables[&(guess.label, guess.arity)];
+        let first_bound = self.shrunk.program.variables.len() - self.shrunk.parameters.len();
+        let real = |leaf: &Leaf| match leaf {
+            Leaf::Variable(own) => self.shrunk.real_value(*own).map(Into::into),
+            _ => None,
+        };
+        let literals = guess.clause.iter().map(|&own| {
+            let literal = &table.literals[own];
+            let term = table.features[literal.term].term.substitute(&real);
+            literal.relation.to_test(literal.holds, &term, first_bound)
+        });
+        Lemma {
+            bound: guess.arity,
+            test: Test::any(literals),
+        }
+    }
+
+    fn table(
+        &mut self,
+        label: Label,
+        arity: usize,
+        meter: &mut Meter,
+    ) -> Result<Option<&mut (Table, Rows<'a>)>, Stop> {
+        if let Some(scope) = self.harvest.scopes.get(&label)
+            && !self.tables.contains_key(&(label, arity))
+        {
+            let program = &self.shrunk.program;
+            let vocabulary = Vocabulary::new(program, self.harvest, &self.templates, scope, arity);
+            let states = self
+                .samples
+                .states
+                .get(&label)
+                .map_or(&[][..], Vec::as_slice);
+            let (first, _) = states.split_at(states.len().min(STATES * (2 + self.attempt) / 2));
+            let each = arity * (ROWS * (2 + self.attempt) / 2 / first.len().max(1)).min(24);
+            let mut rows = Rows::new(first, &vocabulary, each.max(1), &mut self.random, meter)?;
+            let more = Rows::new(
+                states,
+                &vocabulary,
+                (arity * SPARE_ROWS).max(1),
+                &mut self.random,
+                meter,
+            )?;
+            let mut atoms = vocabulary.atoms(meter)?;
+            equalities::add_to(&mut atoms, &vocabulary, &mut rows, meter)?;
+            let table = Table::new(atoms, &vocabulary, &mut rows, meter)?;
+            self.tables.insert((label, arity), (table, more));
+        }
+        Ok(self.tables.get_mut(&(label, arity)))
+    }
+}

@@ -1,0 +1,359 @@
+//! The search for an inductive set of lemmas, from the assertions backwards.
+//!
+//! The first obligation that is needed and not yet shown is solved under the current lemmas. If it
+//! holds, the lemmas that it used are needed too. If not, the learner is asked for a lemma that
+//! rules the counterexample out. Where it has none, the lemma being shown is given up, and the state
+//! that breaks it becomes a sample. This is Houdini made lazy, as in Sorcar (Neider and others, SAS
+//! 2019), with candidates made on demand.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use dataword_base::{Meter, Span, Stop};
+use dataword_invariants::{Conditions, Fact, Goal, Invariants, Lemma, Query, Sum};
+use dataword_ir::{Label, Program};
+
+use crate::counterexample::{self, Model, Point, Verdict};
+use crate::learner::{Guess, Learner};
+use crate::sizes::Shrunk;
+
+/// How far one search goes.
+#[derive(Clone, Copy)]
+pub(crate) struct Limits {
+    /// The literals of a lemma, beside the ranges of its quantified variables.
+    pub(crate) literals: usize,
+    /// The lemmas that may be proposed for the sake of one lemma.
+    pub(crate) helpers: usize,
+    /// How many lemmas of one loop may stand in a chain, each proposed for the one before.
+    pub(crate) chain: usize,
+    /// The lemmas that may be proposed in all.
+    pub(crate) lemmas: usize,
+    /// The work of one query.
+    pub(crate) query: u64,
+}
+
+impl Limits {
+    pub(crate) fn of(attempt: usize) -> Self {
+        Self {
+            literals: 3 + attempt / 3,
+            helpers: 12 + 4 * attempt,
+            chain: 5 + attempt,
+            lemmas: 80 * (1 + attempt),
+            query: 50_000_000 * (1 + attempt as u64),
+        }
+    }
+}
+
+struct Candidate {
+    guess: Guess,
+    lemma: Lemma,
+    /// A query uses the lemma where this is assumed.
+    selector: Fact,
+    is_active: bool,
+    /// The candidate that it was proposed for.
+    parent: Option<usize>,
+    helpers: usize,
+}
+
+/// An obligation, and for that of a loop, the candidate that it is about.
+type Task = (usize, Option<usize>);
+
+pub(crate) struct Search<'a> {
+    shrunk: &'a Shrunk,
+    learner: Learner<'a>,
+    limits: Limits,
+    conditions: Conditions,
+    candidates: Vec<Candidate>,
+    /// The candidates that each task was shown with.
+    shown: BTreeMap<Task, Vec<usize>>,
+}
+
+/// Where a search got stuck.
+pub(crate) struct Stuck {
+    pub(crate) assertion: Span,
+    /// The last loop for which a lemma was given up, or else the last before the assertion.
+    pub(crate) label: Option<Label>,
+}
+
+impl<'a> Search<'a> {
+    pub(crate) fn new(
+        program: &Program,
+        shrunk: &'a Shrunk,
+        learner: Learner<'a>,
+        limits: Limits,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let conditions = Conditions::new(program, meter)?;
+        let (candidates, shown) = (Vec::new(), BTreeMap::new());
+        Ok(Self {
+            shrunk,
+            learner,
+            limits,
+            conditions,
+            candidates,
+            shown,
+        })
+    }
+
+    pub(crate) fn run(&mut self, meter: &mut Meter) -> Result<Result<Invariants, Stuck>, Stop> {
+        let mut given_up = None;
+        while let Some((root, task)) = self.survey(meter)?.1 {
+            let active = (0..self.candidates.len()).filter(|&own| self.candidates[own].is_active);
+            let (verdict, bound) = self.attempt(task, &active.collect::<Vec<_>>(), meter)?;
+            let model = match verdict {
+                Some(Verdict::Holds(used)) => {
+                    self.shown.insert(task, used);
+                    continue;
+                }
+                Some(Verdict::Fails(model)) => Some(model),
+                None => None,
+            };
+            let may_go_on = self.candidates.len() < self.limits.lemmas;
+            if let Some(model) = model
+                .as_ref()
+                .filter(|_| may_go_on && self.may_help(task.1))
+            {
+                if self.propose(model, task.1, meter)? {
+                    continue;
+                }
+                self.refute(task, model, &bound, meter)?;
+            }
+            let Some(candidate) = task.1.filter(|_| may_go_on) else {
+                let assertion = self.conditions.obligations[root].span;
+                let label = given_up.or_else(|| model.and_then(|own| self.passed(&own).pop()));
+                return Ok(Err(Stuck { assertion, label }));
+            };
+            given_up = Some(self.candidates[candidate].guess.label);
+            self.give_up(candidate);
+        }
+        self.minimise(meter)?;
+        let mut invariants = Invariants::default();
+        for own in self.survey(meter)?.0 {
+            let Candidate { guess, lemma, .. } = &self.candidates[own];
+            invariants
+                .loops
+                .entry(guess.label)
+                .or_default()
+                .push(lemma.clone());
+        }
+        Ok(Ok(invariants))
+    }
+
+    /// The candidates that are needed so far, and the first task that is needed and not shown, with
+    /// the assertion that needs it.
+    fn survey(&self, meter: &mut Meter) -> Result<(BTreeSet<usize>, Option<(usize, Task)>), Stop> {
+        let obligations = self.conditions.obligations.iter().enumerate();
+        let assertions = obligations.filter(|own| matches!(own.1.goal, Goal::Assertion(..)));
+        let mut needed = BTreeSet::new();
+        for (root, _) in assertions {
+            let mut pending = std::collections::VecDeque::from([(root, None)]);
+            while let Some(task) = pending.pop_back() {
+                meter.spend(100 + 5 * self.conditions.obligations.len())?;
+                let Some(used) = self.shown.get(&task) else {
+                    return Ok((needed, Some((root, task))));
+                };
+                for &own in used.iter().filter(|&&own| needed.insert(own)) {
+                    self.tasks_of(own).for_each(|task| pending.push_front(task));
+                }
+            }
+        }
+        Ok((needed, None))
+    }
+
+    fn tasks_of(&self, candidate: usize) -> impl Iterator<Item = Task> {
+        let own = self.candidates[candidate].guess.label;
+        let obligations = self.conditions.obligations.iter().enumerate();
+        obligations.filter_map(move |(position, obligation)| match obligation.goal {
+            Goal::Entry(label, _) | Goal::Round(label, _) if label == own => {
+                Some((position, Some(candidate)))
+            }
+            _ => None,
+        })
+    }
+
+    /// Solves a task under these candidates, unless that is too hard. Also gives the unknowns that
+    /// stand for the quantified variables of its lemma.
+    fn attempt(
+        &mut self,
+        (position, candidate): Task,
+        under: &[usize],
+        meter: &mut Meter,
+    ) -> Result<(Option<Verdict>, Vec<Sum>), Stop> {
+        let Conditions {
+            circuit,
+            obligations,
+            ..
+        } = &mut self.conditions;
+        let (claim, bound) = match (&obligations[position].goal, candidate) {
+            (Goal::Entry(_, state) | Goal::Round(_, state), Some(own)) => {
+                circuit.claim(&self.candidates[own].lemma, state, meter)?
+            }
+            (Goal::Assertion(fact, _), _) => (*fact, Vec::new()),
+            _ => (Fact::TRUE, Vec::new()),
+        };
+        let reach = obligations[position].reach;
+        let candidates = under.iter().map(|&own| &self.candidates[own]);
+        let premises: Vec<_> = candidates
+            .map(|own| (own.guess.label, &own.lemma, own.selector))
+            .collect();
+        let selectors: Vec<Fact> = premises.iter().map(|own| own.2).collect();
+        let mut verdict = meter.attempt(self.limits.query, |meter| {
+            let query = Query::new(&mut self.conditions, reach, claim, &premises, meter)?;
+            counterexample::solve(&mut self.conditions.circuit, query, &selectors, meter)
+        })?;
+        if let Some(Verdict::Holds(used)) = &mut verdict {
+            used.iter_mut().for_each(|own| *own = under[*own]);
+        }
+        Ok((verdict, bound))
+    }
+
+    fn may_help(&self, candidate: Option<usize>) -> bool {
+        let Some(own) = candidate.map(|own| &self.candidates[own]) else {
+            return true;
+        };
+        let ancestors = std::iter::successors(Some(own), |own| Some(&self.candidates[own.parent?]));
+        let chain = ancestors
+            .filter(|other| other.guess.label == own.guess.label)
+            .count();
+        own.helpers < self.limits.helpers && chain < self.limits.chain
+    }
+
+    /// The loops that the counterexample goes through, in the order of the text.
+    fn passed(&self, model: &Model) -> Vec<Label> {
+        let heads = self.conditions.heads.iter();
+        let mut passed: Vec<_> = heads
+            .filter(|own| model.holds(own.1.0) == Some(true))
+            .collect();
+        passed.sort_by_key(|own| own.1.0);
+        passed.into_iter().map(|own| *own.0).collect()
+    }
+
+    /// Returns whether the learner has a lemma that rules the counterexample out.
+    fn propose(
+        &mut self,
+        model: &Model,
+        parent: Option<usize>,
+        meter: &mut Meter,
+    ) -> Result<bool, Stop> {
+        let Conditions { circuit, heads, .. } = &self.conditions;
+        let state = |label| {
+            (
+                label,
+                model
+                    .state(circuit, &heads[&label].1, self.shrunk)
+                    .completed(circuit, &heads[&label].1),
+            )
+        };
+        let states: Vec<_> = self.passed(model).into_iter().map(state).collect();
+        meter.spend(20_000 * states.len())?;
+        let Some(guess) = self.learner.guess(&states, self.limits.literals, meter)? else {
+            return Ok(false);
+        };
+        self.candidates.push(Candidate {
+            lemma: self.learner.lemma(&guess),
+            guess,
+            selector: self.conditions.circuit.proposition(),
+            is_active: true,
+            parent,
+            helpers: 0,
+        });
+        parent.inspect(|&parent| self.candidates[parent].helpers += 1);
+        Ok(true)
+    }
+
+    /// Tells the learner of the state in which the task's lemma is false.
+    fn refute(
+        &mut self,
+        task: Task,
+        model: &Model,
+        bound: &[Sum],
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        let goal = &self.conditions.obligations[task.0].goal;
+        let (Goal::Entry(_, state) | Goal::Round(_, state), Some(own)) = (goal, task.1) else {
+            return Ok(());
+        };
+        let state = &model.state(&self.conditions.circuit, state, self.shrunk);
+        let bound: Vec<i128> = bound
+            .iter()
+            .map(|own| model.value(own).unwrap_or(0))
+            .collect();
+        self.learner.refute(
+            &self.candidates[own].guess,
+            &Point {
+                state,
+                bound: &bound,
+            },
+            meter,
+        )
+    }
+
+    /// Drops a candidate for good. Those that were only there to help it may be proposed again.
+    fn give_up(&mut self, candidate: usize) {
+        self.candidates[candidate].is_active = false;
+        let mut dropped = BTreeSet::from([candidate]);
+        for own in candidate + 1..self.candidates.len() {
+            if self.candidates[own]
+                .parent
+                .is_some_and(|parent| dropped.contains(&parent))
+            {
+                dropped.insert(own);
+            }
+        }
+        self.shown
+            .retain(|task, used| task.1 != Some(candidate) && !used.contains(&candidate));
+        // One that has been shown on its own, or that another lemma uses, stays.
+        let is_dropped = |own: &usize| dropped.contains(own);
+        let mut kept: BTreeSet<usize> = BTreeSet::new();
+        for &own in &dropped {
+            if self
+                .tasks_of(own)
+                .all(|task| self.shown.contains_key(&task))
+            {
+                kept.insert(own);
+            }
+        }
+        for (task, used) in &self.shown {
+            if task
+                .1
+                .is_none_or(|own| !is_dropped(&own) || kept.contains(&own))
+            {
+                kept.extend(used);
+            }
+        }
+        for &own in dropped.difference(&kept) {
+            if std::mem::take(&mut self.candidates[own].is_active) {
+                self.learner.set_taken(&self.candidates[own].guess, false);
+            }
+        }
+        let is_active = |own: &usize| self.candidates[*own].is_active;
+        self.shown
+            .retain(|task, used| task.1.iter().chain(&*used).all(is_active));
+    }
+
+    /// Drops each lemma that the proof can do without.
+    fn minimise(&mut self, meter: &mut Meter) -> Result<(), Stop> {
+        'candidates: for candidate in self.survey(meter)?.0 {
+            let mut others = self.survey(meter)?.0;
+            if !others.remove(&candidate) {
+                continue;
+            }
+            let is_user = |own: &(&Task, &Vec<usize>)| {
+                own.1.contains(&candidate) && own.0.1.is_none_or(|own| others.contains(&own))
+            };
+            let users: Vec<Task> = self
+                .shown
+                .iter()
+                .filter(is_user)
+                .map(|own| *own.0)
+                .collect();
+            let others: Vec<usize> = others.into_iter().collect();
+            for task in users {
+                let Some(Verdict::Holds(used)) = self.attempt(task, &others, meter)?.0 else {
+                    continue 'candidates;
+                };
+                self.shown.insert(task, used);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,350 @@
+//! The truth of each literal in each row, and the search for a clause that fits the rows.
+//!
+//! A clause is wanted that holds in all rows and is false at one given point. It is grown from a
+//! literal about cells, by adding the literal with the best information gain until no row is left
+//! uncovered (Quinlan's FOIL), and then pruned.
+
+use std::collections::BTreeSet;
+
+use dataword_base::{Meter, Stop};
+
+use crate::atom::{Atoms, Cost, Relation};
+use crate::bits::Bits;
+use crate::rows::Rows;
+use crate::term::{Leaf, Term, Valuation};
+use crate::vocabulary::Vocabulary;
+
+/// What it adds to a clause's score that it says something of half as many rows.
+const RARITY: f32 = 1.5;
+/// The fewest rows that a clause with conditions must say something of.
+const LEAST_SUPPORT: u32 = 2;
+const REFUTING_ROWS: usize = 12;
+/// How many of the cheapest literals are tried in pairs.
+const PAIRED: usize = 20;
+const DISCOURAGEMENT: Cost = 2;
+
+pub(crate) struct Literal {
+    pub(crate) term: usize,
+    pub(crate) relation: Relation,
+    pub(crate) holds: bool,
+    cost: Cost,
+    /// The rows where it is true.
+    rows: Bits,
+}
+
+pub(crate) struct Feature {
+    pub(crate) term: Term,
+    /// Whether each quantified variable is in an index of it, so that a lemma can be instantiated.
+    is_body: bool,
+    /// Whether it only limits the quantified variables.
+    is_range: bool,
+    changes: bool,
+}
+
+pub(crate) struct Table {
+    arity: usize,
+    pub(crate) features: Vec<Feature>,
+    pub(crate) literals: Vec<Literal>,
+    rows: usize,
+    /// The clauses that have been proposed and not given back.
+    taken: BTreeSet<Clause>,
+}
+
+/// Positions in [`Table::literals`], in order.
+pub(crate) type Clause = Vec<usize>;
+
+/// Which clauses are looked for.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape {
+    /// How many literals it may have beside the ranges of its quantified variables.
+    pub(crate) literals: usize,
+    /// Whether it is grown from two literals, which finds what the greedy choice misses.
+    pub(crate) starts_with_pairs: bool,
+    /// Its score must be lower.
+    pub(crate) score: f32,
+}
+
+impl Table {
+    pub(crate) fn new(
+        atoms: Atoms,
+        vocabulary: &Vocabulary,
+        rows: &mut Rows,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let (mut features, mut literals) = (Vec::new(), Vec::new());
+        for (term, relations) in atoms.0 {
+            let surcharge = vocabulary.surcharge(&term);
+            let column = rows.column(&term, meter)?;
+            for (relation, cost) in relations {
+                meter.spend(200 + rows.len())?;
+                let [yes, no] = column.split(relation);
+                let (term, cost) = (features.len(), cost + surcharge);
+                let both = [(true, yes), (false, no)];
+                literals.extend(both.map(|(holds, rows)| Literal {
+                    term,
+                    relation,
+                    holds,
+                    cost,
+                    rows,
+                }));
+            }
+            let is_index = |position| {
+                let is_own = |own: &Term| own.linear().any(|own| *own.0 == Leaf::Bound(position));
+                term.has(|leaf| matches!(leaf, Leaf::Cell(_, index) if index.iter().any(is_own)))
+            };
+            features.push(Feature {
+                is_body: (0..vocabulary.arity).all(is_index),
+                is_range: term.has_bound() && !term.has_cell(),
+                changes: vocabulary.scope.changes(&term),
+                term,
+            });
+        }
+        let (arity, rows, taken) = (vocabulary.arity, rows.len(), BTreeSet::new());
+        Ok(Self {
+            arity,
+            features,
+            literals,
+            rows,
+            taken,
+        })
+    }
+
+    /// Adds a row that clauses must hold in. Literals that it leaves open count as `if_unknown`.
+    pub(crate) fn add_row(
+        &mut self,
+        point: &impl Valuation,
+        if_unknown: bool,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        let truths = self.truths(point, meter)?;
+        for (literal, truth) in self.literals.iter_mut().zip(truths) {
+            literal.rows.push(self.rows, truth.unwrap_or(if_unknown));
+        }
+        self.rows += 1;
+        Ok(())
+    }
+
+    /// Whether the clause holds in all of `more`. Some rows where it does not are added.
+    pub(crate) fn confirm(
+        &mut self,
+        clause: &Clause,
+        more: &mut Rows,
+        meter: &mut Meter,
+    ) -> Result<bool, Stop> {
+        let mut left = Bits::full(more.len());
+        for &own in clause {
+            let Literal {
+                relation, holds, ..
+            } = self.literals[own];
+            let column = more.column(&self.feature(own).term, meter)?;
+            left.subtract(&column.split(relation)[usize::from(!holds)]);
+        }
+        for row in left.members().take(REFUTING_ROWS) {
+            self.add_row(&more.row(row), false, meter)?;
+        }
+        Ok(left.count() == 0)
+    }
+
+    /// Makes the clause's main literals dearer, so that its variants wait for other ideas.
+    pub(crate) fn discourage(&mut self, clause: &Clause) {
+        for &own in clause {
+            let feature = self.feature(own);
+            if feature.is_body && (self.arity > 0 || clause.len() > 1) {
+                self.literals[own].cost += DISCOURAGEMENT;
+            }
+        }
+    }
+
+    /// Keeps the clause from being proposed, or lets it be proposed again.
+    pub(crate) fn set_taken(&mut self, clause: &Clause, is_taken: bool) {
+        match is_taken {
+            true => self.taken.insert(clause.clone()),
+            false => self.taken.remove(clause),
+        };
+    }
+
+    fn truths(&self, point: &impl Valuation, meter: &mut Meter) -> Result<Vec<Option<bool>>, Stop> {
+        meter.spend(100 * self.features.len() + 10 * self.literals.len())?;
+        let values: Vec<_> = self
+            .features
+            .iter()
+            .map(|own| own.term.evaluate(point))
+            .collect();
+        let truth = |own: &Literal| Some(own.relation.holds(values[own.term]?) == own.holds);
+        Ok(self.literals.iter().map(truth).collect())
+    }
+
+    /// The clause of lowest score that holds in every row and is false at `point`.
+    pub(crate) fn separate(
+        &self,
+        point: &impl Valuation,
+        mut shape: Shape,
+        meter: &mut Meter,
+    ) -> Result<Option<(f32, Clause)>, Stop> {
+        if self.rows == 0 {
+            let is_new = self.arity == 0 && !self.taken.contains(&Vec::new());
+            return Ok(is_new.then(|| (0.0, Vec::new())));
+        }
+        let truths = self.truths(point, meter)?;
+        let false_here = (0..truths.len()).filter(|&own| truths[own] == Some(false));
+        let mut candidates: Vec<usize> = false_here.collect();
+        candidates
+            .sort_by_cached_key(|&own| (self.literals[own].cost, self.literals[own].rows.count()));
+        let mut conditions = candidates.clone();
+        conditions.retain(|&own| shape.literals > 1 || self.feature(own).is_range);
+        let bodies = candidates
+            .iter()
+            .copied()
+            .filter(|&own| self.feature(own).is_body);
+        let mut seeds: Vec<Clause> = bodies.map(|own| vec![own]).collect();
+        if shape.starts_with_pairs {
+            let others = candidates
+                .iter()
+                .filter(|&&own| !self.feature(own).is_range)
+                .take(PAIRED);
+            let pairs = seeds
+                .iter()
+                .take(PAIRED)
+                .flat_map(|seed| others.clone().map(|&own| vec![seed[0], own]));
+            seeds = pairs.collect();
+        }
+        let mut best = None;
+        for seed in seeds {
+            let Some(mut clause) = self.grow(seed, &conditions, shape, meter)? else {
+                continue;
+            };
+            self.prune(&mut clause, &conditions, meter)?;
+            let score = self.score(&clause);
+            clause.sort_unstable();
+            let changes = clause.iter().any(|&own| self.feature(own).changes);
+            if score < shape.score && changes && !self.taken.contains(&clause) {
+                (shape.score, best) = (score, Some((score, clause)));
+            }
+        }
+        Ok(best)
+    }
+
+    fn feature(&self, literal: usize) -> &Feature {
+        &self.features[self.literals[literal].term]
+    }
+
+    /// The rows where all these literals are false.
+    fn left_by<'a>(&self, literals: impl IntoIterator<Item = &'a usize>) -> Bits {
+        let mut left = Bits::full(self.rows);
+        literals
+            .into_iter()
+            .for_each(|&own| left.subtract(&self.literals[own].rows));
+        left
+    }
+
+    /// Adds conditions to a clause until it holds in every row.
+    fn grow(
+        &self,
+        mut clause: Clause,
+        conditions: &[usize],
+        shape: Shape,
+        meter: &mut Meter,
+    ) -> Result<Option<Clause>, Stop> {
+        meter.spend(200 + self.rows / 8)?;
+        let mut cost: Cost = clause.iter().map(|&own| self.literals[own].cost).sum();
+        let (mut good, mut bad) = (self.left_by(&clause[1..]), self.left_by(&clause));
+        good.subtract(&bad);
+        let (mut others, mut ranges) = (clause.len(), 0);
+        loop {
+            let (kept, wrong) = (good.count(), bad.count());
+            let is_rare = clause.len() > 1 && kept < LEAST_SUPPORT;
+            if cost as f32 >= shape.score || is_rare || kept == 0 {
+                return Ok(None);
+            }
+            if wrong == 0 {
+                return Ok(Some(clause));
+            }
+            meter.spend(200 + conditions.len() * (10 + self.rows / 20))?;
+            let purity = |kept: u32, wrong: u32| (kept as f32 / (kept + wrong) as f32).ln();
+            let mut best = (0.0, None);
+            for &own in conditions {
+                let (literal, is_range) = (&self.literals[own], self.feature(own).is_range);
+                let fits = if is_range {
+                    ranges < 2 * self.arity + 2
+                } else {
+                    others < shape.literals
+                };
+                if !fits || (cost + literal.cost) as f32 >= shape.score {
+                    continue;
+                }
+                let still_wrong = bad.count_outside(&literal.rows);
+                // The last literal that may be added has to finish the clause.
+                if still_wrong == wrong
+                    || self.arity == 0 && others + 1 == shape.literals && still_wrong > 0
+                {
+                    continue;
+                }
+                let still_kept = good.count_outside(&literal.rows);
+                let gain =
+                    still_kept as f32 * (purity(still_kept, still_wrong) - purity(kept, wrong));
+                let gain = gain / (20 + literal.cost) as f32;
+                if gain > best.0 {
+                    best = (gain, Some(own));
+                }
+            }
+            let Some(own) = best.1 else { return Ok(None) };
+            good.subtract(&self.literals[own].rows);
+            bad.subtract(&self.literals[own].rows);
+            cost += self.literals[own].cost;
+            *(if self.feature(own).is_range {
+                &mut ranges
+            } else {
+                &mut others
+            }) += 1;
+            clause.push(own);
+        }
+    }
+
+    /// Drops the conditions that are not needed, and widens each of the others as far as it can go.
+    fn prune(
+        &self,
+        clause: &mut Clause,
+        conditions: &[usize],
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        for position in (1..clause.len()).rev().cycle().take(2 * clause.len()) {
+            if position >= clause.len() {
+                continue;
+            }
+            meter.spend(500 + 20 * conditions.len())?;
+            let own = clause.remove(position);
+            let uncovered = self.left_by(&*clause);
+            if uncovered.count() > 0 {
+                let applies = self.left_by(&clause[1..]);
+                let is_range = self.feature(own).is_range;
+                let covering = conditions.iter().copied().filter(|&other| {
+                    (self.feature(other).is_range || !is_range)
+                        && uncovered.is_subset(&self.literals[other].rows)
+                });
+                let rating = |other: &usize| {
+                    let literal = &self.literals[*other];
+                    let support = applies.count_outside(&literal.rows) as f32;
+                    // Of two that are as good here, the weaker may make another needless.
+                    let weakness = literal.rows.count() as f32 / (10 * self.rows) as f32;
+                    literal.cost as f32 - 4.0 * RARITY * support.log2() - weakness
+                };
+                let widest = covering.min_by(|a, b| rating(a).total_cmp(&rating(b)));
+                clause.insert(position, widest.unwrap_or(own));
+            }
+        }
+        Ok(())
+    }
+
+    /// Cheap clauses that say something of many rows come first, and then strong ones.
+    fn score(&self, clause: &Clause) -> f32 {
+        let cost: Cost = clause.iter().map(|&own| self.literals[own].cost).sum();
+        let share = self.left_by(&clause[1..]).count() as f32 / self.rows as f32;
+        let body = &self.literals[clause[0]];
+        let weakness = match (body.relation, body.holds) {
+            (Relation::Equal(_), true) => 0.0,
+            (Relation::AtLeast(_), _) => 0.5,
+            (Relation::Equal(_), false) => 2.5,
+        };
+        cost as f32 - RARITY * share.log2() + weakness
+    }
+}

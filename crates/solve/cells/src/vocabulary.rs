@@ -1,0 +1,419 @@
+//! The atoms that a loop's lemmas may use, for each number of quantified variables.
+//!
+//! They are the program's own comparisons and assignments, with an index replaced by a quantified
+//! variable; comparisons between related cells and variables; and bounds that put a quantified
+//! variable in the range that a counter has covered.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use dataword_base::{Meter, Stop};
+use dataword_ir::{ArrayId, Operator, Program};
+
+use crate::atom::{Atoms, Cost};
+use crate::harvest::{Harvest, Scope, place};
+use crate::liveness::Place;
+use crate::term::{Leaf, MOST_DIMENSIONS, Term};
+
+/// The costs of a bound on a quantified variable, of what the program or its runs suggest, and of
+/// other comparisons.
+const RANGE: Cost = 3;
+pub(crate) const SUGGESTED: Cost = 10;
+const OTHER: Cost = 12;
+/// What a cell adds whose index has no quantified variable, if the loop keeps or moves the index.
+const FIXED_CELL: Cost = 3;
+const MOVING_CELL: Cost = 9;
+/// Residues are told apart up to this modulus.
+const LARGEST_MODULUS: i128 = 8;
+
+/// What all loops of a program share.
+pub(crate) struct Templates {
+    /// For each number of quantified variables, the program's differences with that many.
+    differences: [BTreeSet<Term>; MOST_DIMENSIONS + 1],
+    /// Places that are compared or assigned, directly or not, are in one class. `None` is any index.
+    classes: BTreeMap<Option<Place>, Option<Place>>,
+}
+
+impl Templates {
+    pub(crate) fn new(harvest: &Harvest, meter: &mut Meter) -> Result<Self, Stop> {
+        let mut templates = Self {
+            differences: Default::default(),
+            classes: BTreeMap::new(),
+        };
+        let indices = harvest.cells.iter().flat_map(|own| &own.1);
+        for index in indices.chain(harvest.ends.iter().map(|own| &own.1)) {
+            templates.relate(places(index).map(Some).chain([None]));
+        }
+        templates.relate(harvest.counters.iter().copied().map(Some).chain([None]));
+        for difference in &harvest.differences {
+            templates.relate(places(difference).map(Some));
+            let mut pending = vec![(difference.clone(), 0)];
+            while let Some((term, arity)) = pending.pop() {
+                meter.spend(10_000)?;
+                if templates.differences[arity].insert(term.clone()) && arity < MOST_DIMENSIONS {
+                    pending.extend(quantified(&term, arity, harvest));
+                }
+            }
+        }
+        Ok(templates)
+    }
+
+    fn class(&self, mut own: Option<Place>) -> Option<Place> {
+        while let Some(&parent) = self.classes.get(&own) {
+            own = parent;
+        }
+        own
+    }
+
+    fn relate(&mut self, places: impl Iterator<Item = Option<Place>>) {
+        let classes: BTreeSet<_> = places.map(|own| self.class(own)).collect();
+        for &other in classes.iter().skip(1) {
+            self.classes
+                .insert(other, classes.first().copied().flatten());
+        }
+    }
+
+    fn class_of(&self, term: &Term) -> Option<Place> {
+        self.class(places(term).next())
+    }
+}
+
+/// The variables and arrays whose values make up the term's value.
+fn places(term: &Term) -> impl Iterator<Item = Place> {
+    let operands = term.outer_leaves().flat_map(|leaf| match leaf {
+        Leaf::Operation(_, own, _) | Leaf::Wrap(own, ..) => own.outer_leaves().collect(),
+        _ => vec![leaf],
+    });
+    operands.filter_map(place)
+}
+
+/// Each way to make all indices of one cell of `term` new quantified variables.
+fn quantified(term: &Term, arity: usize, harvest: &Harvest) -> Vec<(Term, usize)> {
+    let is_counter = |leaf: &Leaf| match leaf {
+        Leaf::Variable(own) => harvest.changing.contains(&Place::Variable(*own)),
+        _ => matches!(leaf, Leaf::Input(_)),
+    };
+    let mut results = Vec::new();
+    for leaf in term.leaves().into_iter().collect::<BTreeSet<_>>() {
+        let Leaf::Cell(array, index) = leaf else {
+            continue;
+        };
+        if index.iter().any(Term::has_bound) || arity + index.len() > MOST_DIMENSIONS {
+            continue;
+        }
+        let cell = Term::from(Leaf::Cell(*array, bound(arity..arity + index.len())));
+        let mut variants = vec![term.replace(leaf, &cell)];
+        results.push((variants[0].clone(), arity + index.len()));
+        // Where the index is `c · counter + rest`, the counter is `(k - rest) / c` elsewhere too.
+        for (own, variable) in index.iter().zip(bound(arity..MOST_DIMENSIONS)) {
+            let counters = own.linear().filter(|own| is_counter(own.0));
+            let solved = counters.flat_map(|(counter, factor)| {
+                let multiple = &(&variable - own) + &Term::from(counter.clone()).times(factor);
+                let (multiple, size) = (multiple.times(factor.signum()), factor.wrapping_abs());
+                let value = Term::operation(Operator::Div, &multiple, &size.into());
+                let solve = move |variant: &Term| match size {
+                    1 => variant.replace(counter, &value),
+                    _ => {
+                        replace_multiple(variant, counter, size, &multiple).replace(counter, &value)
+                    }
+                };
+                variants.iter().map(solve)
+            });
+            let solved: Vec<Term> = solved.collect();
+            if !solved.is_empty() {
+                variants = solved;
+            }
+        }
+        results.extend(variants.into_iter().map(|own| (own, arity + index.len())));
+    }
+    results
+}
+
+/// Replaces `size · counter` by `multiple` wherever the counter's coefficient allows.
+fn replace_multiple(term: &Term, counter: &Leaf, size: i128, multiple: &Term) -> Term {
+    let inner = term.substitute(&|leaf| match leaf {
+        Leaf::Cell(array, index) => {
+            let index = index
+                .iter()
+                .map(|own| replace_multiple(own, counter, size, multiple));
+            Some(Leaf::Cell(*array, index.collect()).into())
+        }
+        _ => None,
+    });
+    match inner
+        .linear()
+        .find(|own| own.0 == counter && own.1 % size == 0)
+    {
+        Some((_, factor)) => {
+            &(&inner - &Term::from(counter.clone()).times(factor)) + &multiple.times(factor / size)
+        }
+        None => inner.clone(),
+    }
+}
+
+fn bound(positions: std::ops::Range<usize>) -> Vec<Term> {
+    positions.map(|own| Leaf::Bound(own).into()).collect()
+}
+
+/// The terms that one loop's lemmas with `arity` quantified variables compare.
+pub(crate) struct Vocabulary<'a> {
+    pub(crate) harvest: &'a Harvest,
+    pub(crate) scope: &'a Scope,
+    templates: &'a Templates,
+    pub(crate) arity: usize,
+    pub(crate) variables: Vec<Term>,
+    /// Cells whose index is in the program's variables.
+    pub(crate) fixed_cells: BTreeSet<Term>,
+    /// Cells whose index has a quantified variable.
+    pub(crate) cells: BTreeSet<Term>,
+    /// For each quantified variable, the indices that the program uses in its place.
+    pub(crate) anchors: Vec<BTreeSet<Term>>,
+    /// The program's differences that can be said here.
+    pub(crate) differences: Vec<&'a Term>,
+}
+
+impl<'a> Vocabulary<'a> {
+    pub(crate) fn new(
+        program: &Program,
+        harvest: &'a Harvest,
+        templates: &'a Templates,
+        scope: &'a Scope,
+        arity: usize,
+    ) -> Self {
+        let (mut variables, mut cells) = (Vec::new(), BTreeSet::new());
+        for own in &scope.visible {
+            match *own {
+                Place::Variable(variable) => variables.push(Leaf::Variable(variable).into()),
+                Place::Array(array) => cells.extend(plain_cells(program, harvest, array, arity)),
+            }
+        }
+        let differences = templates.differences[0].iter().filter(|_| arity > 0);
+        let differences = differences.chain(&templates.differences[arity]);
+        let differences: Vec<&Term> = differences.filter(|own| scope.admits(own)).collect();
+        for leaf in differences.iter().flat_map(|own| own.leaves()) {
+            if let Leaf::Cell(array, index) = leaf
+                && index.iter().any(Term::has_bound)
+            {
+                // What is copied from one array to another may be shifted or mirrored there too.
+                let class = templates.class(Some(Place::Array(*array)));
+                let is_related = |other: &ArrayId| {
+                    let own = Place::Array(*other);
+                    scope.visible.contains(&own)
+                        && templates.class(Some(own)) == class
+                        && program[*other].dimensions == index.len()
+                };
+                let arrays = (0..program.arrays.len()).map(ArrayId).filter(is_related);
+                cells.extend(arrays.map(|own| Term::from(Leaf::Cell(own, index.clone()))));
+            }
+        }
+        let (mut fixed_cells, mut anchors) = (BTreeSet::new(), vec![BTreeSet::new(); arity]);
+        for (array, index) in &harvest.cells {
+            let cell = Term::from(Leaf::Cell(*array, index.clone()));
+            if let [only] = &index[..]
+                && scope.changes(only)
+            {
+                fixed_cells.insert(Leaf::Cell(*array, vec![only.plus(-1)]).into());
+            }
+            fixed_cells.insert(cell);
+            for (position, own) in anchors.iter_mut().enumerate() {
+                own.extend(
+                    index
+                        .get(if index.len() == 1 { 0 } else { position })
+                        .cloned(),
+                );
+            }
+        }
+        fixed_cells.retain(|own| scope.admits(own));
+        for own in &mut anchors {
+            *own = own.iter().map(|index| visible_part(index, scope)).collect();
+        }
+        Self {
+            harvest,
+            scope,
+            templates,
+            arity,
+            variables,
+            fixed_cells,
+            cells,
+            anchors,
+            differences,
+        }
+    }
+
+    /// A fact about one cell is often an instance of a fact about many, which is the better lemma.
+    pub(crate) fn surcharge(&self, term: &Term) -> Cost {
+        let each = term.leaves().into_iter().map(|leaf| match leaf {
+            Leaf::Cell(_, index) if index.iter().any(Term::has_bound) => 0,
+            Leaf::Cell(_, index)
+                if self.arity == 0 && index.iter().any(|own| self.scope.changes(own)) =>
+            {
+                MOVING_CELL
+            }
+            Leaf::Cell(..) => FIXED_CELL,
+            _ => 0,
+        });
+        each.max().unwrap_or(0)
+    }
+
+    pub(crate) fn is_index(&self, term: &Term) -> bool {
+        self.templates.class_of(term).is_none()
+    }
+
+    /// The variables that the loop changes and that serve as indices.
+    pub(crate) fn counters(&self) -> impl Iterator<Item = &Term> {
+        let variables = self.variables.iter();
+        variables.filter(|own| self.scope.changes(own) && self.is_index(own))
+    }
+
+    pub(crate) fn atoms(&self, meter: &mut Meter) -> Result<Atoms, Stop> {
+        let mut atoms = Atoms::default();
+        for &difference in &self.differences {
+            meter.spend(5000)?;
+            let reach = i128::from(!difference.has_cell());
+            atoms.compare(difference, reach, SUGGESTED);
+            // A claim about the whole array may hold of the part that a counter has covered.
+            let limits = difference.outer_leaves().filter(|_| self.arity == 0);
+            for limit in limits.filter(|own| matches!(own, Leaf::Variable(_))) {
+                let own = Term::from(limit.clone());
+                if !self.scope.changes(&own) && self.is_index(&own) {
+                    for counter in self.counters() {
+                        atoms.compare(&difference.replace(limit, counter), 0, OTHER);
+                    }
+                }
+            }
+        }
+        let operands = self
+            .cells
+            .iter()
+            .chain(&self.variables)
+            .chain(&self.fixed_cells);
+        let operands: Vec<&Term> = operands.collect();
+
+        for (position, &left) in operands.iter().enumerate() {
+            if self.arity > 0 && self.fixed_cells.contains(left) {
+                break;
+            }
+            atoms.compare(left, i128::from(!left.has_cell()), SUGGESTED + 1);
+            for &right in &operands[position + 1..] {
+                meter.spend(2000)?;
+                let is_wanted = self.arity == 0 || left.has_bound() || !right.has_cell();
+                if is_wanted && self.templates.class_of(left) == self.templates.class_of(right) {
+                    let reach = i128::from(!left.has_cell() && !right.has_cell());
+                    atoms.compare(&(left - right), reach, OTHER);
+                }
+            }
+        }
+        for own in self.counters() {
+            self.residues(own, OTHER, &mut atoms);
+        }
+        for position in 0..self.arity {
+            self.ranges(position, &mut atoms, meter)?;
+        }
+        Ok(atoms)
+    }
+
+    /// The bounds on one quantified variable.
+    fn ranges(&self, position: usize, atoms: &mut Atoms, meter: &mut Meter) -> Result<(), Stop> {
+        let own = Term::from(Leaf::Bound(position));
+        let ends = self.harvest.ends.iter().map(|end| &end.1);
+        let indices = self.variables.iter().filter(|own| self.is_index(own));
+        let zero = Term::default();
+        let others = indices
+            .chain(ends)
+            .chain([&zero])
+            .map(|limit| (limit, RANGE + 1));
+        for (limit, cost) in self.anchors[position]
+            .iter()
+            .map(|own| (own, RANGE))
+            .chain(others)
+        {
+            meter.spend(3000)?;
+            if self.scope.admits(limit) {
+                let stride = limit
+                    .linear()
+                    .map(|own| own.1.wrapping_abs())
+                    .max()
+                    .unwrap_or(1);
+                atoms.compare(&(&own - limit), stride.clamp(1, LARGEST_MODULUS), cost);
+            }
+        }
+        // What the program asks of an index, it may have asked of the cell's own index.
+        for difference in self.templates.differences[0]
+            .iter()
+            .filter(|own| !own.has_cell())
+        {
+            for leaf in difference
+                .leaves()
+                .into_iter()
+                .filter(|own| self.is_counter(own))
+            {
+                meter.spend(3000)?;
+                let test = difference.replace(leaf, &own);
+                if self.scope.admits(&test) {
+                    atoms.compare(&test, 0, RANGE + 1);
+                }
+            }
+        }
+        for other in bound(0..position) {
+            atoms.compare(&(&own - &other), 0, RANGE + 1);
+        }
+        for cell in self
+            .cells
+            .iter()
+            .filter(|cell| self.arity == 1 && self.is_index(cell))
+        {
+            atoms.compare(&(cell - &own), 0, OTHER);
+        }
+        self.residues(&own, RANGE + 2, atoms);
+        Ok(())
+    }
+
+    fn is_counter(&self, leaf: &Leaf) -> bool {
+        match place(leaf) {
+            Some(own) => {
+                self.harvest.changing.contains(&own) && self.templates.class(Some(own)).is_none()
+            }
+            None => matches!(leaf, Leaf::Input(_)),
+        }
+    }
+
+    fn residues(&self, term: &Term, cost: Cost, atoms: &mut Atoms) {
+        let indices = self.harvest.cells.iter().flat_map(|own| &own.1);
+        let strides = indices
+            .flat_map(Term::linear)
+            .map(|own| own.1.wrapping_abs());
+        let moduli: BTreeSet<i128> = strides.chain(self.harvest.steps.iter().copied()).collect();
+        for &modulus in moduli.range(2..=LARGEST_MODULUS) {
+            let residue = Term::operation(Operator::Mod, term, &modulus.into());
+            (0..modulus).for_each(|own| atoms.compare(&residue.plus(-own), 0, cost));
+        }
+    }
+}
+
+/// The array's cells at quantified variables alone. One that is only used at constants has none.
+fn plain_cells(program: &Program, harvest: &Harvest, array: ArrayId, arity: usize) -> Vec<Term> {
+    let mut indices = harvest
+        .cells
+        .iter()
+        .filter(|own| own.0 == array)
+        .flat_map(|own| &own.1);
+    let is_table = indices.any(|own| own.as_constant().is_none());
+    let indices = match program[array].dimensions {
+        1 if is_table && arity <= 2 => bound(0..arity).into_iter().map(|own| vec![own]).collect(),
+        own if is_table && own == arity => vec![bound(0..arity)],
+        _ => Vec::new(),
+    };
+    indices
+        .into_iter()
+        .map(|index| Leaf::Cell(array, index).into())
+        .collect()
+}
+
+/// The term without its monomials that cannot be said in `scope`.
+fn visible_part(term: &Term, scope: &Scope) -> Term {
+    let monomials = term.monomials().iter().cloned();
+    Term::new(
+        monomials
+            .filter(|own| scope.admits(&Term::new(vec![own.clone()])))
+            .collect(),
+    )
+}
