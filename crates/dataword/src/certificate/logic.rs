@@ -3,35 +3,41 @@
 
 use std::collections::BTreeSet;
 
+use dataword_automata::construct::product;
 use dataword_base::Meter;
 use dataword_counter::{System, json};
+use dataword_covering::format::Abstraction;
 use dataword_lowering::lower;
 use dataword_tableau::{Cover, Uncovered};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::counters::{misformed, refusal};
 use super::proof::{Proof, Stored};
+use crate::construct::failed;
 use crate::{Error, Question};
 
 const KIND: &str = "logic";
 
 #[derive(Debug)]
 pub(crate) struct LogicProof {
-    /// The names of the assumed sentences that it needs. Fewer have more words, so it holds for the
-    /// whole file too.
-    pub sentences: BTreeSet<String>,
-    pub cover: Cover,
-    /// Only lends its names to the invariant: the check lowers the cover again.
+    pub automata: LogicAutomata,
+    /// Only lends its names to the invariant: the check lowers the automata again.
     pub system: System,
     pub invariant: dataword_counter::Proof,
 }
 
-#[derive(Deserialize)]
-struct Written {
-    sentences: BTreeSet<String>,
-    automaton: Cover,
-    invariant: Value,
+/// Automata that are claimed to accept every answer to a question.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct LogicAutomata {
+    /// The names of the assumed sentences that are needed. Fewer have more words, so the claim holds
+    /// for the whole file too.
+    pub sentences: BTreeSet<String>,
+    pub automaton: Cover,
+    /// For the other side of an implication, if that is in another language. Without it, that side
+    /// is not used.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub counterpart: Option<Abstraction>,
 }
 
 impl Stored<'_> {
@@ -40,46 +46,43 @@ impl Stored<'_> {
         if self.kind != KIND {
             return Err(self.unknown_kind());
         }
-        let written: Written = self.parse()?;
-        let (sentences, cover) = (written.sentences, written.automaton);
-        let system = covering_system(self.question, &sentences, &cover, meter)?;
-        let invariant = json::proof_from_json(&system, &written.invariant, meter);
+        let automata: LogicAutomata = self.parse()?;
+        let system = automata.checked_system(self.question, meter)?;
+        let invariant = json::proof_from_json(&system, &self.json["invariant"], meter);
         Ok(Box::new(LogicProof {
             invariant: invariant.map_err(misformed)?,
-            sentences,
-            cover,
+            automata,
             system,
         }))
     }
 }
 
-/// The counter system of `cover`, once that is confirmed to accept every answer to the question.
-fn covering_system(
-    question: &Question,
-    sentences: &BTreeSet<String>,
-    cover: &Cover,
-    meter: &mut Meter,
-) -> Result<System, Error> {
-    let names = question
-        .assumed_sentences()
-        .iter()
-        .map(|it| &it.name)
-        .enumerate();
-    let kept: Vec<usize> = names
-        .filter_map(|(at, name)| sentences.contains(name).then_some(at))
-        .collect();
-    if kept.len() < sentences.len() {
-        return Err(Error::refused("the `sentences` are not all the model's"));
+impl LogicAutomata {
+    /// The counter system of their product, once each is confirmed to cover its side.
+    pub fn checked_system(&self, question: &Question, meter: &mut Meter) -> Result<System, Error> {
+        let all = question.assumed_sentences();
+        let is_kept = |&at: &usize| self.sentences.contains(&all[at].name);
+        let kept: Vec<usize> = (0..all.len()).filter(is_kept).collect();
+        if kept.len() < self.sentences.len() {
+            return Err(Error::refused("the `sentences` are not all the model's"));
+        }
+        let tableau = question.assuming_sentences(&kept).tableau(meter)?;
+        let checked = tableau.check(&self.automaton, meter);
+        let mut automaton = checked.map_err(|uncovered| match uncovered {
+            Uncovered::Stopped(stop) => stop.into(),
+            other => Error::refused(other.to_string()),
+        })?;
+        if let Some((counterpart, abstraction)) =
+            question.counterpart().zip(self.counterpart.as_ref())
+        {
+            let other = counterpart.covering(meter, |question, meter| {
+                dataword_covering::check(question, abstraction, meter)?;
+                dataword_covering::automaton(question, abstraction)
+            })?;
+            automaton = product(&other, &automaton, usize::MAX, meter).map_err(failed)?;
+        }
+        Ok(lower(&automaton, meter)?.system)
     }
-    let question = question.assuming_sentences(&kept);
-    let checked = question.tableau(meter)?.check(cover, meter);
-    let automaton = checked.map_err(|uncovered| match uncovered {
-        Uncovered::Stopped(stop) => stop.into(),
-        other => Error::refused(other.to_string()),
-    })?;
-    let automaton = question.with_counterpart(automaton, meter)?;
-    let automaton = automaton.ok_or_else(|| Error::refused("this question has no automaton"))?;
-    Ok(lower(&automaton, meter)?.system)
 }
 
 impl Proof for LogicProof {
@@ -88,15 +91,13 @@ impl Proof for LogicProof {
     }
 
     fn to_json(&self) -> Value {
-        serde_json::json!({
-            "sentences": self.sentences,
-            "automaton": self.cover,
-            "invariant": json::proof_to_json(&self.system, &self.invariant),
-        })
+        let mut fields = serde_json::json!(self.automata);
+        fields["invariant"] = json::proof_to_json(&self.system, &self.invariant);
+        fields
     }
 
     fn check(&self, question: &Question, meter: &mut Meter) -> Result<(), Error> {
-        let system = covering_system(question, &self.sentences, &self.cover, meter)?;
+        let system = self.automata.checked_system(question, meter)?;
         dataword_checker::check(&system, &self.invariant, meter).map_err(refusal)
     }
 
@@ -105,18 +106,18 @@ impl Proof for LogicProof {
     }
 
     fn summary(&self) -> String {
-        match self.cover.states.is_empty() {
+        match self.automata.automaton.states.is_empty() {
             true => "no sequence of tags meets what the sentences demand".to_owned(),
             false => dataword_counter::summarize(&self.invariant),
         }
     }
 
     fn explain(&self, _: &Question) -> String {
-        let mut text = match dataword_syntax::quoted_list(&self.sentences) {
+        let mut text = match dataword_syntax::quoted_list(&self.automata.sentences) {
             names if names.is_empty() => String::new(),
             names => format!("The proof assumes {names}.\n"),
         };
-        if self.cover.states.is_empty() {
+        if self.automata.automaton.states.is_empty() {
             return text + "No sequence of tags meets what the sentences demand.\n";
         }
         text += "A state `t` holds what the sentences demand of later positions. A counter counts the \

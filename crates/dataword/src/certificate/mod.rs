@@ -26,7 +26,7 @@ use dataword_counter::{Counter, Marking, State, json};
 use dataword_nets::Net;
 use dataword_properties::Properties;
 pub(crate) use invariants::InvariantProof;
-pub(crate) use logic::LogicProof;
+pub(crate) use logic::{LogicAutomata, LogicProof};
 pub(crate) use proof::{Checked, Proof, Stored};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;

@@ -8,6 +8,7 @@
 use std::time::{Duration, Instant};
 
 use dataword_base::{Meter, Stop};
+use dataword_counter::Proof;
 use dataword_engines::Outcome;
 use dataword_logic::{Evaluator, Sentences};
 use dataword_logic_automata::shortest_word;
@@ -16,11 +17,11 @@ use dataword_syntax::Event;
 use dataword_tableau::Cover;
 
 use super::{LONG_CLASSIFYING, MILLISECOND, Search};
-use crate::certificate::LogicProof;
+use crate::certificate::{LogicAutomata, LogicProof};
 use crate::encoding::Encoding;
 use crate::question::Witness;
 use crate::solution::Evidence;
-use crate::{Clash, Error, Question, Word};
+use crate::{Clash, Error, ErrorKind, Question, Word};
 
 /// The work spent on trying short words.
 const LOOK: u64 = 20 * MILLISECOND;
@@ -202,17 +203,47 @@ impl Search<'_> {
         match self.solve_system(part.encoding.system())? {
             Outcome::Run(run) => Search::new(&part.question, self.options, self.budget.clone())
                 .lift(&part.encoding, &run),
-            Outcome::Proof(invariant) => {
-                self.assumed = self.question.about::<Sentences>().map(|_| part.kept);
-                let sentences = part.question.assumed_sentences().iter();
-                self.proved(LogicProof {
-                    sentences: sentences.map(|it| it.name.clone()).collect(),
-                    cover: part.cover,
-                    system: part.encoding.system().clone(),
-                    invariant,
-                })
-            }
+            Outcome::Proof(invariant) => self.prove_part(part, invariant),
             Outcome::Unknown(stop) => Ok(Evidence::Lacking(self.how_far(stop))),
         }
+    }
+
+    /// `invariant` is one of the part's counter system. The translation of another language keeps no
+    /// record for the checker, so a counterpart's automaton is built and proved again.
+    fn prove_part(&mut self, part: Part, mut invariant: Proof) -> Result<Evidence, Error> {
+        let sentences = part.question.assumed_sentences().iter();
+        let mut automata = LogicAutomata {
+            sentences: sentences.map(|it| it.name.clone()).collect(),
+            automaton: part.cover,
+            counterpart: None,
+        };
+        let mut system = part.encoding.system().clone();
+        if let Some(counterpart) = self.question.counterpart() {
+            self.options.progress.begin("building the proof");
+            let meter = &mut self.budget.meter();
+            let built = counterpart.covering(meter, dataword_program_automata::abstraction);
+            let checked = built.and_then(|built| {
+                automata.counterpart = Some(built.abstraction);
+                automata.checked_system(self.question, meter)
+            });
+            system = match checked {
+                Err(error) if error.kind() == ErrorKind::Refused => return Ok(self.withheld(error)),
+                checked => checked?,
+            };
+            invariant = match self.solve_system(&system)? {
+                Outcome::Proof(invariant) => invariant,
+                Outcome::Run(_) => {
+                    return Ok(self.withheld("the automaton that covers the models is not empty"));
+                }
+                Outcome::Unknown(stop) => return Ok(Evidence::Lacking(self.how_far(stop))),
+            };
+        } else if self.question.conclusion.is_none() {
+            self.assumed = Some(part.kept);
+        }
+        self.proved(LogicProof {
+            automata,
+            system,
+            invariant,
+        })
     }
 }
