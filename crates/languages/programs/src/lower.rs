@@ -105,7 +105,10 @@ impl Program {
 
     /// The name of an array or input in the intermediate form.
     pub fn lowered_name(name: &str) -> String {
-        dataword_syntax::quote(name).into_owned()
+        match name.chars().all(dataword_syntax::is_plain) {
+            true => name.to_owned(),
+            false => dataword_syntax::quote(name).into_owned(),
+        }
     }
 }
 

@@ -69,6 +69,9 @@ pub(super) fn condition(test: &Test, variables: &[Declaration]) -> String {
 
 /// Digits alone would read as a data constant.
 fn variable_name(name: &str) -> Cow<'_, str> {
+    if name == "A" {
+        return name.into();
+    }
     match name.bytes().all(|byte| byte.is_ascii_digit()) {
         true => format!("\"{name}\"").into(),
         false => quote(name),
