@@ -18,6 +18,10 @@ const UNSUPPORTED_ATTRIBUTES: [&str; 6] = [
     "vector_size",
 ];
 
+const STARTS_NO_STATEMENT: [&str; 11] = [
+    "}", "_Bool", "char", "const", "enum", "int", "long", "short", "signed", "struct", "unsigned",
+];
+
 pub struct Syntax {
     pub unit: TranslationUnit,
     pub map: SourceMap,
@@ -89,8 +93,12 @@ pub fn parse(tokens: &[Token]) -> Result<Syntax, Diagnostic> {
             map.push(&token.text, &token.origin);
         }
         rest = &rest[length..];
-        // As in C23, a label may end a block.
-        if token.is(":") && rest.first().is_some_and(|next| next.is("}")) {
+        // As in C23, a label may end a block or stand before a declaration.
+        if token.is(":")
+            && rest
+                .first()
+                .is_some_and(|next| STARTS_NO_STATEMENT.contains(&&*next.text))
+        {
             map.push(";", &token.origin);
         }
     }

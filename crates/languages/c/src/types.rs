@@ -63,6 +63,13 @@ impl Type {
         matches!(self, Self::Integer(_) | Self::Pointer(_))
     }
 
+    pub fn dimensions(&self) -> usize {
+        match self {
+            Self::Array(element, _) => 1 + element.dimensions(),
+            _ => 0,
+        }
+    }
+
     /// Whether the lengths of its arrays are all constants.
     pub fn is_fixed(&self) -> bool {
         match self {

@@ -16,10 +16,10 @@
 #define __has_builtin(name) 0
 #define __has_feature(name) 0
 
-/* Names that have no value here: a run may pass them to printf, and nothing else. */
-#define __FILE__ __func__
-#define __DATE__ __func__
-#define __TIME__ __func__
+/* These have no value here. Like any wide string, a run may only pass them to printf. */
+#define __FILE__ L"file"
+#define __DATE__ L"date"
+#define __TIME__ L"time"
 
 /* Spellings that the parser lacks. */
 #define __extension__

@@ -9,7 +9,7 @@ use lang_c::span::Node;
 use super::emit::read_by;
 use super::pointer::same_row;
 use super::state::{Lowering, Result, Storage};
-use super::value::{Address, Slot, Step, Value};
+use super::value::{Address, Step, Value};
 use crate::term::Term;
 use crate::types::{Integer, Rank, Type};
 
@@ -24,7 +24,6 @@ impl<'a> Lowering<'a> {
         &mut self,
         name: &str,
         arguments: &'a [Node<Expression>],
-        used: bool,
     ) -> Result<Value> {
         let mut values = self.arguments(arguments)?;
         let written = self.pointer_argument(&values[0])?.target;
@@ -44,65 +43,50 @@ impl<'a> Lowering<'a> {
             }
         }
         let bytes = self.integer_argument(&values[2], self.size_type())?;
-        let to = self.cells(&values[0], &bytes)?;
+        let to = self.first_cell(&values[0])?;
         if name == "memset" {
             let byte = self.integer_argument(&values[1], Integer::BYTE)?;
             self.set_bytes(&to, &byte, &bytes)?;
         } else {
-            let from = self.cells(&values[1], &bytes)?;
+            let from = self.first_cell(&values[1])?;
             self.copy_bytes(to, from, &bytes, name == "memmove")?;
         }
-        self.convert(
-            values.swap_remove(0),
-            &if used {
-                Type::Void.pointer()
-            } else {
-                Type::Void
-            },
-        )
+        self.convert(values.swap_remove(0), &Type::Void.pointer())
     }
 
-    /// The first cell that a block of `bytes` at `pointer` consists of.
-    fn cells(&mut self, pointer: &Value, bytes: &Term) -> Result<Address> {
+    /// The first cell of the block at `pointer`.
+    fn first_cell(&mut self, pointer: &Value) -> Result<Address> {
         let mut first = self.pointer_argument(pointer)?;
+        first.crosses_rows = true;
         self.guard(Check::Bounds, first.valid.truth());
-        // `&m[0][0]` and `m[0]` stand for all of `m` if the size is a number of whole rows.
-        while let Some(slot) = &first.target
-            && slot.path.ends_with(&[Step::Element, Step::Element])
-            && first.offset().is(0)
-        {
-            let mut row = first.clone();
-            row.indices.pop();
-            row.target = Some(Slot {
-                object: slot.object,
-                path: slot.path[..slot.path.len() - 1].to_vec(),
-            });
-            let row = self.really(row);
-            if bytes.exact_quotient(&self.bytes(&row.ty)?).is_none() {
-                break;
-            }
-            first = row;
-        }
         Ok(first)
+    }
+
+    /// Takes the elements of the array at `first` as the cells, if they reach over all the `bytes`.
+    fn descend_block(&mut self, first: &mut Address, bytes: &Term) -> Result<()> {
+        let is_covered = first.offset().is(0) || bytes.high <= self.bytes(&first.ty)?.low;
+        let (Type::Array(element, _), true) = (&first.ty, is_covered) else {
+            return self.refuse("a size that is not plainly a number of whole structs or rows");
+        };
+        *first = self.in_rows(first)?.part(Step::Element, element);
+        first.crosses_rows = true;
+        Ok(())
     }
 
     /// Splits `bytes` by the cells at `first`. It goes down into arrays until that can be done.
     fn extent(&mut self, first: &mut Address, bytes: &Term) -> Result<Extent> {
-        let size = self.bytes(&first.ty)?;
-        if let Some(cells) = bytes.exact_quotient(&size) {
-            let rest = Term::constant(0);
-            return Ok(Extent { cells, rest });
-        }
-        match first.ty.clone() {
-            Type::Integer(_) => Ok(Extent {
-                cells: bytes.clone().apply(Operator::Div, size.clone()),
-                rest: bytes.clone().apply(Operator::Mod, size),
-            }),
-            Type::Array(element, _) if bytes.high <= size.low || first.indices.len() == 1 => {
-                *first = first.part(Step::Element, &element);
-                self.extent(first, bytes)
+        loop {
+            let size = self.bytes(&first.ty)?;
+            if let Some(cells) = bytes.exact_quotient(&size) {
+                let rest = Term::constant(0);
+                return Ok(Extent { cells, rest });
+            } else if let Type::Integer(_) = first.ty {
+                return Ok(Extent {
+                    cells: bytes.clone().apply(Operator::Div, size.clone()),
+                    rest: bytes.clone().apply(Operator::Mod, size),
+                });
             }
-            _ => self.refuse("a size that is not plainly a number of whole structs or rows"),
+            self.descend_block(first, bytes)?;
         }
     }
 
@@ -121,6 +105,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn set_object(&mut self, place: &Address, byte: &Term) -> Result<()> {
+        let place = &self.in_rows(place)?;
         match &place.ty {
             Type::Integer(ty) if ty.rank == Rank::Bool && byte.high > Int::ONE => {
                 self.refuse("filling a `_Bool` with a byte other than 0 or 1")
@@ -164,27 +149,21 @@ impl<'a> Lowering<'a> {
         if to.target.is_none() || from.target.is_none() {
             return Ok(());
         }
-        while dimensions(&to.ty) != dimensions(&from.ty) {
-            let deeper = if dimensions(&to.ty) > dimensions(&from.ty) {
+        while to.ty.dimensions() != from.ty.dimensions() {
+            let deeper = if to.ty.dimensions() > from.ty.dimensions() {
                 &mut to
             } else {
                 &mut from
             };
-            let Type::Array(element, _) = deeper.ty.clone() else {
-                break;
-            };
-            if dimensions(&element) > 0
-                || deeper.indices.len() > 1 && bytes.high > self.bytes(&deeper.ty)?.high
-            {
-                return self.refuse("copying between arrays of different shapes");
-            }
-            *deeper = deeper.part(Step::Element, &element);
+            self.descend_block(deeper, bytes)?;
         }
         if !self.same_layout(&to.ty, &from.ty)? {
             return self.refuse("copying bytes between objects of different types");
         }
         let Extent { cells, rest } = self.extent(&mut to, bytes)?;
-        self.extent(&mut from, bytes)?;
+        while from.ty.dimensions() > to.ty.dimensions() {
+            self.descend_block(&mut from, bytes)?;
+        }
         let same_array = Test::all([
             Test::Constant(to.target == from.target),
             same_row(&to, &from),
@@ -237,7 +216,7 @@ impl<'a> Lowering<'a> {
             let next = length.clone().plus(1);
             this.assume(next.within(1, length.high.clone()));
             this.emit(Action::Assign(counter, next.expr));
-            this.access(&cell)
+            this.load_integer(&cell)
         })?;
         let label = self.label();
         self.emit_loop(label, goes_on, body.statements);
@@ -249,11 +228,4 @@ impl<'a> Lowering<'a> {
 fn repeated(byte: &Term, count: u32) -> Term {
     let ones = u64::from_le_bytes([1; 8]) >> (64 - 8 * count);
     byte.clone().apply(Operator::Multiply, Term::constant(ones))
-}
-
-fn dimensions(ty: &Type) -> usize {
-    match ty {
-        Type::Array(element, _) => 1 + dimensions(element),
-        _ => 0,
-    }
 }

@@ -110,6 +110,7 @@ impl<'a> Lowering<'a> {
                     indices,
                     non_null: pick(a.non_null, b.non_null),
                     valid: pick(a.valid, b.valid),
+                    crosses_rows: a.crosses_rows || b.crosses_rows,
                 })
             }
             _ => Value::Void,

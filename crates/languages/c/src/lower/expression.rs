@@ -153,7 +153,7 @@ impl<'a> Lowering<'a> {
             }
             Some(Binding::Enumerator(value)) => Ok(Operand::Value(Value::int(value))),
             Some(Binding::Function(..)) => self.refuse("a function pointer"),
-            _ if name == "__func__" => self.refuse("the name of a file or function as a value"),
+            _ if name == "__func__" => self.refuse("`__func__` as a value"),
             _ => {
                 let locals = self
                     .frame
@@ -175,6 +175,7 @@ impl<'a> Lowering<'a> {
             (MemberOperator::Direct, _) => return self.error("expected a struct before `.`"),
             (MemberOperator::Indirect, _) => return self.error("expected a pointer before `->`"),
         };
+        place = self.in_rows(&place)?;
         for (position, ty) in self.find_field(&place.ty, &member.identifier.node.name)? {
             place = place.part(Step::Field(position), &ty);
         }

@@ -96,7 +96,7 @@ impl<'a> Lowering<'a> {
                 return Ok(Value::Integer(self.string_length(text)?, size_type));
             }
             (name @ ("memset" | "memcpy" | "memmove"), [_, _, _]) => {
-                return self.block_function(name, arguments, used);
+                return self.block_function(name, arguments);
             }
             _ if name.starts_with("pthread_") || name.starts_with("thrd_") => {
                 return self.refuse(&format!("the use of threads, as in `{name}`,"));

@@ -1,6 +1,6 @@
 //! Loading and storing values at addresses, with the guards that make an access defined.
 
-use dataword_ir::{Check, Comparison, Test};
+use dataword_ir::{Action, Check, Comparison, Test};
 
 use super::emit::read_by;
 use super::facts::{Fact, Kind};
@@ -63,6 +63,7 @@ impl<'a> Lowering<'a> {
     /// The value of an lvalue. That of an array is a pointer to its first element.
     pub fn load(&mut self, place: &Address) -> Result<Value> {
         self.pass.loads += 1;
+        let place = &self.in_rows(place)?;
         Ok(match &place.ty {
             Type::Array(element, _) => Value::Pointer(place.part(Step::Element, element)),
             Type::Struct(_) => Value::Struct(place.clone()),
@@ -72,6 +73,7 @@ impl<'a> Lowering<'a> {
                 if let Some(slot) = self.access(place)? {
                     self.refuse_open_pointer(&slot)?;
                     pointer.target = self.facts.target(&slot).cloned();
+                    pointer.crosses_rows = true;
                     let count = pointer.target.as_ref().map(|target| target.path.len() + 1);
                     let mut read = |part| self.read(&slot.leaf(part), &place.indices);
                     (pointer.non_null, pointer.valid) = (read(Part::Value), read(Part::Valid));
@@ -87,6 +89,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn load_integer(&mut self, place: &Address) -> Result<Term> {
+        let place = &self.in_rows(place)?;
         Ok(match self.access(place)? {
             None => Term::constant(0),
             Some(slot) => {
@@ -123,7 +126,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn store_by(&mut self, write: Writer<'a>, place: &Address, value: Value) -> Result<()> {
-        let value = self.convert(value, &place.ty)?;
+        let (value, place) = (self.convert(value, &place.ty)?, &self.in_rows(place)?);
         let Some(slot) = self.access(place)? else {
             return Ok(());
         };
@@ -165,9 +168,11 @@ impl<'a> Lowering<'a> {
         self.name_allocation(target.object, slot);
         self.facts.set_target(slot.clone(), target);
         for (position, index) in pointer.indices.into_iter().enumerate() {
-            // A pointer this far from its array is far out of bounds.
+            // No pointer gets this far from its array.
             let (low, high) = (Integer::LONG_LONG.min(), Integer::LONG_LONG.max());
-            self.guard(Check::Bounds, index.within(low.clone(), high.clone()));
+            self.check(index.within(low.clone(), high.clone()), |fits| {
+                Action::Assume(fits, Check::Bounds)
+            });
             parts.push((Part::Index(position), index.narrowed(low, high)));
         }
         Ok(parts)
@@ -193,6 +198,7 @@ impl<'a> Lowering<'a> {
     /// Copies an object to another of the same type.
     pub fn copy(&mut self, mut to: Address, mut from: Address) -> Result<()> {
         self.spend(1)?;
+        (to, from) = (self.in_rows(&to)?, self.in_rows(&from)?);
         match (to.ty.clone(), from.ty.clone()) {
             (Type::Struct(record), _) => {
                 for (position, field) in self.fields(record).iter().enumerate() {

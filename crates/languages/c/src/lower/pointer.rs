@@ -44,7 +44,14 @@ impl Lowering<'_> {
                 return self.refuse(construct);
             }
             self.type_allocation(target.object, ty);
-            let real = self.shape(&target).0;
+            let mut real = self.shape(&target).0;
+            // A pointer to an array is also one to its first element.
+            while let Type::Array(element, _) = real.clone()
+                && real.dimensions() > ty.dimensions()
+            {
+                (pointer, real) = (pointer.part(Step::Element, &element), Type::clone(&element));
+                pointer.crosses_rows = true;
+            }
             if !self.same_layout(&real, ty)? {
                 let name = self.slot_name(&target);
                 return self.refuse(&format!("a pointer to `{name}` as one to another type"));
@@ -83,6 +90,28 @@ impl Lowering<'_> {
             pointer.ty = self.shape(target).0;
         }
         pointer
+    }
+
+    /// The same place with each index inside its dimension, if it is reached from the first row.
+    ///
+    /// Programs walk over a whole matrix from `&m[0][0]`, and compilers let them. To end those runs
+    /// at the second row, as the standard allows, would prove such a program safe for no reason.
+    pub fn in_rows(&mut self, place: &Address) -> Result<Address> {
+        let mut place = place.clone();
+        let Some(slot) = place.target.clone().filter(|_| place.crosses_rows) else {
+            return Ok(place);
+        };
+        let lengths = self.shape(&slot).1;
+        let mut last = slot.path.len();
+        while slot.path[..last].ends_with(&[Step::Element; 2]) && place.indices[last - 1].is(0) {
+            let length = self.length(&lengths[last], &place.indices[0])?;
+            let flat = place.indices[last].clone();
+            place.indices[last - 1] = flat.clone().apply(Operator::Div, length.clone());
+            place.indices[last] = flat.apply(Operator::Mod, length);
+            last -= 1;
+        }
+        place.crosses_rows = false;
+        Ok(place)
     }
 
     pub fn advance(&self, pointer: &Address, by: Term) -> Result<Address> {

@@ -72,6 +72,8 @@ pub struct Address {
     pub indices: Vec<Term>,
     pub non_null: Term,
     pub valid: Term,
+    /// Whether it was kept in a pointer. Unlike `m[0][k]`, such an address may run on over rows.
+    pub crosses_rows: bool,
 }
 
 impl Address {
@@ -82,6 +84,7 @@ impl Address {
             indices: vec![Term::constant(0)],
             non_null: Term::constant(1),
             valid: Term::constant(1),
+            crosses_rows: false,
         }
     }
 
@@ -92,6 +95,7 @@ impl Address {
             indices: vec![Term::constant(0)],
             non_null: Term::constant(0),
             valid: Term::constant(0),
+            crosses_rows: false,
         }
     }
 
@@ -99,6 +103,7 @@ impl Address {
     pub fn part(&self, step: Step, ty: &Type) -> Self {
         let mut part = self.clone();
         part.ty = ty.clone();
+        part.crosses_rows = false;
         part.target = self.target.as_ref().map(|slot| slot.then(step));
         part.indices.push(Term::constant(0));
         part

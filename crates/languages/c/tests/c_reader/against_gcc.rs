@@ -52,7 +52,7 @@ fn random_programs_agree_with_gcc_in_ilp32() {
 
 fn agree(data_model: DataModel, flag: &str, first_seed: u64) {
     let count = std::env::var("C_PROGRAMS").map_or(150, |count| count.parse().unwrap());
-    let (end, mut defined) = (first_seed + count, 0);
+    let (end, mut defined, mut disagreements) = (first_seed + count, 0, Vec::new());
     for start in (first_seed..end).step_by(BATCH as usize) {
         let seeds = start..end.min(start + BATCH);
         for (seed, expected) in seeds.clone().zip(by_gcc(seeds, flag)) {
@@ -61,14 +61,16 @@ fn agree(data_model: DataModel, flag: &str, first_seed: u64) {
                 Some(_) => ending == Ending::Finished,
                 None => matches!(ending, Ending::Failed(_, Check::Bounds | Check::Overflow)),
             };
-            let (text, inputs) = (program(seed), inputs(seed));
-            assert!(
-                agrees,
-                "gcc gives {expected:?}, not {ending:?}, on {inputs:?} for\n{text}"
-            );
+            if !agrees {
+                let (text, inputs) = (program(seed), inputs(seed));
+                disagreements.push(format!(
+                    "gcc gives {expected:?}, not {ending:?}, on {inputs:?} for\n{text}"
+                ));
+            }
             defined += u64::from(expected.is_some());
         }
     }
+    assert!(disagreements.is_empty(), "{}", disagreements.join("\n"));
     println!("{data_model}: {count} programs agree, of which {defined} are defined");
     assert!(
         count / 2 < defined && defined < count,

@@ -170,7 +170,8 @@ impl Writer {
                 "SEE({place} {}= V({small} & 15 | 1));",
                 self.pick(&ARITHMETIC)
             ),
-            4 => format!("{place} {}= {small};", self.pick(&ARITHMETIC)),
+            // Without the `+`, gcc multiplies two `unsigned short` in 16 bits and sees no overflow.
+            4 => format!("{place} {}= V(+{small});", self.pick(&ARITHMETIC)),
             5 => format!("SEE({place}{step});"),
             6 => format!("SEE({step}{place});"),
             7 => format!(
