@@ -1,5 +1,6 @@
 //! The tests that use dataword from outside, as one binary because linking is slow.
 
+mod c;
 mod certificates;
 mod check;
 mod check_agreement;
