@@ -1,15 +1,17 @@
 //! A model's counter system in the formats of other tools.
 
 use dataword_nets::{Output, WriteError};
+use dataword_program_horn::{Error as HornError, horn_clauses};
 
 use crate::encoding::Encoding;
-use crate::{Error, Model, Options, Question};
+use crate::{Error, ErrorKind, Model, Options, Question};
 
 /// A format of other tools, for [`Model::export`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Export {
-    /// Constrained Horn clauses in SMT-LIB, which are satisfiable if the model is empty.
+    /// Constrained Horn clauses in SMT-LIB, which are satisfiable if the model is empty. A program
+    /// with no counter system is written as it is, over integers and arrays.
     HornClauses,
     /// A net and its target, in the `.spec` format of mist.
     Spec,
@@ -32,7 +34,21 @@ impl Model {
             Ok(net) if format == Export::Pnml && self.net_goal().is_err() => {
                 Encoding::Direct(net.system(&dataword_nets::Question::anywhere()))
             }
-            _ => Question::new(self).encoding(meter, &options.progress)?,
+            _ => match Question::new(self).encoding(meter, &options.progress) {
+                Err(error)
+                    if error.kind() == ErrorKind::Unsupported
+                        && format == Export::HornClauses
+                        && let Ok(program) = self.language().intermediate(self) =>
+                {
+                    return horn_clauses(&program, meter).map_err(|error| match error {
+                        HornError::Stopped(stop) => stop.into(),
+                        HornError::Bitwise(span) => {
+                            Error::unsupported(error.to_string()).at(self.source().locate(span))
+                        }
+                    });
+                }
+                encoding => encoding?,
+            },
         };
         options.progress.begin("writing the result");
         let output = match format {

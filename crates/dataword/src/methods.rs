@@ -3,8 +3,10 @@
 use dataword_base::{Meter, Span, Stop};
 use dataword_cells::Outcome;
 use dataword_ir::{Inputs, Program};
+use dataword_programs::LENGTH;
+use dataword_runs::Bounded;
 
-use crate::certificate::{InvariantProof, Proof};
+use crate::certificate::{InvariantProof, OnePassProof, Proof};
 
 /// What a method claims. It is checked before it counts.
 pub(crate) enum Finding {
@@ -40,6 +42,13 @@ pub(crate) static METHODS: &[Method] = &[
         run: symbolic,
     },
     Method {
+        name: "one-pass",
+        summary: "runs a program's loops side by side, and finds an invariant of what is left",
+        delay: 0,
+        share: 4,
+        run: one_pass,
+    },
+    Method {
         name: "cells",
         summary: "learns loop invariants that quantify over the cells of a program's arrays",
         delay: 0,
@@ -66,5 +75,26 @@ fn cells(program: &Program, _: &mut String, meter: &mut Meter) -> Result<Finding
     Ok(match dataword_cells::prove(program, meter)? {
         Outcome::Proved(invariants) => Finding::Proof(Box::new(InvariantProof(invariants))),
         Outcome::GaveUp(obstacle) => Finding::GaveUp(Some(obstacle.span()), obstacle.to_string()),
+    })
+}
+
+fn one_pass(program: &Program, progress: &mut String, meter: &mut Meter) -> Result<Finding, Stop> {
+    use dataword_one_pass::Outcome::{Fails, Proved, Unproved};
+
+    "found no invariant of the loops side by side".clone_into(progress);
+    let has_length = program.variables.iter().any(|it| it.name == LENGTH);
+    let failing_run = |length, meter: &mut Meter| {
+        let found = has_length.then(|| dataword_runs::of_size(program, LENGTH, length, meter));
+        Ok(match found.transpose()? {
+            Some(Bounded::Fails(run)) => Some(run),
+            _ => None,
+        })
+    };
+    let outcome = dataword_one_pass::prove(program, failing_run, meter)?;
+    let reason = "an assertion may fail, as far as one pass over the arrays can tell";
+    Ok(match outcome {
+        Fails(run) => Finding::Failure(run),
+        Proved(proof) => Finding::Proof(Box::new(OnePassProof(proof))),
+        Unproved(place) => Finding::GaveUp(place, reason.to_owned()),
     })
 }

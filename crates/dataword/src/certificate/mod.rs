@@ -8,6 +8,7 @@ mod classes;
 pub(crate) mod counters;
 mod invariants;
 mod logic;
+mod one_pass;
 mod proof;
 mod subject;
 
@@ -27,6 +28,7 @@ use dataword_nets::Net;
 use dataword_properties::Properties;
 pub(crate) use invariants::InvariantProof;
 pub(crate) use logic::{LogicAutomata, LogicProof};
+pub(crate) use one_pass::OnePassProof;
 pub(crate) use proof::{Checked, Proof, Stored};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -398,6 +400,7 @@ impl Stored<'_> {
         match self.kind {
             classes::KIND => Ok(Box::new(ClassProof::read(self, meter)?)),
             invariants::KIND => Ok(Box::new(InvariantProof::read(self)?)),
+            OnePassProof::KIND => OnePassProof::read(self),
             counters::KIND if self.question.is_counter_system() => {
                 Ok(Box::new(CounterProof::read(self, meter)?))
             }

@@ -65,6 +65,14 @@ impl Classification {
         &self.reason
     }
 
+    /// For a model that is decidable although not all of its fragment is.
+    pub(crate) fn decidable(self) -> Self {
+        Self {
+            decidable: true,
+            ..self
+        }
+    }
+
     pub(crate) fn with(self, details: Details) -> Self {
         Self { details, ..self }
     }

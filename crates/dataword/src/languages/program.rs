@@ -8,6 +8,7 @@ use dataword_base::{Meter, Stop, limits};
 use dataword_program_automata::{
     Fault, TranslateError, conditions, is_plainly_decidable, outside, translate,
 };
+use dataword_programs::tree::{Action, statements};
 use dataword_programs::{Goal, LENGTH, Program};
 use dataword_syntax::{Alphabet, Event};
 
@@ -74,8 +75,8 @@ impl Language for Program {
         search.program(self)
     }
 
-    fn is_plainly_decidable(&self, _: &Model) -> bool {
-        is_plainly_decidable(self)
+    fn is_plainly_decidable(&self, model: &Model) -> bool {
+        is_plainly_decidable(self) || is_gap_order(self, model)
     }
 
     fn asked(&self, model: &Model) -> Result<Asked, Error> {
@@ -88,6 +89,11 @@ impl Language for Program {
     fn classify(&self, model: &Model, meter: &mut Meter) -> Result<Classification, Error> {
         let text = &model.source().text;
         let mut classification = match outside(self) {
+            Some(_) if is_gap_order(self, model) => {
+                let reason = "the program only copies and compares values, in loops that do not nest, \
+                              so a search over gap-order zones ends";
+                Classification::new(Fragment::General, reason).decidable()
+            }
             Some(outside) => {
                 let line = outside.span.line(text);
                 let reason =
@@ -151,6 +157,23 @@ impl Language for Program {
             Replay::Denied(cause) => Err(Error::refused(cause)),
         }
     }
+}
+
+/// Whether the program and its goal are in the paper's grammar, and no loop is inside another.
+fn is_gap_order(program: &Program, model: &Model) -> bool {
+    let loops = |block| {
+        statements(block).filter_map(|statement| match &statement.action {
+            Action::For(repeated) => Some(&repeated.body[..]),
+            _ => None,
+        })
+    };
+    let is_basic_goal = match model.program_goal() {
+        Ok(Goal::Reach(reach)) => reach.test.parts().all(|part| part.numbers().is_empty()),
+        _ => true,
+    };
+    program.is_basic()
+        && is_basic_goal
+        && loops(&program.body).all(|body| loops(body).next().is_none())
 }
 
 /// Samples from the solver, for a program with arithmetic. One length may have endlessly many, so

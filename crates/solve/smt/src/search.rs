@@ -48,7 +48,7 @@ impl Solver {
                 continue;
             } else if wrong.is_empty() {
                 return Ok(Answer::Sat);
-            } else if tangent_rounds == TANGENT_ROUNDS {
+            } else if self.relaxes_products || tangent_rounds == TANGENT_ROUNDS {
                 return Ok(Answer::Unknown);
             }
             tangent_rounds += 1;

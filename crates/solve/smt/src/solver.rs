@@ -21,9 +21,17 @@ const PRODUCT_DEGREE: usize = 6;
 /// What a Boolean variable stands for.
 pub(crate) enum Meaning {
     Free,
-    Gate,
+    /// A conjunction.
+    Gate(Vec<Lit>),
     /// The column is at most the number.
     AtMost(usize, Rational),
+}
+
+/// What an unknown stands for.
+#[derive(Clone)]
+pub(crate) enum Definition {
+    Choice(Lit, Term, Term),
+    Quotient(Term, Int),
 }
 
 /// A growing set of formulas over the integers.
@@ -43,14 +51,15 @@ pub struct Solver {
     pub(crate) truths: Vec<Option<bool>>,
     pub(crate) core: Vec<Lit>,
     pub(crate) learnt_limit: usize,
+    pub(crate) definitions: FxHashMap<Var, Definition>,
+    /// Whether a model may stay wrong about products, once equations are substituted into them.
+    pub relaxes_products: bool,
     /// For each form, its column and its atoms by their upper bounds.
     atoms: FxHashMap<Term, (usize, BTreeMap<Int, Lit>)>,
     gates: FxHashMap<Vec<Lit>, Lit>,
     monomials: FxHashMap<Vec<Var>, Var>,
     quotients: FxHashMap<(Term, Int), Var>,
     choices: FxHashMap<(Lit, Term, Term), Var>,
-    /// The choices that have a constant on one side.
-    constant_choices: FxHashMap<Var, (Lit, Term, Term)>,
 }
 
 impl Default for Solver {
@@ -61,7 +70,7 @@ impl Default for Solver {
         Self {
             clauses,
             simplex: Simplex::default(),
-            meanings: vec![Meaning::Gate],
+            meanings: vec![Meaning::Gate(Vec::new())],
             bounded: 0,
             factors: Default::default(),
             products: Default::default(),
@@ -76,7 +85,8 @@ impl Default for Solver {
             monomials: Default::default(),
             quotients: Default::default(),
             choices: Default::default(),
-            constant_choices: Default::default(),
+            definitions: Default::default(),
+            relaxes_products: false,
         }
     }
 }
@@ -95,6 +105,11 @@ impl Solver {
         self.clauses.fresh()
     }
 
+    /// Whether the unknown is neither a choice, nor a quotient, nor a product.
+    pub fn is_free(&self, unknown: Var) -> bool {
+        !self.definitions.contains_key(&unknown) && !self.factors.contains_key(&unknown)
+    }
+
     /// The number of Boolean variables, which tells when a fresh solver would be quicker.
     pub fn size(&self) -> usize {
         self.meanings.len()
@@ -108,7 +123,7 @@ impl Solver {
     pub fn clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
         let literals: Vec<Lit> = literals.into_iter().collect();
         for &literal in &literals {
-            if !matches!(self.meanings[literal.variable()], Meaning::Gate) {
+            if !matches!(self.meanings[literal.variable()], Meaning::Gate(_)) {
                 self.clauses.require_decision(literal);
             }
         }
@@ -131,7 +146,7 @@ impl Solver {
         if let Some(&gate) = self.gates.get(&parts) {
             return gate;
         }
-        let gate = self.literal(Meaning::Gate);
+        let gate = self.literal(Meaning::Gate(parts.clone()));
         parts.iter().for_each(|&part| self.clause([!gate, part]));
         self.clause(parts.iter().map(|&part| !part).chain([gate]));
         self.gates.insert(parts, gate);
@@ -177,7 +192,10 @@ impl Solver {
         match term.terms() {
             [] => return (term.constant <= Int::ZERO).into(),
             [(only, _)] if depth > 0 => {
-                if let Some((test, then, otherwise)) = self.constant_choices.get(only).cloned() {
+                if let Some(Definition::Choice(test, then, otherwise)) =
+                    self.definitions.get(only).cloned()
+                    && (then.terms().is_empty() || otherwise.terms().is_empty())
+                {
                     let [then, otherwise] = [then, otherwise].map(|side| {
                         self.at_most_zero(term.substitute(|_| side.clone()), depth - 1)
                     });
@@ -243,9 +261,10 @@ impl Solver {
         for (test, side) in [(test, then), (!test, otherwise)] {
             self.equate_unless(&[!test], &Term::variable(chosen).minus(side));
         }
-        if then.terms().is_empty() || otherwise.terms().is_empty() {
-            self.constant_choices.insert(chosen, key.clone());
-        }
+        self.definitions.insert(
+            chosen,
+            Definition::Choice(test, then.clone(), otherwise.clone()),
+        );
         self.choices.insert(key, chosen);
         Term::variable(chosen)
     }
@@ -278,6 +297,10 @@ impl Solver {
                 let within = self.at_most_zero(excess, 0);
                 self.assert(within);
             }
+            self.definitions.insert(
+                quotient,
+                Definition::Quotient(key.0.clone(), divisor.clone()),
+            );
             self.quotients.insert(key, quotient);
             quotient
         });
@@ -316,7 +339,7 @@ impl Solver {
     }
 
     /// The term with each monomial spelt out.
-    pub(crate) fn polynomial(&self, term: &Term) -> Polynomial<Var> {
+    pub fn polynomial(&self, term: &Term) -> Polynomial<Var> {
         let spelt = |unknown: &Var| self.factors.get(unknown).cloned().unwrap_or(vec![*unknown]);
         let terms = term
             .terms()
@@ -362,7 +385,7 @@ impl Solver {
                 let value = self.value(&self.simplex.columns[*column].form);
                 (Rational::from(&value) <= *bound) == literal.is_positive()
             }
-            Meaning::Free | Meaning::Gate => !literal.is_positive(),
+            Meaning::Free | Meaning::Gate(_) => !literal.is_positive(),
         })
     }
 
