@@ -18,5 +18,5 @@ pub use read::{
     ReadError, Reader, Request, Row, Skipped, Summary, Tags, excerpt, normalised,
 };
 pub use sort::Sorter;
-pub use time::{Time, Unit};
+pub use time::{Notation, Time, Unit};
 pub use write::{csv_field, write_csv};

@@ -13,7 +13,7 @@ use std::ops::{ControlFlow, Range};
 
 use crate::intern::Key;
 use crate::read::{Batch, Place, Request, Row};
-use crate::time::Time;
+use crate::time::{Kind, Time};
 
 /// A record is its length, time and place, and then each text after its length.
 const TIME: Range<usize> = 4..20;
@@ -35,6 +35,8 @@ pub struct Sorter<'a> {
     file: Option<File>,
     /// The bounds of the runs in the file.
     runs: Vec<Range<u64>>,
+    /// That of the first time.
+    kind: Option<Kind>,
 }
 
 impl<'a> Sorter<'a> {
@@ -50,11 +52,13 @@ impl<'a> Sorter<'a> {
             index: Vec::new(),
             file: None,
             runs: Vec::new(),
+            kind: None,
         }
     }
 
     /// Every row of `batch` must have a time.
     pub fn add(&mut self, batch: &Batch) -> io::Result<()> {
+        self.kind = self.kind.or(batch.times.kinds.first().map(|it| it.1));
         for (at, (row, &time)) in batch.rows.iter().zip(batch.times()).enumerate() {
             let (start, records) = (self.records.len(), &mut self.records);
             self.index
@@ -110,6 +114,7 @@ impl<'a> Sorter<'a> {
         mut deliver: impl FnMut(&Batch) -> ControlFlow<B>,
     ) -> io::Result<ControlFlow<B>> {
         let mut batch = Batch::new(0, &self.request.tags, self.request.fields.len());
+        batch.times.kinds.extend(self.kind.map(|kind| (0, kind)));
         let mut bytes = 0;
         let flow = self.each_record(&mut |record| {
             unpack(record, &mut batch).ok_or(io::ErrorKind::InvalidData)?;

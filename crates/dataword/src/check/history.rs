@@ -10,9 +10,6 @@ use dataword_logs::{Interner, Place};
 use super::pass::Pass;
 use super::report::{LogEvent, ViolationContext};
 
-/// How many earlier events a report keeps.
-const KEPT: usize = 8;
-
 /// A context whose `earlier` events are to be found.
 pub struct Request<'a> {
     pub value: &'a str,
@@ -39,7 +36,9 @@ pub fn complete(pass: &Pass, names: &[String], requests: Vec<Request>) {
             let (place, number) = (batch.place(event), events_before + event as u64);
             for request in &mut by_value[value] {
                 if number < request.events_before && (pass.is_sorted() || place <= request.last) {
-                    request.add(batch.tag_text(event), &names[place.log()], place.line());
+                    let (tag, value) = (batch.tag_text(event), request.value.to_owned());
+                    let event = LogEvent::new(tag, value, &names[place.log()], place.line());
+                    request.context.add_earlier(event);
                 }
             }
         }
@@ -48,20 +47,4 @@ pub fn complete(pass: &Pass, names: &[String], requests: Vec<Request>) {
             false => ControlFlow::Continue(()),
         }
     });
-}
-
-impl Request<'_> {
-    fn add(&mut self, tag: String, file: &str, line: u64) {
-        let context = &mut *self.context;
-        if context.earlier.len() == KEPT {
-            context.earlier.remove(0);
-            context.earlier_omitted += 1;
-        }
-        context.earlier.push(LogEvent {
-            tag,
-            value: self.value.to_owned(),
-            file: file.to_owned(),
-            line,
-        });
-    }
 }

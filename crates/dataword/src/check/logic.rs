@@ -72,10 +72,7 @@ fn judge(
             report.violating_values += usize::from(!was_named);
             report.violations.push(Violation {
                 value: Some(recording.value(value)),
-                file: log_names[place.log()].clone(),
-                line: place.line(),
-                at_end: false,
-                context: None,
+                ..Violation::at(&log_names[place.log()], place.line())
             });
         }
     }

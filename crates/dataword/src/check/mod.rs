@@ -1,44 +1,36 @@
 //! Does a log satisfy a model?
 //!
-//! Properties and automata become rules that a monitor checks as the events arrive. Where the rules
-//! cannot settle the verdict, the log is also kept, and [`whole`] looks at it in the end.
+//! A [`plan`] turns properties and automata into rules that monitors check as the events arrive.
+//! Where those cannot settle the verdict, the log is also kept, and [`whole`] looks at it in the end.
 
+mod breaches;
 mod columns;
-mod compile;
 mod history;
 mod input;
 mod log;
 mod logic;
 mod pass;
+mod plan;
 mod pump;
 mod reading;
 mod report;
+mod rows;
+mod run;
+mod subjects;
 mod typos;
 mod violations;
 mod whole;
 
-use std::path::Path;
-
-use columns::Columns;
-use dataword_automata::Automaton;
-use dataword_automata::machine::Machine;
-use dataword_base::Meter;
-use dataword_logic::{Evaluator, Sentences};
-use dataword_logs::{Request, Tags, excerpt};
-use dataword_monitor::{Finding, Monitor, Recording, Rule, View};
-use dataword_programs::{Given, Program};
 use dataword_properties::Properties;
-use dataword_syntax::Alphabet;
 pub use log::Log;
-use pass::Pass;
+use plan::Plan;
 pub use reading::{LogFormat, LogReading, TimeUnit};
 pub use report::{
     LogEvent, LogVerdict, PropertyReport, Report, Skipped, Violation, ViolationContext,
 };
-use violations::Violations;
-use whole::{Rejection, Whole};
+use run::{Settings, run};
 
-use crate::{Diagnostic, Error, ErrorKind, Model, ModelKind, Options};
+use crate::{Error, Model, Options};
 
 impl Model {
     /// Checks logs, which are read one after the other as a single word. Properties and automata must
@@ -78,38 +70,13 @@ impl Model {
     /// A net, a program with no goal, or a limit that runs out on the way.
     pub fn checker(&self, options: &Options) -> Result<Checker, Error> {
         options.progress.begin("building the automaton");
-        let budget = options.budget();
-        let meter = &mut budget.meter();
-        let mut interpreted = Vec::new();
-        let (tags, mut view) = (Tags::new(self.alphabet()?), None);
-        let mut rules = Vec::new();
-        if let Some(file) = self.get::<Properties>() {
-            crate::languages::properties::require_plain(file)?;
-            for (at, property) in file.properties.iter().enumerate() {
-                let rule = compile::rule(property, &file.alphabet, &budget)?;
-                interpreted.extend(rule.is_none().then_some(at));
-                rules.push(rule.unwrap_or_else(Rule::empty));
-            }
-        } else if let Some(automaton) = self.get::<Automaton>() {
-            let seen = View::new(&automaton.factored(meter)?, meter)?;
-            rules.push(seen.rule(meter)?);
-            view = (!seen.is_deterministic()).then_some(seen);
-        } else if self.kind() == ModelKind::Program {
-            self.program_goal()?;
-        }
-        let sentences = self.get::<Sentences>();
-        let sentences = sentences.map(|file| Evaluator::over(file, &file.alphabet, meter));
         Ok(Checker {
-            sentences: sentences.transpose()?,
-            model: self.clone(),
-            request: Request {
-                fields: self.get().map(Columns::fields).unwrap_or_default(),
-                ..Request::new(tags)
+            plan: Plan::new(self, &options.budget())?,
+            settings: Settings {
+                in_full: Checker::DEFAULT_IN_FULL,
+                is_ongoing: false,
+                last_time: None,
             },
-            rules,
-            interpreted,
-            view,
-            in_full: Checker::DEFAULT_IN_FULL,
         })
     }
 }
@@ -131,16 +98,8 @@ impl Model {
 /// ```
 #[derive(Debug)]
 pub struct Checker {
-    model: Model,
-    request: Request,
-    /// One for each property, or one for an automaton.
-    rules: Vec<Rule>,
-    /// The positions of the properties that are too large to compile. Their rules always hold.
-    interpreted: Vec<usize>,
-    /// An automaton that its rule does not settle.
-    view: Option<View>,
-    sentences: Option<Evaluator>,
-    in_full: usize,
+    plan: Plan,
+    settings: Settings,
 }
 
 impl Checker {
@@ -149,283 +108,97 @@ impl Checker {
 
     /// How many violations of each property get their [`ViolationContext`].
     #[must_use]
-    pub fn in_full(self, count: usize) -> Self {
-        Self {
-            in_full: count,
-            ..self
-        }
+    pub fn in_full(mut self, count: usize) -> Self {
+        self.settings.in_full = count;
+        self
+    }
+
+    /// Says whether the log will continue. If so, a violation that only its end causes is
+    /// [pending](PropertyReport::pending) and leaves the verdict as it is. A deadline that the
+    /// log's last time has passed is a violation all the same.
+    ///
+    /// ```
+    /// use dataword::{Log, LogVerdict, Options};
+    ///
+    /// let rule = "property paid: per id: always (order implies eventually within 1m pay)";
+    /// let checker = dataword::parse(rule)?.checker(&Options::new())?.ongoing(true);
+    /// let log = || [Log::stream("part 1", "time,tag,id\n100,order,k1\n".as_bytes())];
+    /// let report = checker.check(log(), &Options::new())?;
+    /// assert_eq!(report.verdict, LogVerdict::Holds);
+    /// assert_eq!(report.properties[0].pending[0].due.as_deref(), Some("160"));
+    ///
+    /// // The log is split by `id`, and another part of it has reached the second 200.
+    /// assert_eq!(checker.per("paid"), Some(&["id".to_owned()][..]));
+    /// let report = checker.last_time(200_000_000_000).check(log(), &Options::new())?;
+    /// assert_eq!(report.verdict, LogVerdict::Violated);
+    /// # Ok::<(), dataword::Error>(())
+    /// ```
+    #[must_use]
+    pub fn ongoing(mut self, is_ongoing: bool) -> Self {
+        self.settings.is_ongoing = is_ongoing;
+        self
+    }
+
+    /// Says that the log is a part of one whose last time is this, in the unit of
+    /// [`Report::last_time`]. The deadlines before it have passed.
+    #[must_use]
+    pub fn last_time(mut self, nanoseconds: i128) -> Self {
+        self.settings.last_time = Some(nanoseconds);
+        self
+    }
+
+    /// The `per` fields of the property with this name. If there are any, the log may be split by
+    /// them: the violations of its parts are together those of the whole.
+    pub fn per(&self, property: &str) -> Option<&[String]> {
+        let mut properties = self.plan.model.get::<Properties>()?.properties.iter();
+        Some(&properties.find(|it| it.name == property)?.per)
     }
 
     /// Whether a check is a single pass that keeps no events, as it is for automata with a
-    /// deterministic transducer, and for properties unless one is too large to compile.
+    /// deterministic transducer, and for properties unless one has to be interpreted.
     pub fn is_streaming(&self) -> bool {
-        self.view.is_none()
-            && self.sentences.is_none()
-            && self.interpreted.is_empty()
-            && !matches!(self.model.kind(), ModelKind::Program | ModelKind::Machine)
+        !self.plan.needs_word() && self.plan.book.is_streaming()
     }
 
     /// As [`Model::check`]. If a limit runs out, what is not yet violated is unknown.
     ///
     /// # Errors
     ///
-    /// A log that cannot be read, has a malformed row, has no event, or has a tag outside a closed
-    /// alphabet.
+    /// A log that cannot be read, has a malformed row, has no event, has a tag outside a closed
+    /// alphabet, or goes back in time within a group of a property with a bound.
     pub fn check(
         &self,
         logs: impl IntoIterator<Item = Log>,
         options: &Options,
     ) -> Result<Report, Error> {
-        self.follow(logs, options, |_, _| {})
+        run(
+            &self.plan,
+            self.settings,
+            Vec::from_iter(logs),
+            options,
+            None,
+        )
     }
 
     /// As [`Self::check`], and tells `on_violation` each violation, with the name of its property, as
     /// soon as it is certain. At that time it has no earlier events yet.
+    ///
+    /// A stream's missed deadline is told at the first row after it. Under `per` that row may be of
+    /// another group, as long as the stream has been in order. If a row that is out of order then
+    /// meets the deadline, the report leaves the violation out and has a warning.
     pub fn follow(
         &self,
         logs: impl IntoIterator<Item = Log>,
         options: &Options,
         mut on_violation: impl FnMut(&str, &Violation),
     ) -> Result<Report, Error> {
-        self.run(logs.into_iter().collect(), options, &mut on_violation)
-    }
-
-    fn run(
-        &self,
-        logs: Vec<Log>,
-        options: &Options,
-        on_violation: &mut dyn FnMut(&str, &Violation),
-    ) -> Result<Report, Error> {
-        let (budget, alphabet) = (options.budget(), self.model.alphabet()?);
-        let subjects = self.subjects(alphabet);
-        let log_names: Vec<String> = logs.iter().map(|log| log.name.clone()).collect();
-        let mut pass = Pass::new(&self.request, options, &budget);
-        let mut violations = Violations::new(&self.rules, alphabet, &log_names, self.in_full);
-        let mut announce = |findings: Vec<Finding>| {
-            for finding in findings {
-                on_violation(subjects[finding.rule].name, violations.add(finding));
-            }
-        };
-
-        let mut monitor = Monitor::new(&self.rules);
-        let mut recording = (!self.is_streaming()).then(Recording::default);
-        let mut columns = self.model.get().map(Columns::new);
-        let mut ending = pass.read(logs, &mut |batch, meter: &mut Meter| {
-            columns.iter_mut().for_each(|columns| columns.feed(batch));
-            let mut findings = Vec::new();
-            let fed = monitor.feed(batch, &mut findings, meter);
-            if self.is_settled_by(&findings) {
-                recording = None;
-            }
-            announce(findings);
-            fed.and_then(|()| {
-                recording
-                    .as_mut()
-                    .map_or(Ok(()), |it| it.feed(batch, meter))
-            })
-        });
-        let (mut rejection, mut false_ones) = (None, Vec::new());
-        if ending.is_ok() {
-            let typos = subjects
-                .iter()
-                .flat_map(|it| pass.census.warnings(pass.tags, it.name, &it.tags));
-            pass.warnings.extend(typos);
-            let findings = monitor.finish();
-            if let Some(recording) = recording
-                .as_ref()
-                .filter(|_| !self.is_settled_by(&findings))
-            {
-                let given = columns
-                    .map(|it| it.finish(&log_names))
-                    .transpose()?
-                    .unwrap_or_default();
-                ending = self
-                    .interpret(recording, &mut pass, &mut false_ones)
-                    .and_then(|()| self.search(recording, &given, &log_names, &mut pass))
-                    .map(|found| rejection = found);
-            }
-            announce(findings);
-        }
-        let stopped = match ending {
-            Ok(()) => None,
-            Err(stop) if stop.kind() == ErrorKind::Stopped => Some(format!(
-                "{stop} while {}",
-                options.progress.activity().unwrap_or("checking")
-            )),
-            Err(error) => return Err(error),
-        };
-
-        let mut lists = violations.finish(&pass);
-        lists.resize(subjects.len(), Vec::new());
-        if let Some(violation) = rejection.as_mut().and_then(|it| it.violation.take()) {
-            on_violation(subjects[0].name, lists[0].push_mut(violation));
-        }
-        let mut report = report(
-            subjects.iter().map(|it| it.name).zip(lists),
-            pass,
-            stopped,
-            rejection,
-            &false_ones,
-        );
-        if let (Some(sentences), Some(recording)) = (&self.sentences, &recording) {
-            logic::complete(
-                &mut report,
-                sentences,
-                recording,
-                &log_names,
-                &mut budget.meter(),
-                on_violation,
-            );
-        }
-        Ok(report)
-    }
-
-    /// Whether `findings` leave nothing to be learnt from the whole log.
-    fn is_settled_by(&self, findings: &[Finding]) -> bool {
-        !findings.is_empty() && self.interpreted.is_empty()
-    }
-
-    /// Adds to `false_ones` the positions of the interpreted properties that do not hold.
-    fn interpret(
-        &self,
-        recording: &Recording,
-        pass: &mut Pass,
-        false_ones: &mut Vec<usize>,
-    ) -> Result<(), Error> {
-        let Some(file) = self.model.get::<Properties>() else {
-            return Ok(());
-        };
-        pass.options
-            .progress
-            .begin("interpreting a property that is too large to compile");
-        let meter = &mut pass.budget.meter();
-        for &at in &self.interpreted {
-            let property = &file.properties[at];
-            if !property.holds(&recording.events, meter)? {
-                false_ones.push(at);
-                pass.warnings.push(Diagnostic::warning(format!(
-                    "the property {} is too large to compile within the limits, so the values and \
-                     lines that violate it are not listed",
-                    excerpt(&property.name)
-                )));
-            }
-        }
-        Ok(())
-    }
-
-    fn search(
-        &self,
-        recording: &Recording,
-        given: &Given,
-        log_names: &[String],
-        pass: &mut Pass,
-    ) -> Result<Option<Rejection>, Error> {
-        let whole = Whole {
-            recording,
-            log_names,
-            pass,
-        };
-        match (self.model.get::<Program>(), &self.view) {
-            (Some(program), _) => {
-                let goal = self.model.program_goal()?;
-                let (rejection, is_discarded) =
-                    whole.program(&self.model, program, &goal, given)?;
-                if is_discarded {
-                    let message = "an `assume` fails on this log or a loop never ends, so the program is not run to its end";
-                    pass.warnings.push(Diagnostic::warning(message));
-                }
-                Ok(rejection)
-            }
-            _ if let Some(machine) = self.model.get::<Machine>() => whole.machine(machine),
-            (_, Some(view)) => whole.automaton(view),
-            (_, None) => Ok(None),
-        }
-    }
-
-    fn subjects<'a>(&'a self, alphabet: &'a Alphabet) -> Vec<Subject<'a>> {
-        let is_named = |tag: &&str| *tag != Alphabet::REST;
-        if let Some(file) = self.model.get::<Properties>() {
-            return file
-                .properties
-                .iter()
-                .map(|it| Subject {
-                    name: &it.name,
-                    tags: it
-                        .tags()
-                        .into_iter()
-                        .map(|tag| alphabet.name(tag))
-                        .filter(is_named)
-                        .collect(),
-                })
-                .collect();
-        }
-        if let Some(file) = self.model.get::<Sentences>() {
-            let subject = |it: &'a dataword_logic::Property| Subject {
-                name: &it.name,
-                tags: (it
-                    .tags()
-                    .into_iter()
-                    .map(|tag| alphabet.name(tag))
-                    .filter(is_named))
-                .collect(),
-            };
-            return file.properties.iter().map(subject).collect();
-        }
-        let file = self.model.source().name.as_str();
-        let name = Path::new(file)
-            .file_stem()
-            .and_then(|stem| stem.to_str())
-            .unwrap_or(file);
-        let tags = alphabet.names.iter().map(String::as_str).filter(is_named);
-        vec![Subject {
-            name,
-            tags: tags.collect(),
-        }]
-    }
-}
-
-/// What gets a verdict of its own: a property, or else the model.
-struct Subject<'a> {
-    name: &'a str,
-    tags: Vec<&'a str>,
-}
-
-fn report<'a>(
-    lists: impl Iterator<Item = (&'a str, Vec<Violation>)>,
-    pass: Pass,
-    stopped: Option<String>,
-    rejection: Option<Rejection>,
-    false_ones: &[usize],
-) -> Report {
-    let verdict = |is_violated: bool| match stopped {
-        _ if is_violated => LogVerdict::Violated,
-        Some(_) => LogVerdict::Unknown,
-        None => LogVerdict::Holds,
-    };
-    let properties = lists
-        .enumerate()
-        .map(|(at, (name, violations))| PropertyReport {
-            name: name.to_owned(),
-            verdict: verdict(
-                !violations.is_empty() || rejection.is_some() || false_ones.contains(&at),
-            ),
-            violating_values: violations.iter().filter(|it| it.value.is_some()).count(),
-            violations,
-        });
-    let properties: Vec<_> = properties.collect();
-    let rejection = rejection.unwrap_or_default();
-    Report {
-        verdict: verdict(
-            properties
-                .iter()
-                .any(|it| it.verdict == LogVerdict::Violated),
-        ),
-        events: pass.events,
-        properties,
-        skipped: pass.skipped,
-        read: pass.readings,
-        reason: stopped.or(rejection.reason),
-        failed_assert: rejection.failed_assert,
-        warnings: pass.warnings,
+        let logs = Vec::from_iter(logs);
+        run(
+            &self.plan,
+            self.settings,
+            logs,
+            options,
+            Some(&mut on_violation),
+        )
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::reading::LogReading;
 use crate::{Diagnostic, FailedAssert};
@@ -21,6 +21,10 @@ pub struct Report {
     pub skipped: Skipped,
     /// The format and the fields of each log.
     pub read: Vec<LogReading>,
+    /// The latest time of a row, if a property has a bound: nanoseconds since 1970 in UTC, or since
+    /// 0 where times are bare numbers.
+    #[serde(skip)]
+    pub last_time: Option<i128>,
     /// What ran out, or why the log is rejected where no violation shows it. If there are both a
     /// reason and violations, the check was cut short and there may be more of them.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -53,10 +57,17 @@ pub struct PropertyReport {
     pub name: String,
     /// Whether it holds.
     pub verdict: LogVerdict,
-    /// How many different values the violations name. Only two-variable logic names one twice.
+    /// The fields that split the log into groups.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub per: Vec<String>,
+    /// How many different values, or pairs of a group and an assignment of the leading `forall`
+    /// variables, the violations name. Only two-variable logic names one twice.
     pub violating_values: usize,
     /// All of them, in the order of the log; those that the end of the log makes come last.
     pub violations: Vec<Violation>,
+    /// On an [ongoing](crate::Checker::ongoing) log, those that only its end would make.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub pending: Vec<Violation>,
 }
 
 /// One way in which a log breaks a property.
@@ -65,28 +76,43 @@ pub struct PropertyReport {
 pub struct Violation {
     /// The value at fault, if a single one is.
     pub value: Option<String>,
+    /// The names and texts of the `per` fields and the leading `forall` variables. A variable whose
+    /// value does not matter has none.
+    #[serde(serialize_with = "as_map")]
+    pub bindings: Vec<(String, Option<String>)>,
+    /// How many assignments it stands for: 1, unless a variable's value does not matter.
+    #[serde(skip_serializing_if = "is_one")]
+    pub assignments: u64,
     /// The name of the log that `line` is in.
     pub file: String,
     /// The first event after which no continuation could mend it, or with `at_end` the last event of
-    /// the value (of the log, if there is no value). From 1.
+    /// the value (of the log, if there is no value). With `due`, the event that set the deadline.
+    /// From 1.
     pub line: u64,
     /// Whether the log ended too early.
     pub at_end: bool,
+    /// The deadline, as a number in the log's unit or else in ISO 8601.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub due: Option<String>,
     /// For the first few violations of a property, what leads to the bug.
     #[serde(flatten)]
     pub context: Option<Box<ViolationContext>>,
 }
 
 /// The events around a [`Violation`].
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct ViolationContext {
-    /// The event that broke the property; `None` if the log ended too early.
+    /// The event that broke the property; `None` if a deadline passed or the log ended too early.
     pub came: Option<LogEvent>,
     /// The events that could have come, written as in a property with `x` for the value: `close(x)`,
     /// `lock(!x)`, `tick`. Those that the property never heeds are left out.
     pub expected: Vec<String>,
-    /// The last earlier events of the value, oldest first. Those of a stream are not kept.
+    /// Whether `expected` has them all. If not, it has at most what a deadline or the end of the log
+    /// was waiting for, as the property writes it.
+    #[serde(skip)]
+    pub is_exhaustive: bool,
+    /// The last earlier events of the value or the bindings, oldest first. Those of a stream are not kept.
     pub earlier: Vec<LogEvent>,
     /// How many more of them there are.
     pub earlier_omitted: u64,
@@ -98,8 +124,11 @@ pub struct ViolationContext {
 pub struct LogEvent {
     /// Its tag.
     pub tag: String,
-    /// Its value.
+    /// Its value, which is empty if it has none.
     pub value: String,
+    /// The names and texts of its fields that the property has conditions on.
+    #[serde(serialize_with = "as_map", skip_serializing_if = "Vec::is_empty")]
+    pub fields: Vec<(String, String)>,
     /// The name of its log.
     pub file: String,
     /// The line on which it starts, from 1.
@@ -127,6 +156,63 @@ pub struct Skipped {
     /// The `#` lines of Zeek and W3C logs.
     #[serde(skip_serializing_if = "is_zero")]
     pub directives: u64,
+}
+
+impl Violation {
+    /// One at this line, of which nothing else is known.
+    pub(super) fn at(file: &str, line: u64) -> Self {
+        Self {
+            value: None,
+            bindings: Vec::new(),
+            assignments: 1,
+            file: file.to_owned(),
+            line,
+            at_end: false,
+            due: None,
+            context: None,
+        }
+    }
+
+    /// What it adds to [`PropertyReport::violating_values`].
+    pub(super) fn counts_for(&self) -> usize {
+        match self.value.is_some() || !self.bindings.is_empty() {
+            true => usize::try_from(self.assignments).unwrap_or(usize::MAX),
+            false => 0,
+        }
+    }
+}
+
+impl ViolationContext {
+    /// How many earlier events a report keeps.
+    pub(super) const KEPT: usize = 8;
+
+    pub(super) fn add_earlier(&mut self, event: LogEvent) {
+        if self.earlier.len() == Self::KEPT {
+            self.earlier.remove(0);
+            self.earlier_omitted += 1;
+        }
+        self.earlier.push(event);
+    }
+}
+
+impl LogEvent {
+    pub(super) fn new(tag: String, value: String, file: &str, line: u64) -> Self {
+        Self {
+            tag,
+            value,
+            fields: Vec::new(),
+            file: file.to_owned(),
+            line,
+        }
+    }
+}
+
+fn as_map<S: Serializer>(pairs: &[(String, impl Serialize)], out: S) -> Result<S::Ok, S::Error> {
+    out.collect_map(pairs.iter().map(|(name, text)| (name, text)))
+}
+
+fn is_one(count: &u64) -> bool {
+    *count == 1
 }
 
 fn is_zero(count: &u64) -> bool {

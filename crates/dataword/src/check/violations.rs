@@ -7,10 +7,13 @@ use dataword_syntax::{Alphabet, Side, Tag, quote};
 use super::history::{self, Request};
 use super::pass::Pass;
 use super::report::{LogEvent, Violation, ViolationContext};
+use super::subjects::Subject;
 
-/// The violations of each rule so far.
+/// The violations of each subject so far.
 pub struct Violations<'a> {
-    rules: &'a [Rule],
+    /// Each with the position of its subject.
+    rules: &'a [(usize, Rule)],
+    subjects: &'a [Subject<'a>],
     alphabet: &'a Alphabet,
     log_names: &'a [String],
     /// How many of each rule get their context.
@@ -22,14 +25,19 @@ pub struct Violations<'a> {
 
 impl<'a> Violations<'a> {
     pub fn new(
-        rules: &'a [Rule],
+        rules: &'a [(usize, Rule)],
+        subjects: &'a [Subject<'a>],
         alphabet: &'a Alphabet,
         log_names: &'a [String],
         in_full: usize,
     ) -> Self {
-        let (lists, ends) = (vec![Vec::new(); rules.len()], vec![Vec::new(); rules.len()]);
+        let (lists, ends) = (
+            vec![Vec::new(); subjects.len()],
+            vec![Vec::new(); subjects.len()],
+        );
         Self {
             rules,
+            subjects,
             alphabet,
             log_names,
             in_full,
@@ -38,39 +46,39 @@ impl<'a> Violations<'a> {
         }
     }
 
-    pub fn add(&mut self, finding: Finding) -> &Violation {
+    /// Returns the position of its subject too.
+    pub fn add(&mut self, finding: Finding) -> (usize, &Violation) {
         let (file, line) = (&self.log_names[finding.place.log()], finding.place.line());
-        let list = &mut self.lists[finding.rule];
+        let (subject, ref rule) = self.rules[finding.rule];
+        let list = &mut self.lists[subject];
         let context = (list.len() < self.in_full).then(|| {
-            self.ends[finding.rule].push((finding.events_before, finding.place));
-            let came = finding.came.clone();
+            self.ends[subject].push((finding.events_before, finding.place));
             Box::new(ViolationContext {
-                came: came.map(|[tag, value]| LogEvent {
-                    tag,
-                    value,
-                    file: file.clone(),
-                    line,
-                }),
+                came: (finding.came.clone())
+                    .map(|[tag, value]| LogEvent::new(tag, value, file, line)),
                 expected: spell(
                     self.alphabet,
-                    &self.rules[finding.rule].expected(&finding),
+                    &rule.expected(&finding),
                     finding.value.is_some(),
                 ),
-                earlier: Vec::new(),
-                earlier_omitted: 0,
+                is_exhaustive: true,
+                ..ViolationContext::default()
             })
         });
-        let at_end = finding.came.is_none();
-        list.push_mut(Violation {
+        let variable = self.subjects[subject]
+            .variable
+            .filter(|_| finding.value.is_some());
+        let violation = list.push_mut(Violation {
+            bindings: Vec::from_iter(variable.map(|it| (it.to_owned(), finding.value.clone()))),
             value: finding.value,
-            file: file.clone(),
-            line,
-            at_end,
+            at_end: finding.came.is_none(),
             context,
-        })
+            ..Violation::at(file, line)
+        });
+        (subject, violation)
     }
 
-    /// The violations of each rule, with their histories.
+    /// The violations of each subject, with their histories.
     pub fn finish(mut self, pass: &Pass) -> Vec<Vec<Violation>> {
         let in_full = self
             .lists

@@ -107,11 +107,8 @@ impl Whole<'_> {
     fn violation(&self, event: Option<usize>) -> Violation {
         let (file, line) = self.place(event.unwrap_or(self.recording.events.len() - 1));
         Violation {
-            value: None,
-            file: file.to_owned(),
-            line,
             at_end: event.is_none(),
-            context: None,
+            ..Violation::at(file, line)
         }
     }
 

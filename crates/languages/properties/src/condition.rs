@@ -94,10 +94,13 @@ impl Comparison {
         }
     }
 
-    /// Whether both texts are numbers that compare so.
-    pub fn holds_of_numbers(self, left: &str, right: &str) -> bool {
-        let numbers = Decimal::parse(left).zip(Decimal::parse(right));
-        numbers.is_some_and(|(left, right)| self.holds(left.cmp(&right)))
+    /// Whether it holds of a field's text and a variable's.
+    pub fn holds_of(self, found: &str, bound: &str) -> bool {
+        if let Some(side) = self.side() {
+            return (found == bound) == (side == Side::Same);
+        }
+        let numbers = Decimal::parse(found).zip(Decimal::parse(bound));
+        numbers.is_some_and(|(found, bound)| self.holds(found.cmp(&bound)))
     }
 }
 

@@ -6,6 +6,7 @@ pub mod condition;
 mod decimal;
 pub mod formula;
 mod interpret;
+mod nfa;
 mod parse;
 mod print;
 mod property;
@@ -14,6 +15,7 @@ mod table;
 pub mod testing;
 
 pub use decimal::Decimal;
-pub use interpret::{Failure, Timeline};
+pub use interpret::Failure;
+pub use nfa::Nfa;
 pub use property::{Properties, Property};
 pub use table::{Rows, Symbol, Table};

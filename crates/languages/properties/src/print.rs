@@ -31,6 +31,13 @@ impl Display for Properties {
     }
 }
 
+impl Formula {
+    /// The formula as it is written under a quantifier of `variable`.
+    pub fn display(&self, alphabet: &Alphabet, variable: Option<&str>) -> impl Display {
+        fmt::from_fn(move |out| Printer { alphabet, variable }.formula(self, Level::Implies, out))
+    }
+}
+
 impl Display for Condition {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         write!(out, "{} ", quote(&self.field))?;

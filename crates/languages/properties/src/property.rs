@@ -34,12 +34,22 @@ impl Properties {
         }
     }
 
-    /// Whether a row with this tag needs a value: `(x)` or `(!x)` follows the tag, `any` or `_`.
-    pub fn needs_value(&self, tag: Tag) -> bool {
-        let atoms = self.properties.iter().flat_map(|it| it.formula.atoms());
-        let is_wide = |written: Tag| self.alphabet.name(written) == Alphabet::REST;
-        let mut valued = atoms.filter(|atom| atom.side.is_some());
-        valued.any(|atom| atom.tag.is_none_or(|it| it == tag || is_wide(it)))
+    /// The tags whose rows need a value, since `(x)` or `(!x)` follows them. `None` if all rows do:
+    /// it follows `any` or `_`, or it follows no tag and yet a variable ranges over the values.
+    pub fn tags_with_values(&self) -> Option<Vec<Tag>> {
+        let formulas = || self.properties.iter().map(|property| &property.formula);
+        let valued = formulas()
+            .flat_map(Formula::atoms)
+            .filter(|atom| atom.side.is_some());
+        let named = valued.map(|atom| {
+            atom.tag
+                .filter(|&it| self.alphabet.name(it) != Alphabet::REST)
+        });
+        let tags: Numbering<Tag> = named.collect::<Option<_>>()?;
+        let ranges_over_values = formulas().flat_map(Formula::parts).any(|part| {
+            matches!(part, Formula::Quantified { variable, body, .. } if body.range(variable).value)
+        });
+        (!tags.is_empty() || !ranges_over_values).then(|| tags.into_iter().collect())
     }
 }
 

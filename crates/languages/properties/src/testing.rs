@@ -102,3 +102,96 @@ impl Writer<'_> {
         items[self.rng.usize(..items.len())]
     }
 }
+
+/// A property over the tags `a` and `b` and the fields `user` and `size`, with any construct.
+pub fn random_rule(rng: &mut Rng) -> String {
+    const QUANTIFIERS: [(&str, &[&str]); 9] = [
+        ("", &[""]),
+        ("forall x:", &["(x)"]),
+        ("forall x:", &["(x)", "(!x)", "[user = x]"]),
+        ("forall x, u:", &["(x)[user = u]"]),
+        (
+            "forall x, u:",
+            &["(x)[user = u]", "(x)", "[user = u]", "(x)[user != u]"],
+        ),
+        (
+            "forall x: exists u:",
+            &["(x)", "(x)[user = u]", "[user = u]"],
+        ),
+        ("not exists x:", &["(x)", "(!x)"]),
+        ("exists x:", &["(x)", "[user != x]"]),
+        ("forall s:", &["[size = s]", "[size > s]"]),
+    ];
+    let groups = ["", "", "", "per user:", "per user, size:"][rng.usize(..5)];
+    let (quantifiers, suffixes) = QUANTIFIERS[rng.usize(..QUANTIFIERS.len())];
+    let mut writer = RuleWriter { rng, suffixes };
+    let depth = writer.rng.usize(1..4);
+    let mut body = match writer.rng.u8(..12) {
+        0 => format!("matches /({} {}?)*/", writer.event(), writer.event()),
+        _ => writer.formula(depth),
+    };
+    if !body.starts_with("matches") && (body.contains("> s") || rng.u8(..3) > 0) {
+        body = format!("always (a{} implies {body})", suffixes[0]);
+    } else if body.contains("> s") {
+        body += " or a[size = s]";
+    }
+    format!("{groups} {quantifiers} {body}")
+}
+
+struct RuleWriter<'a> {
+    rng: &'a mut Rng,
+    suffixes: &'a [&'a str],
+}
+
+impl RuleWriter<'_> {
+    fn formula(&mut self, depth: usize) -> String {
+        if depth == 0 {
+            return self.event();
+        }
+        let left = self.formula(depth - 1);
+        let bound = self.pick(&[
+            "",
+            "",
+            "within 0",
+            "within 2",
+            "within 1 to 4",
+            "within 3 to *",
+        ]);
+        match self.rng.u8(..8) {
+            0..3 => {
+                let operators = ["eventually", "always", "once", "historically", "at least 2"];
+                format!("{} {bound} ({left})", self.pick(&operators))
+            }
+            3 => format!(
+                "{} ({left})",
+                self.pick(&["not", "not", "next", "previously"])
+            ),
+            kind => {
+                let operator = match kind {
+                    4 | 5 => format!("{} {bound}", self.pick(&["until", "unless", "since"])),
+                    _ => self.pick(&["and", "or", "implies"]).to_owned(),
+                };
+                let (negation, depth) = (self.pick(&["", "not"]), self.rng.usize(..depth));
+                format!("{negation} ({left}) {operator} ({})", self.formula(depth))
+            }
+        }
+    }
+
+    fn event(&mut self) -> String {
+        let constants = ["", "[size >= 2]", "[size != 1]", r#"[user ~ "p|q"]"#];
+        let suffixes = if self.rng.u8(..4) == 0 {
+            &constants
+        } else {
+            self.suffixes
+        };
+        format!(
+            "{}{}",
+            self.pick(&["a", "a", "b", "b", "any"]),
+            self.pick(suffixes)
+        )
+    }
+
+    fn pick<'s>(&mut self, items: &[&'s str]) -> &'s str {
+        items[self.rng.usize(..items.len())]
+    }
+}

@@ -1,7 +1,7 @@
 //! Where an event stands among several logs.
 
 /// A line of one of the logs that are read one after the other. Places are ordered as events are.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place(u64);
 
 /// Enough for lines that take years to read, and for more logs than a command line holds.

@@ -6,6 +6,7 @@
 
 mod clock;
 mod day;
+mod notation;
 mod number;
 mod pattern;
 #[cfg(test)]
@@ -13,6 +14,7 @@ mod tests;
 
 use clock::Clock;
 use day::Days;
+pub use notation::Notation;
 pub use number::Unit;
 use pattern::Pattern;
 

@@ -140,6 +140,7 @@ impl<'a> Watch<'a> {
     }
 
     fn note(&mut self, part: usize, mut found: Vec<Finding>, findings: &mut Vec<Finding>) {
+        found.retain(|it| it.value.as_deref() != Some(""));
         if self.rule.each == Some(part) {
             findings.append(&mut found);
         } else if let Some(first) = found.into_iter().min_by(Finding::order) {

@@ -8,7 +8,7 @@ use dataword::{LogVerdict, Report};
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
-use super::report;
+use super::{report, violation};
 use crate::cli::solve::failed_assert;
 use crate::cli::text::{escape, escape_lines};
 
@@ -36,7 +36,7 @@ pub fn cases(report: &Report, shown: usize) -> io::Result<Vec<Case>> {
     for property in &report.properties {
         let mut details = Vec::new();
         for violation in property.violations.iter().take(shown) {
-            report::violation(&mut details, &property.name, violation)?;
+            violation::write(&mut details, &property.name, violation)?;
         }
         if let Some(failure) = &report.failed_assert {
             failed_assert(&mut details, failure)?;

@@ -4,6 +4,7 @@ mod flags;
 mod json;
 mod junit;
 mod report;
+mod violation;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -45,6 +46,10 @@ pub struct Args {
     /// Show this many violations of each property in full
     #[arg(long, value_name = "N", default_value_t = Checker::DEFAULT_IN_FULL)]
     show: usize,
+
+    /// The log will continue: list what only its end would violate as pending
+    #[arg(long)]
+    ongoing: bool,
 
     /// For a program: the goal that it must reach, in place of its `reach` line
     #[arg(long, value_name = "EXPRESSION")]
@@ -104,7 +109,8 @@ impl Args {
         if let Some(goal) = &self.reach {
             model = model.with_goal(Goal::Reach(goal))?;
         }
-        Ok(model.checker(&self.limits.options())?.in_full(self.show))
+        let checker = model.checker(&self.limits.options())?;
+        Ok(checker.in_full(self.show).ongoing(self.ongoing))
     }
 
     /// A file that goes to standard output takes the report's place there.
@@ -120,7 +126,7 @@ impl Args {
             json::write(&mut output::stdout(), report)?;
         } else {
             let out = &mut output::stdout();
-            report::all(out, report, (!was_live).then_some(self.show))?;
+            report::all(out, report, self.show, was_live)?;
             out.flush()?;
         }
         if let Some(path) = &self.junit {
@@ -161,7 +167,7 @@ impl Args {
 /// A stream may never end, so the command ends here once nobody reads what it prints.
 fn print_at_once(property: &str, violation: &Violation) {
     let mut text = Vec::new();
-    let printed = report::violation(&mut text, property, violation).and_then(|()| {
+    let printed = violation::write(&mut text, property, violation).and_then(|()| {
         let mut out = anstream::stdout();
         out.write_all(&text)?;
         out.flush()

@@ -1,23 +1,25 @@
 //! The result of a check, for people.
 
-use std::borrow::Cow;
+use std::collections::HashSet;
 use std::io::{self, Write};
 
-use dataword::{LogEvent, LogVerdict, PropertyReport, Report, Violation, ViolationContext};
+use dataword::{LogVerdict, PropertyReport, Report};
 
+use super::violation;
 use crate::cli::solve::failed_assert;
-use crate::cli::text::{BAD, BOLD, GOOD, UNSURE, count, escape};
+use crate::cli::text::{BAD, GOOD, UNSURE, count, escape};
 
-/// How many of the events that could have come are named.
-const MOST_EXPECTED: usize = 10;
-/// How many characters of a tag or a value are shown.
-const LONGEST_TEXT: usize = 200;
-
-/// Shows the first `shown` violations of each property, or none if they have been printed already.
-pub fn all(out: &mut dyn Write, report: &Report, shown: Option<usize>) -> io::Result<()> {
+/// Shows the first `shown` violations of each property, unless they were printed as they came, and
+/// as many pending ones.
+pub fn all(out: &mut dyn Write, report: &Report, shown: usize, was_live: bool) -> io::Result<()> {
+    for property in report.properties.iter().filter(|_| !was_live) {
+        for one in property.violations.iter().take(shown) {
+            violation::write(out, &property.name, one)?;
+        }
+    }
     for property in &report.properties {
-        for one in property.violations.iter().take(shown.unwrap_or(0)) {
-            violation(out, &property.name, one)?;
+        for one in property.pending.iter().take(shown) {
+            violation::pending(out, &property.name, one)?;
         }
     }
     if let Some(failure) = &report.failed_assert {
@@ -32,10 +34,10 @@ pub fn all(out: &mut dyn Write, report: &Report, shown: Option<usize>) -> io::Re
     }
     for property in &report.properties {
         write!(out, "  {}: {}", escape(&property.name), outcome(property))?;
-        match shown.filter(|&shown| shown < property.violations.len()) {
-            Some(shown) => writeln!(out, " ({shown} shown; --show N or --json for more)")?,
-            None => writeln!(out)?,
+        if shown < property.pending.len() || !was_live && shown < property.violations.len() {
+            write!(out, " ({shown} shown; --show N or --json for more)")?;
         }
+        writeln!(out)?;
     }
     if let Some(reason) = &report.reason {
         writeln!(out, "why: {}", escape(reason))?;
@@ -50,91 +52,28 @@ pub fn unknown(out: &mut dyn Write, reason: &str) -> io::Result<()> {
 
 /// The verdict of one property, in a few words.
 pub fn outcome(property: &PropertyReport) -> String {
-    match property.violating_values {
-        0 => property.verdict.to_string(),
-        values => format!("violated by {}", count(values, "value")),
-    }
-}
-
-pub fn violation(out: &mut dyn Write, property: &str, violation: &Violation) -> io::Result<()> {
-    let (file, property) = (escape(&violation.file), escape(property));
-    write!(
-        out,
-        "{file}:{}: {BOLD}{property}{BOLD:#} is {BAD}violated{BAD:#}",
-        violation.line
-    )?;
-    if let Some(value) = &violation.value {
-        write!(out, " by {BOLD}{}{BOLD:#}", shown(value))?;
-    }
-    writeln!(
-        out,
-        "{}",
-        if violation.at_end {
-            " at the end of the log"
-        } else {
-            ""
+    let (total, per) = (property.violating_values, property.per.len());
+    let variables = (property.violations.first()).map_or(0, |it| it.bindings.len() - per);
+    let outcome = match (total, per, variables) {
+        (0, ..) => property.verdict.to_string(),
+        (_, 0, 0 | 1) => format!("violated by {}", count(total, "value")),
+        (_, 0, _) => format!("violated by {}", count(total, "assignment")),
+        _ => {
+            let groups: HashSet<_> = property
+                .violations
+                .iter()
+                .map(|it| &it.bindings[..per])
+                .collect();
+            let by_groups = format!("violated by {}", count(groups.len(), "group"));
+            match groups.len() == total {
+                true => by_groups,
+                false => format!("{by_groups}, with {}", count(total, "assignment")),
+            }
         }
-    )?;
-    violation
-        .context
-        .as_ref()
-        .map_or(Ok(()), |it| context(out, it, violation))
-}
-
-fn context(
-    out: &mut dyn Write,
-    context: &ViolationContext,
-    violation: &Violation,
-) -> io::Result<()> {
-    let event = |event: &LogEvent| format!("{}({})", shown(&event.tag), shown(&event.value));
-    let omitted =
-        (context.earlier_omitted > 0).then(|| format!("… {} more", context.earlier_omitted));
-    let earlier = context
-        .earlier
-        .iter()
-        .map(|it| match it.file == violation.file {
-            true => format!("{} on line {}", event(it), it.line),
-            false => format!("{} at {}:{}", event(it), escape(&it.file), it.line),
-        });
-    for (row, text) in omitted.into_iter().chain(earlier).enumerate() {
-        writeln!(out, "  {:10}{text}", if row == 0 { "earlier:" } else { "" })?;
-    }
-    let came = context
-        .came
-        .as_ref()
-        .map_or("the end of the log".to_owned(), event);
-    writeln!(out, "  came:     {came}")?;
-    match &context.expected[..] {
-        [] if violation.at_end => {}
-        [] => writeln!(out, "  expected: no such event")?,
-        events => writeln!(
-            out,
-            "  expected: {}",
-            alternatives(events, violation.value.as_deref())
-        )?,
-    }
-    writeln!(out)
-}
-
-/// The events, with `value` in the place of `x`.
-fn alternatives(events: &[String], value: Option<&str>) -> String {
-    let value = shown(value.unwrap_or("x"));
-    let spell = |event: &String| match (event.strip_suffix("(x)"), event.strip_suffix("(!x)")) {
-        (Some(tag), _) => format!("{}({value})", shown(tag)),
-        (_, Some(tag)) => format!("{}(not {value})", shown(tag)),
-        _ => shown(event).into_owned(),
     };
-    let mut spelled: Vec<String> = events.iter().take(MOST_EXPECTED).map(spell).collect();
-    if events.len() > MOST_EXPECTED {
-        spelled.push(format!("{} more", events.len() - MOST_EXPECTED));
-    }
-    spelled.join(" or ")
-}
-
-fn shown(text: &str) -> Cow<'_, str> {
-    match text.char_indices().nth(LONGEST_TEXT) {
-        Some((at, _)) => format!("{}…", escape(&text[..at])).into(),
-        None => escape(text),
+    match property.pending.len() {
+        0 => outcome,
+        pending => format!("{outcome}, {pending} pending"),
     }
 }
 

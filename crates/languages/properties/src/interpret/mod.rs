@@ -11,7 +11,7 @@ use std::ops::ControlFlow;
 
 use dataword_base::{Meter, Stop};
 use dataword_syntax::Side;
-pub use temporal::Timeline;
+use temporal::Timeline;
 
 use crate::condition::{Condition, Demand};
 use crate::formula::{Bound, Formula, Quantifier, Test};
@@ -242,7 +242,7 @@ impl<'a, Log: Rows + ?Sized> Reading<'a, Log> {
         let bound = self.value_of(variable);
         match comparison.side() {
             Some(side) => is_on(side, found, bound),
-            None => comparison.holds_of_numbers(text(found), text(bound)),
+            None => comparison.holds_of(text(found), text(bound)),
         }
     }
 }

@@ -1,0 +1,154 @@
+//! Up to 64 rows at a time, with the work that all rules share done once: each filter gives a
+//! mask of the rows that pass it, and a text is numbered only where some rule will compare it.
+
+use std::ops::Range;
+
+use dataword_base::{Meter, Stop};
+use dataword_logs::intern::Key;
+use dataword_logs::{Batch, Interner, Place, Time};
+
+use super::compile::schema::{Column, Filter, Link, MISSING, Schema, Symbol, VALUE};
+
+pub const BLOCK: usize = Mask::BITS as usize;
+/// A set of the rows of a block.
+pub type Mask = u64;
+
+pub struct Block {
+    /// The position of its first row in the batch.
+    pub start: usize,
+    pub rows: Mask,
+    /// For each filter.
+    pub passed: Vec<Mask>,
+    /// For each column. A symbol is known where a filter that links its column passes, and in
+    /// every row of a column that is a range.
+    pub symbols: Vec<[Symbol; BLOCK]>,
+    pub texts: Interner,
+    /// For each tag that a filter asks for.
+    tagged: Vec<Mask>,
+    wanted: Vec<Mask>,
+}
+
+/// One row of a block, as one rule sees it.
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    pub block: &'a Block,
+    pub row: usize,
+    pub group: Symbol,
+    pub time: Time,
+    pub place: Place,
+}
+
+impl Block {
+    pub fn new(schema: &Schema) -> Self {
+        let tags = schema.filters.iter().filter_map(|filter| filter.tag);
+        Self {
+            start: 0,
+            rows: 0,
+            passed: vec![0; schema.filters.len()],
+            symbols: vec![[MISSING; BLOCK]; schema.columns()],
+            texts: Interner::default(),
+            tagged: vec![0; tags.max().map_or(0, |tag| tag.index() + 1)],
+            wanted: vec![0; schema.columns()],
+        }
+    }
+
+    /// Becomes these rows of the batch. With `is_recorded`, all their symbols are known.
+    pub fn load(
+        &mut self,
+        schema: &Schema,
+        batch: &Batch,
+        rows: Range<usize>,
+        is_recorded: bool,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        (self.start, self.rows) = (rows.start, Mask::MAX >> (BLOCK - rows.len()));
+        self.tagged.fill(0);
+        for (at, row) in batch.rows[rows].iter().enumerate() {
+            if let Some(mask) = self.tagged.get_mut(batch.tag_of(row).index()) {
+                *mask |= 1 << at;
+            }
+        }
+        self.wanted.fill(if is_recorded { self.rows } else { 0 });
+        for &column in &schema.ranges {
+            self.wanted[column] = self.rows;
+        }
+        for (at, filter) in schema.filters.iter().enumerate() {
+            self.passed[at] = self.sift(filter, batch, meter)?;
+            for &column in &filter.linked {
+                self.wanted[column] |= self.passed[at];
+            }
+        }
+        for (column, symbols) in self.symbols.iter_mut().enumerate() {
+            let keys = || {
+                members(self.wanted[column])
+                    .map(|row| (row, *cell(batch, column, self.start + row)))
+            };
+            self.texts.warm(keys().map(|(_, key)| key));
+            for (row, key) in keys() {
+                symbols[row] = match key.is_none() {
+                    true => MISSING,
+                    false => self.texts.intern(key, &batch.store),
+                };
+            }
+        }
+        meter.spend(10 * BLOCK * schema.columns())
+    }
+
+    fn sift(&self, filter: &Filter, batch: &Batch, meter: &mut Meter) -> Result<Mask, Stop> {
+        let mut passed = filter.tag.map_or(self.rows, |tag| self.tagged[tag.index()]);
+        let key = |column, row| cell(batch, column, self.start + row);
+        for &column in &filter.linked {
+            passed = those(passed, |row| !key(column, row).is_none());
+        }
+        for (column, condition) in &filter.conditions {
+            meter.spend(30 * passed.count_ones() as usize)?;
+            passed = those(passed, |row| {
+                condition.holds(key(*column, row).as_str(&batch.store))
+            });
+        }
+        Ok(passed)
+    }
+}
+
+impl View<'_> {
+    #[inline]
+    pub fn passes(&self, filter: usize) -> bool {
+        self.block.passed[filter] >> self.row & 1 == 1
+    }
+
+    #[inline]
+    pub fn symbol(&self, column: Column) -> Symbol {
+        self.block.symbols[column][self.row]
+    }
+
+    /// The link's filter must pass.
+    #[inline]
+    pub fn meets(&self, link: &Link, bound: Symbol) -> bool {
+        link.holds(self.symbol(link.column), bound, |it| {
+            self.block.texts.text(it)
+        })
+    }
+}
+
+#[inline]
+pub fn cell<'a>(batch: &'a Batch, column: Column, row: usize) -> &'a Key {
+    match column {
+        VALUE => &batch.rows[row].value,
+        _ => &batch.column(column - 1)[row],
+    }
+}
+
+/// The positions of the bits that are set, from the lowest.
+#[inline]
+pub fn members(mut set: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (set != 0).then_some(set.trailing_zeros() as usize);
+        set &= set.wrapping_sub(1);
+        lowest
+    })
+}
+
+#[inline]
+fn those(rows: Mask, is_kept: impl Fn(usize) -> bool) -> Mask {
+    members(rows).fold(0, |kept, row| kept | Mask::from(is_kept(row)) << row)
+}

@@ -1,0 +1,244 @@
+//! Checks a rule book in one pass. Nothing that it reports depends on how the log is cut into
+//! batches: blocks end, and memory is tidied, at fixed counts of rows.
+
+use dataword_base::{Meter, Stop};
+use dataword_logs::{Batch, Time};
+
+use super::block::{BLOCK, Block};
+use super::breach::{Breach, Interruption};
+use super::compile::RuleBook;
+use super::compile::schema::Symbol;
+use super::groups::Groups;
+use super::interpret::{self, Recording};
+use super::stream::{Scene, Watch};
+
+/// Tidying waits for at least this many new texts, groups and instances.
+const SLACK: usize = if cfg!(test) { 0 } else { 1 << 13 };
+const ROWS_TO_A_BLOCK: u64 = if cfg!(test) { 3 } else { BLOCK as u64 };
+/// Texts, groups and recorded rows have 32-bit numbers.
+const MOST_NUMBERED: usize = 1 << 29;
+
+pub struct RowMonitor<'a> {
+    book: &'a RuleBook,
+    block: Block,
+    /// One for each grouping of the book.
+    groups: Vec<Groups<'a>>,
+    watches: Vec<Watch<'a>>,
+    /// Kept if some rule is interpreted.
+    recording: Option<Recording>,
+    rows: u64,
+    /// The latest time so far, and whether no row has been earlier than the one before it.
+    clock: Time,
+    is_in_order: bool,
+    is_forgetful: bool,
+    /// The size after the last tidying.
+    kept: usize,
+    breaches: Vec<Breach>,
+}
+
+impl<'a> RowMonitor<'a> {
+    /// With `has_alarms`, it can tell what is [overdue](Self::overdue).
+    pub fn new(book: &'a RuleBook, has_alarms: bool, meter: &mut Meter) -> Result<Self, Stop> {
+        let mut watches = Vec::new();
+        for (position, rule) in book.rules.iter().enumerate() {
+            if let Some(layer) = &rule.layer {
+                watches.push(Watch::new(position, rule, layer, has_alarms, meter)?);
+            }
+        }
+        let groups = book
+            .schema
+            .groupings
+            .iter()
+            .enumerate()
+            .map(|(at, columns)| {
+                let timed = book
+                    .rules
+                    .iter()
+                    .position(|it| it.is_timed && it.grouping == at);
+                Groups::new(columns, timed)
+            });
+        Ok(Self {
+            book,
+            block: Block::new(&book.schema),
+            groups: groups.collect(),
+            watches,
+            recording: (!book.is_streaming()).then(|| Recording::new(&book.schema)),
+            rows: 0,
+            clock: Time::MIN,
+            is_in_order: true,
+            is_forgetful: true,
+            kept: 0,
+            breaches: Vec::new(),
+        })
+    }
+
+    /// Whether it may forget groups by the log's time, at the risk of
+    /// [`Interruption::Forgotten`]. It may by default.
+    pub fn forgetful(self, is_forgetful: bool) -> Self {
+        Self {
+            is_forgetful,
+            ..self
+        }
+    }
+
+    /// The latest time of a row, if the book reads times.
+    pub fn last_time(&self) -> Option<Time> {
+        (self.clock != Time::MIN).then_some(self.clock)
+    }
+
+    /// Reads a batch. After an interruption it cannot go on, but its breaches stand.
+    pub fn feed(&mut self, batch: &Batch, meter: &mut Meter) -> Result<(), Interruption> {
+        let (mut start, reads_time) = (0, self.book.reads_time());
+        while start < batch.len() && !self.book.rules.is_empty() {
+            let room = ROWS_TO_A_BLOCK - self.rows % ROWS_TO_A_BLOCK;
+            let rows = start..batch.len().min(start + room as usize);
+            (start, self.rows) = (rows.end, self.rows + rows.len() as u64);
+            for &time in if reads_time {
+                &batch.times()[rows.clone()]
+            } else {
+                &[]
+            } {
+                self.is_in_order &= time >= self.clock;
+                self.clock = self.clock.max(time);
+            }
+            (self.block).load(
+                &self.book.schema,
+                batch,
+                rows,
+                self.recording.is_some(),
+                meter,
+            )?;
+            self.read_block(batch, meter)?;
+            if self.rows.is_multiple_of(ROWS_TO_A_BLOCK) {
+                self.tidy(meter)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The breaches that have been found since the last call, in no order.
+    pub fn take_breaches(&mut self) -> Vec<Breach> {
+        std::mem::take(&mut self.breaches)
+    }
+
+    /// The deadlines that the log's time has passed; one may be told more than once. Each becomes a
+    /// breach later on, unless its group has a `per` and goes on with an earlier row. So for those
+    /// this is silent once the log has been out of order.
+    pub fn overdue(&mut self) -> Vec<Breach> {
+        let mut overdue = Vec::new();
+        for watch in &mut self.watches {
+            let (block, groups) = (&self.block, &self.groups[watch.rule.grouping]);
+            if self.is_in_order || groups.is_whole_log() {
+                overdue.extend(watch.overdue(Scene { block, groups }, self.clock));
+            }
+        }
+        overdue
+    }
+
+    /// Finds the breaches that are left at the end of the log. Its time is at least `last_time`.
+    pub fn finish(&mut self, last_time: Option<Time>, meter: &mut Meter) -> Result<(), Stop> {
+        let now = self.clock.max(last_time.unwrap_or(Time::MIN));
+        for watch in &mut self.watches {
+            let (block, groups) = (&self.block, &self.groups[watch.rule.grouping]);
+            watch.instances.finish(now);
+            watch.report(Scene { block, groups }, None, &mut self.breaches);
+        }
+        for (position, rule) in self.book.rules.iter().enumerate() {
+            if let (None, Some(recording)) = (&rule.layer, &self.recording) {
+                let log = interpret::Log {
+                    recording,
+                    texts: &self.block.texts,
+                    groups: &self.groups[rule.grouping],
+                    now,
+                };
+                log.check(position, rule, &mut self.breaches, meter)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn read_block(&mut self, batch: &Batch, meter: &mut Meter) -> Result<(), Interruption> {
+        let block = &self.block;
+        let faults = self
+            .groups
+            .iter_mut()
+            .filter_map(|it| it.load(block, batch).err());
+        let fault = faults.min_by_key(|(row, _)| *row);
+        let rows = fault.as_ref().map_or(block.rows, |(row, _)| (1 << row) - 1);
+        for watch in &mut self.watches {
+            let groups = &self.groups[watch.rule.grouping];
+            watch.read(
+                Scene { block, groups },
+                batch,
+                rows,
+                &mut self.breaches,
+                meter,
+            )?;
+        }
+        if let Some(recording) = &mut self.recording {
+            recording.add(block, &self.groups, batch, self.book.reads_time());
+            if self.rows > MOST_NUMBERED as u64 {
+                return Err(Stop::Memory.into());
+            }
+        }
+        fault.map_or(Ok(()), |(_, interruption)| Err(interruption))
+    }
+
+    /// A measure of the memory in use.
+    pub(super) fn size(&self) -> usize {
+        let groups = self.groups.iter().map(Groups::count);
+        let instances = self.watches.iter().map(|watch| watch.instances.size());
+        self.block.texts.len() + groups.chain(instances).sum::<usize>()
+    }
+
+    /// Forgets what is finished, once the memory in use may have doubled.
+    fn tidy(&mut self, meter: &mut Meter) -> Result<(), Stop> {
+        let size = self.size();
+        if size > MOST_NUMBERED {
+            return Err(Stop::Memory);
+        }
+        if size <= 2 * self.kept + SLACK || self.recording.is_some() {
+            return Ok(());
+        }
+        meter.spend(50 * size)?;
+        let trusted = (self.is_forgetful && self.is_in_order).then_some(self.clock);
+        let horizons: Vec<_> =
+            (self.groups.iter_mut().map(|it| it.advance_horizon(trusted))).collect();
+        let mut groups_kept: Vec<_> = self
+            .groups
+            .iter()
+            .map(Groups::with_running_clocks)
+            .collect();
+        let mut symbols_kept = vec![false; self.block.texts.len()];
+        for watch in &mut self.watches {
+            let at = watch.rule.grouping;
+            let (block, groups) = (&self.block, &self.groups[at]);
+            watch.instances.age(horizons[at]);
+            watch.report(Scene { block, groups }, None, &mut self.breaches);
+            watch
+                .instances
+                .mark(&mut groups_kept[at], &mut symbols_kept);
+        }
+
+        let symbols = new_numbers(&symbols_kept);
+        let groups: Vec<_> = groups_kept.iter().map(|kept| new_numbers(kept)).collect();
+        for watch in &mut self.watches {
+            watch
+                .instances
+                .renumber(&groups[watch.rule.grouping], &symbols);
+        }
+        self.block.texts.retain(&symbols_kept);
+        for (groups, kept) in self.groups.iter_mut().zip(&groups_kept) {
+            groups.retain(kept);
+        }
+        self.kept = self.size();
+        Ok(())
+    }
+}
+
+/// For each item, how many are kept before it.
+fn new_numbers(kept: &[bool]) -> Vec<Symbol> {
+    let count =
+        |next: &mut Symbol, &is_kept| Some(std::mem::replace(next, *next + Symbol::from(is_kept)));
+    kept.iter().scan(0, count).collect()
+}

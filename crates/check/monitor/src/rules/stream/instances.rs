@@ -1,0 +1,412 @@
+//! The instances of one layer, and which of them a row reaches.
+//!
+//! A row steps the instances that it names, and those that wait for one of its inputs. It would
+//! leave every other as it is, but for the passing of time, which an instance catches up on when
+//! it is next stepped. An instance that is back in its default's state is dropped.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::hash_map::Entry;
+
+use dataword_base::{Meter, Stop};
+use dataword_logs::{Place, Time};
+use rustc_hash::FxHashMap;
+
+use super::key::{Key, Waiting};
+use super::machine::{Machine, State};
+use crate::rules::block::{View, members};
+use crate::rules::compile::graph::Graph;
+use crate::rules::compile::layer::{EVERY_ROW, Inputs, Layer};
+use crate::rules::compile::schema::{Column, Leaf, MISSING, Symbol};
+use crate::rules::verdict::Moment;
+
+const EVERY_ROW_BIT: usize = EVERY_ROW.trailing_zeros() as usize;
+
+/// An instance that has failed.
+pub struct Failure {
+    pub key: Key,
+    /// `None` if it was its group's default that failed, before its value first occurred.
+    pub moment: Option<Moment<Place>>,
+    /// The last row at which a full leaf held for it.
+    pub last: Option<Place>,
+}
+
+pub struct Instances<'a> {
+    layer: &'a Layer,
+    leaves: Vec<&'a Leaf>,
+    tables: Vec<Instances<'a>>,
+    machine: Machine<'a>,
+    /// The columns of which every value needs an instance, since the default may fail.
+    range: &'a [Column],
+    /// Whether a group needs no default instance while that is in the initial state.
+    is_default_optional: bool,
+    stored: FxHashMap<Key, Instance>,
+    waiting: Waiting,
+    /// When to look at an instance whose deadline may pass, if that is to be told at once.
+    alarms: Option<BinaryHeap<Reverse<(Time, Key)>>>,
+    targets: Vec<Key>,
+    /// For the caller to take away.
+    pub failures: Vec<Failure>,
+}
+
+struct Instance {
+    state: State,
+    last: Option<Place>,
+    /// The inputs in whose lists it waits.
+    enrolled: Inputs,
+}
+
+impl<'a> Instances<'a> {
+    /// `range` is that of the first variable, or `None` for a table.
+    pub fn new(
+        graph: &'a Graph,
+        layer: &'a Layer,
+        range: Option<&'a [Column]>,
+        has_alarms: bool,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let tables = (layer.tables.iter()).map(|it| Self::new(graph, it, None, false, meter));
+        let tables = tables.collect::<Result<_, _>>()?;
+        let machine = Machine::new(graph, layer, range.is_none(), meter)?;
+        let is_judged = layer.variables.is_empty() && machine.failure(&State::INITIAL, 0).is_some();
+        Ok(Self {
+            layer,
+            leaves: layer
+                .leaves
+                .iter()
+                .filter_map(|&it| graph.leaf(it))
+                .collect(),
+            tables,
+            range: range.filter(|_| !layer.is_vacuous).unwrap_or_default(),
+            is_default_optional: machine.heeds(&State::INITIAL) & EVERY_ROW == 0 && !is_judged,
+            machine,
+            stored: FxHashMap::default(),
+            waiting: Waiting::new(),
+            alarms: has_alarms.then(BinaryHeap::new),
+            targets: Vec::new(),
+            failures: Vec::new(),
+        })
+    }
+
+    /// Whether a row that passes no filter may reach an instance.
+    #[inline]
+    pub fn is_restless(&self) -> bool {
+        !self.is_default_optional
+            || !self.range.is_empty()
+            || self.waiting.has_any(EVERY_ROW_BIT)
+            || self.tables.iter().any(Self::is_restless)
+    }
+
+    pub fn read(&mut self, row: &View, meter: &mut Meter) -> Result<(), Stop> {
+        let passed = self.passed(row);
+        if passed != 0 || self.is_restless() {
+            self.step_targets(passed, row, meter)?;
+        }
+        // Tables are looked up as they were before the row.
+        (self.tables.iter_mut()).try_for_each(|table| table.read(row, meter))
+    }
+
+    fn step_targets(&mut self, passed: Inputs, row: &View, meter: &mut Meter) -> Result<(), Stop> {
+        let default = Key::of(row.group);
+        self.targets.clear();
+        self.find_targets(passed, row);
+        if self.targets.len() > 1 {
+            self.targets.sort_unstable();
+            self.targets.dedup();
+        }
+        meter.spend(20 * self.targets.len())?;
+        let before = self.default_state(default).clone();
+        // The default sorts last. The others start from its old state, and compare with its new one.
+        let mut after = None;
+        if self.targets.pop_if(|key| *key == default).is_some() {
+            let needless = self.is_default_optional.then_some(&State::INITIAL);
+            self.step(default, &State::INITIAL, needless, passed, row, meter)?;
+            after = (!self.targets.is_empty()).then(|| self.default_state(default).clone());
+        }
+        let needless = Some(after.as_ref().unwrap_or(&before)).filter(|_| self.range.is_empty());
+        while let Some(key) = self.targets.pop() {
+            self.step(key, &before, needless, passed, row, meter)?;
+        }
+        Ok(())
+    }
+
+    /// The leaves whose filters the row passes.
+    #[inline]
+    fn passed(&self, row: &View) -> Inputs {
+        let bits = self.leaves.iter().enumerate();
+        bits.fold(0, |set, (bit, leaf)| {
+            set | Inputs::from(row.passes(leaf.filter)) << bit
+        })
+    }
+
+    /// The state of the instances of a group that are not stored.
+    #[inline]
+    fn default_state(&self, default: Key) -> &State {
+        let can_move = !self.is_default_optional || self.layer.moves_default != 0;
+        let stored = can_move.then(|| self.stored.get(&default)).flatten();
+        stored.map_or(&State::INITIAL, |instance| &instance.state)
+    }
+
+    #[inline]
+    fn find_targets(&mut self, passed: Inputs, row: &View) {
+        let default = Key::of(row.group);
+        for bit in members(passed & self.layer.full) {
+            self.targets.push(Key::named(self.leaves[bit], row));
+        }
+        for bit in members(passed & !self.layer.full) {
+            self.wake(bit, Key::named(self.leaves[bit], row));
+        }
+        for bit in members(passed & self.layer.moves_default) {
+            let unequal = self.leaves[bit].links.iter();
+            (self.targets)
+                .extend(unequal.map(|it| default.with(it.variable, row.symbol(it.column))));
+        }
+        self.wake(EVERY_ROW_BIT, default);
+        if !self.is_default_optional || passed & self.layer.moves_default != 0 {
+            self.targets.push(default);
+        }
+        let values = self.range.iter().map(|&column| row.symbol(column));
+        (self.targets).extend(
+            values
+                .filter(|&it| it != MISSING)
+                .map(|it| default.with(0, it)),
+        );
+    }
+
+    #[inline]
+    fn wake(&mut self, input: usize, named: Key) {
+        if !self.waiting.has_any(input) {
+            return;
+        }
+        for key in self.waiting.take(input, named) {
+            if let Some(instance) = self.stored.get_mut(&key) {
+                instance.enrolled &= !(1 << input);
+                self.targets.push(key);
+            }
+        }
+    }
+
+    /// The inputs that are true at the row for one instance.
+    #[inline]
+    fn letter(&mut self, key: Key, passed: Inputs, row: &View) -> Inputs {
+        let mut letter = 0;
+        for bit in members(passed) {
+            let mut links = self.leaves[bit].links.iter();
+            letter |= Inputs::from(links.all(|it| row.meets(it, key.values[it.variable]))) << bit;
+        }
+        for (bit, table) in (self.leaves.len()..).zip(&mut self.tables) {
+            letter |= Inputs::from(table.look_up(key, row)) << bit;
+        }
+        letter
+    }
+
+    /// The truth of this table's formula at the row, for an instance of the layer above.
+    fn look_up(&mut self, above: Key, row: &View) -> bool {
+        let key = above.only(self.layer.variables.iter().copied());
+        let letter = self.letter(key, self.passed(row), row);
+        let stored = self
+            .stored
+            .get(&key)
+            .or_else(|| self.stored.get(&Key::of(key.group)));
+        let state = stored.map_or(&State::INITIAL, |instance| &instance.state);
+        self.machine.peek(state, letter, row.time)
+    }
+
+    /// Steps an instance, which is in the state `unstored` unless it is stored. It stays stored
+    /// unless its new state is `needless`.
+    #[inline]
+    fn step(
+        &mut self,
+        key: Key,
+        unstored: &State,
+        needless: Option<&State>,
+        passed: Inputs,
+        row: &View,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        let letter = self.letter(key, passed, row);
+        let mut entry = self.stored.entry(key);
+        let mut new = None;
+        let instance = match &mut entry {
+            Entry::Occupied(entry) => entry.get_mut(),
+            Entry::Vacant(_) => {
+                if *unstored == State::Failed {
+                    self.failures.push(Failure {
+                        key,
+                        moment: None,
+                        last: None,
+                    });
+                }
+                new.insert(Instance {
+                    state: unstored.clone(),
+                    last: None,
+                    enrolled: 0,
+                })
+            }
+        };
+        if letter & self.layer.full != 0 && !key.is_default() {
+            instance.last = Some(row.place);
+        }
+        if let Some(moment) = self.machine.step(&mut instance.state, letter, row, meter)? {
+            self.failures.push(Failure {
+                key,
+                moment: Some(*moment),
+                last: None,
+            });
+        }
+        if needless == Some(&instance.state) {
+            if let Entry::Occupied(entry) = entry {
+                entry.remove();
+            }
+            return Ok(());
+        }
+        instance.enrol(
+            key,
+            self.machine.heeds(&instance.state),
+            &self.leaves,
+            &mut self.waiting,
+        );
+        if let Some(alarms) = &mut self.alarms {
+            let due = self.machine.next_due(&instance.state, row.time);
+            alarms.extend(due.map(|due| Reverse((due, key))));
+        }
+        if let Some(instance) = new {
+            entry.insert_entry(instance);
+        }
+        Ok(())
+    }
+
+    /// The instances that have missed a deadline if no row of theirs comes before the time `now`.
+    /// They are left as they are.
+    pub fn overdue(&mut self, now: Time) -> Vec<Failure> {
+        let mut overdue = Vec::new();
+        while let Some(alarms) = &mut self.alarms
+            && let Some(&Reverse((due, key))) = alarms.peek()
+            && due < now
+        {
+            while alarms.peek() == Some(&Reverse((due, key))) {
+                alarms.pop();
+            }
+            let Some(Instance { state, .. }) = self.stored.get(&key) else {
+                continue;
+            };
+            match self.machine.failure(state, now).filter(|it| !it.is_end) {
+                None => alarms.extend(
+                    self.machine
+                        .next_due(state, now)
+                        .map(|it| Reverse((it, key))),
+                ),
+                moment => overdue.push(Failure {
+                    key,
+                    moment,
+                    last: None,
+                }),
+            }
+        }
+        overdue
+    }
+
+    /// Adds the failures that are left when the log ends, at the time `now`.
+    pub fn finish(&mut self, now: Time) {
+        for (&key, Instance { state, last, .. }) in &self.stored {
+            if let moment @ Some(_) = self.machine.failure(state, now) {
+                self.failures.push(Failure {
+                    key,
+                    moment,
+                    last: *last,
+                });
+            }
+        }
+    }
+
+    /// A measure of the memory in use.
+    pub fn size(&self) -> usize {
+        let alarms = self.alarms.as_ref().map_or(0, BinaryHeap::len);
+        let below: usize = self.tables.iter().map(Self::size).sum();
+        self.stored.len() + self.waiting.size() + alarms + below
+    }
+
+    /// Lets the time pass until `horizon`, and drops the instances that this makes needless.
+    pub fn age(&mut self, horizon: Time) {
+        self.tables.iter_mut().for_each(|table| table.age(horizon));
+        for (&key, instance) in self.stored.iter_mut().filter(|_| horizon != Time::MIN) {
+            if let moment @ Some(_) = self.machine.age(&mut instance.state, horizon) {
+                self.failures.push(Failure {
+                    key,
+                    moment,
+                    last: None,
+                });
+            }
+        }
+        let is_needless = |(key, instance): &(&Key, &Instance)| match key.is_default() {
+            true => self.is_default_optional && instance.state == State::INITIAL,
+            false => {
+                self.range.is_empty() && instance.state == *self.default_state(Key::of(key.group))
+            }
+        };
+        let needless: Vec<Key> = self
+            .stored
+            .iter()
+            .filter(is_needless)
+            .map(|it| *it.0)
+            .collect();
+        for key in needless {
+            self.stored.remove(&key);
+        }
+    }
+
+    /// Sets the flags of the groups and the symbols that are in use.
+    pub fn mark(&self, groups: &mut [bool], symbols: &mut [bool]) {
+        self.tables.iter().for_each(|it| it.mark(groups, symbols));
+        for key in self.stored.keys() {
+            groups[key.group as usize] = true;
+            key.symbols().for_each(|it| symbols[it as usize] = true);
+        }
+    }
+
+    /// Gives each group and symbol its new number, and drops the entries that are out of date.
+    pub fn renumber(&mut self, groups: &[Symbol], symbols: &[Symbol]) {
+        self.tables
+            .iter_mut()
+            .for_each(|it| it.renumber(groups, symbols));
+        self.waiting = Waiting::new();
+        self.alarms.iter_mut().for_each(BinaryHeap::clear);
+        for (old, mut instance) in Vec::from_iter(self.stored.drain()) {
+            let key = Key {
+                group: groups[old.group as usize],
+                values: old
+                    .values
+                    .map(|it| symbols.get(it as usize).copied().unwrap_or(MISSING)),
+            };
+            instance.enrolled = 0;
+            instance.enrol(
+                key,
+                self.machine.heeds(&instance.state),
+                &self.leaves,
+                &mut self.waiting,
+            );
+            if let Some(alarms) = &mut self.alarms {
+                let due = self.machine.next_due(&instance.state, Time::MIN);
+                alarms.extend(due.map(|due| Reverse((due, key))));
+            }
+            self.stored.insert(key, instance);
+        }
+    }
+}
+
+impl Instance {
+    /// Joins the list of each input that it heeds.
+    #[inline]
+    fn enrol(&mut self, key: Key, heeds: Inputs, leaves: &[&Leaf], waiting: &mut Waiting) {
+        let heeds = if heeds & EVERY_ROW == 0 {
+            heeds
+        } else {
+            EVERY_ROW
+        };
+        for input in members(heeds & !self.enrolled) {
+            let links = leaves.get(input).into_iter().flat_map(|it| it.equalities());
+            waiting.add(input, key.only(links.map(|link| link.variable)), key);
+        }
+        self.enrolled |= heeds;
+    }
+}

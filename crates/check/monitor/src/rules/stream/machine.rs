@@ -1,0 +1,198 @@
+//! The states of one layer, as an automaton that is built as rows arrive.
+//!
+//! Contents without a clock get a number, and the moves between those are remembered, so most rows
+//! cost a look-up. A move that starts and ends without a clock is the same at any time.
+
+use dataword_base::{Meter, Numbering, Stop};
+use dataword_logs::{Place, Time};
+use rustc_hash::FxHashMap;
+
+use super::contents::{Contents, Stepper};
+use crate::rules::block::View;
+use crate::rules::compile::graph::Graph;
+use crate::rules::compile::layer::{Inputs, Layer};
+use crate::rules::verdict::Moment;
+
+/// Further contents belong to their instances, as those with a clock do.
+const MOST_SHARED: usize = if cfg!(test) { 6 } else { 1 << 12 };
+const MOST_MOVES: usize = 1 << 16;
+/// How many boxes are kept for their buffers.
+const MOST_SPARES: usize = 256;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum State {
+    Shared(u32),
+    Own(Box<Contents>),
+    Failed,
+}
+
+pub struct Machine<'a> {
+    stepper: Stepper<'a>,
+    shared: Numbering<Contents>,
+    /// What each of those heeds.
+    heeds: Vec<Inputs>,
+    moves: FxHashMap<(u32, Inputs), u32>,
+    /// For a table, the truth of its root.
+    outputs: FxHashMap<(u32, Inputs), bool>,
+    #[expect(clippy::vec_box, reason = "the allocations are what is kept")]
+    spares: Vec<Box<Contents>>,
+}
+
+impl State {
+    pub const INITIAL: Self = Self::Shared(0);
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(
+        graph: &'a Graph,
+        layer: &'a Layer,
+        is_table: bool,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let mut stepper = Stepper::new(graph, layer, is_table);
+        let initial = stepper.initial(meter)?;
+        Ok(Self {
+            heeds: vec![stepper.heeds(&initial)],
+            shared: Numbering::from_iter([initial]),
+            stepper,
+            moves: FxHashMap::default(),
+            outputs: FxHashMap::default(),
+            spares: Vec::new(),
+        })
+    }
+
+    /// Reads a row at which these inputs are true. If that makes the state fail, says when it did:
+    /// at this row, or at a deadline before it.
+    #[inline]
+    pub fn step(
+        &mut self,
+        state: &mut State,
+        letter: Inputs,
+        row: &View,
+        meter: &mut Meter,
+    ) -> Result<Option<Box<Moment<Place>>>, Stop> {
+        if let State::Shared(number) = state
+            && let Some(&next) = self.moves.get(&(*number, letter))
+        {
+            *number = next;
+            return Ok(None);
+        }
+        self.work_out(state, letter, row, meter)
+    }
+
+    /// The truth of a table's root at a row that it has not read yet.
+    #[inline]
+    pub fn peek(&mut self, state: &State, letter: Inputs, now: Time) -> bool {
+        match *state {
+            State::Shared(number) => {
+                if let Some(&output) = self.outputs.get(&(number, letter)) {
+                    return output;
+                }
+                let output = self
+                    .stepper
+                    .peek(&self.shared[number as usize], letter, now);
+                if self.outputs.len() < MOST_MOVES {
+                    self.outputs.insert((number, letter), output);
+                }
+                output
+            }
+            State::Own(ref contents) => self.stepper.peek(contents, letter, now),
+            State::Failed => false,
+        }
+    }
+
+    /// Lets the time pass until `now`. If that makes the state fail, says at which deadline.
+    pub fn age(&mut self, state: &mut State, now: Time) -> Option<Moment<Place>> {
+        match std::mem::replace(state, State::Failed) {
+            State::Own(mut contents) => {
+                if !self.stepper.age(&mut contents, now) {
+                    return self.stepper.failure(&contents, now);
+                }
+                *state = self.store(contents);
+            }
+            other => *state = other,
+        }
+        None
+    }
+
+    /// How a state that has not failed yet does so if the log ends, at the time `now`.
+    pub fn failure(&self, state: &State, now: Time) -> Option<Moment<Place>> {
+        match state {
+            State::Shared(number) => self.stepper.failure(&self.shared[*number as usize], now),
+            State::Own(contents) => self.stepper.failure(contents, now),
+            State::Failed => None,
+        }
+    }
+
+    /// The first deadline that has not passed at the time `now`.
+    pub fn next_due(&self, state: &State, now: Time) -> Option<Time> {
+        match state {
+            State::Own(contents) => self.stepper.next_due(contents, now),
+            State::Shared(_) | State::Failed => None,
+        }
+    }
+
+    #[inline]
+    pub fn heeds(&self, state: &State) -> Inputs {
+        match state {
+            State::Shared(number) => self.heeds[*number as usize],
+            State::Own(contents) => self.stepper.heeds(contents),
+            State::Failed => 0,
+        }
+    }
+
+    fn work_out(
+        &mut self,
+        state: &mut State,
+        letter: Inputs,
+        row: &View,
+        meter: &mut Meter,
+    ) -> Result<Option<Box<Moment<Place>>>, Stop> {
+        let (source, mut contents) = match std::mem::replace(state, State::Failed) {
+            State::Failed => return Ok(None),
+            State::Own(contents) => (None, contents),
+            State::Shared(number) => {
+                let mut copy = self.spares.pop().unwrap_or_default();
+                copy.copy(&self.shared[number as usize]);
+                (Some(number), copy)
+            }
+        };
+        if !self
+            .stepper
+            .step(&mut contents, letter, row.time, row.place, meter)?
+        {
+            let missed = self
+                .stepper
+                .failure(&contents, row.time)
+                .filter(|it| !it.is_end);
+            return Ok(Some(Box::new(
+                missed.unwrap_or(Moment::row(row.time, row.place)),
+            )));
+        }
+        *state = self.store(contents);
+        if let (Some(source), State::Shared(target)) = (source, state)
+            && self.moves.len() < MOST_MOVES
+        {
+            self.moves.insert((source, letter), *target);
+        }
+        Ok(None)
+    }
+
+    fn store(&mut self, contents: Box<Contents>) -> State {
+        if contents.has_clock() {
+            return State::Own(contents);
+        }
+        let number = match self.shared.get_index_of(&*contents) {
+            Some(number) => number,
+            None if self.shared.len() == MOST_SHARED => return State::Own(contents),
+            None => {
+                self.heeds.push(self.stepper.heeds(&contents));
+                self.shared.insert_full((*contents).clone()).0
+            }
+        };
+        if self.spares.len() < MOST_SPARES {
+            self.spares.push(contents);
+        }
+        State::Shared(number as u32)
+    }
+}

@@ -1,0 +1,11 @@
+//! Runs a rule as its rows arrive, with a state only for what is unfinished or at fault.
+
+mod contents;
+mod instances;
+mod key;
+mod machine;
+mod memory;
+mod residual;
+mod watch;
+
+pub use watch::{Scene, Watch};
