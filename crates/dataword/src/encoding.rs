@@ -218,7 +218,8 @@ impl Model {
 
     /// A program's data constants, in increasing order.
     pub(crate) fn constants(&self) -> Vec<u64> {
-        self.get().map(Program::constants).unwrap_or_default()
+        let narrowed = self.get().map(Program::narrowed);
+        narrowed.map(|it| it.constants()).unwrap_or_default()
     }
 
     pub(crate) fn no_automaton(&self, outside: &Outside) -> Error {

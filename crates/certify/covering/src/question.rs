@@ -113,7 +113,7 @@ impl<'a> Question<'a> {
         };
         let readings: Vec<_> = models().map(reading).collect();
         let constants = sorted(models().flat_map(|model| match model {
-            Model::Program(program, _) => program.constants(),
+            Model::Program(program, _) => program.narrowed().constants(),
             _ => Vec::new(),
         }));
 
@@ -199,9 +199,11 @@ impl<'a> Model<'a> {
         let negated = role == Role::Conclusion;
         Ok(match self {
             Self::Program(program, goal) if negated => {
-                Claim::Program(role, rejecting(program, goal), Goal::Asserts)
+                Claim::Program(role, rejecting(&program.narrowed(), goal), Goal::Asserts)
             }
-            Self::Program(program, goal) => Claim::Program(role, program.clone(), goal.clone()),
+            Self::Program(program, goal) => {
+                Claim::Program(role, program.narrowed().into_owned(), goal.clone())
+            }
             Self::Properties(file) if file.properties.iter().all(|it| it.is_plain()) => {
                 let each = file
                     .properties

@@ -5,6 +5,7 @@
 
 mod comparison;
 mod lower;
+mod narrow;
 mod parse;
 mod print;
 mod run;

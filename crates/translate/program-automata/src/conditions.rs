@@ -54,7 +54,7 @@ pub fn conditions(program: &Program) -> Conditions {
 /// Whether the text alone shows that the program's automaton is in a decidable fragment. If no
 /// P3 reads its cell, all the events of other values move each promise's monitor alike.
 pub fn is_plainly_decidable(program: &Program) -> bool {
-    outside(program).is_none() && faults_of_p3(program).older.is_empty()
+    outside(program).is_none() && faults_of_p3(&program.narrowed()).older.is_empty()
 }
 
 fn faults_of_p3(program: &Program) -> Conditions {

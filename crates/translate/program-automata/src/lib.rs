@@ -98,7 +98,7 @@ fn translate_with(
             automaton,
             abstraction,
             marks,
-            constants: program.constants(),
+            constants: program.narrowed().constants(),
         }),
         Err(Refusal::Stopped(stop)) => Err(stop.into()),
         Err(Refusal::Invalid(cause)) => {

@@ -28,7 +28,7 @@ pub enum Obstacle {
 
 /// The first reason why the program has no class automaton, or `None` if it has one.
 pub fn outside(program: &Program) -> Option<Outside> {
-    obstacles(program).into_iter().next()
+    obstacles(&program.narrowed()).into_iter().next()
 }
 
 pub(crate) fn obstacles(program: &Program) -> Vec<Outside> {

@@ -69,7 +69,11 @@ impl<'a> Explainer<'a> {
     }
 
     fn cases(&self, mut cases: Vec<Case>) -> Vec<String> {
-        let program = self.question.about::<Program>();
+        let program = self
+            .question
+            .about::<Program>()
+            .and(self.programs.first())
+            .map(|it| it.1);
         let (word, goal) = match (program, &self.question.conclusion) {
             (Some(_), _) if matches!(self.question.model.program_goal(), Ok(Goal::Asserts)) => {
                 ("array", "For an assert to fail")
