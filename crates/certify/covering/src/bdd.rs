@@ -1,4 +1,6 @@
 //! Boolean functions as reduced ordered binary decision diagrams: equal functions are equal numbers.
+//!
+//! Variables are ordered as they are first met, which keeps those close that one test compares.
 
 use dataword_base::{Meter, Numbering, Stop, limits};
 use rustc_hash::FxHashMap;
@@ -8,7 +10,8 @@ pub(crate) const FALSE: Function = 0;
 pub(crate) const TRUE: Function = 1;
 
 pub(crate) struct Diagrams {
-    /// A variable, and the function where it is false and where it is true.
+    variables: Numbering<usize>,
+    /// A position in `variables`, and the function where it is false and where it is true.
     nodes: Numbering<(usize, Function, Function)>,
     results: FxHashMap<[Function; 3], Function>,
     depth: usize,
@@ -19,6 +22,7 @@ impl Diagrams {
     pub fn new(meter: &Meter) -> Self {
         Self {
             nodes: Numbering::from_iter([FALSE, TRUE].map(|leaf| (usize::MAX, leaf, leaf))),
+            variables: Numbering::default(),
             results: FxHashMap::default(),
             depth: 0,
             meter: meter.budget().meter(),
@@ -26,7 +30,8 @@ impl Diagrams {
     }
 
     pub fn variable(&mut self, variable: usize) -> Function {
-        self.nodes.insert_full((variable, FALSE, TRUE)).0
+        let (level, _) = self.variables.insert_full(variable);
+        self.nodes.insert_full((level, FALSE, TRUE)).0
     }
 
     pub fn not(&mut self, function: Function) -> Result<Function, Stop> {
@@ -55,7 +60,7 @@ impl Diagrams {
             .min(self.nodes[yes].0)
             .min(self.nodes[no].0);
         let [test_at, yes_at, no_at] = [test, yes, no].map(|function| match self.nodes[function] {
-            (variable, low, high) if variable == top => (low, high),
+            (level, low, high) if level == top => (low, high),
             _ => (function, function),
         });
         let (low, high) = (
@@ -91,7 +96,8 @@ impl Diagrams {
             return Ok(*done.get(&function).unwrap_or(&function));
         }
         self.descend()?;
-        let (variable, low, high) = self.nodes[function];
+        let (level, low, high) = self.nodes[function];
+        let variable = self.variables[level];
         let (low, high) = (self.replace(low, by, done)?, self.replace(high, by, done)?);
         let test = by(variable).unwrap_or_else(|| self.variable(variable));
         let result = self.ite(test, high, low)?;
@@ -102,8 +108,12 @@ impl Diagrams {
 
     pub fn holds(&self, mut function: Function, value: impl Fn(usize) -> bool) -> bool {
         while function > TRUE {
-            let (variable, low, high) = self.nodes[function];
-            function = if value(variable) { high } else { low };
+            let (level, low, high) = self.nodes[function];
+            function = if value(self.variables[level]) {
+                high
+            } else {
+                low
+            };
         }
         function == TRUE
     }
