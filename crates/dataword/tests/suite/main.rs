@@ -6,6 +6,7 @@ mod check;
 mod check_agreement;
 mod command_line;
 mod corpus;
+mod covering;
 mod docs;
 mod library;
 mod logic;

@@ -140,7 +140,7 @@ pub fn consequences(
             .is_none()
     });
     let distinct = first(&[Statement::Once(None)], true);
-    let mut some = Vec::new();
+    let (mut some, mut out_of_order) = (Vec::new(), Vec::new());
     for &it in &named {
         some.extend(first(&[Statement::Once(Some(it))], false));
         every.extend(first(&[Statement::Once(Some(it))], true).filter(|_| distinct.is_none()));
@@ -151,7 +151,8 @@ pub fn consequences(
                 Statement::Before(it, other),
             );
             every.extend(first(&[after, before, with], true));
-            some.extend(first(&[with, after, before], false));
+            some.extend(first(&[with], false));
+            out_of_order.extend(first(&[after, before], false));
             if it < other {
                 every.extend(
                     first(&[Statement::Apart(it, other)], true).filter(|_| distinct.is_none()),
@@ -160,7 +161,11 @@ pub fn consequences(
             }
         }
     }
-    if some.is_empty() {
+    // Where one tag must come first, that the other has none before it is no news.
+    if some.is_empty() && every.is_empty() {
+        some = out_of_order;
+    }
+    if some.is_empty() && every.is_empty() {
         some.extend(first(&[Statement::Once(None), Statement::Alone], false));
         some.extend(
             named
