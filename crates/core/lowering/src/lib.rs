@@ -9,7 +9,7 @@
 //!
 //! The automaton accepts a word of `n` events exactly if the system has a run of `n` steps.
 //! Nothing checks this translation, so it does no more than explore forwards. Its result depends
-//! on the automaton alone: certificates name the states and counters.
+//! on the automaton alone, which a proof carries: its lemmas name the states and counters.
 
 mod explore;
 pub mod machine;

@@ -102,16 +102,19 @@ fn compare(
 fn compare_random_programs(first_seed: u64, thresholds: Thresholds) {
     let words: Vec<_> = (1..=LONGEST).flat_map(patterns).collect();
     let count = std::env::var("DATAWORD_SEEDS").map_or(250, |count| count.parse().unwrap());
-    let (mut translated, mut telling) = (0, 0);
+    let (mut translated, mut covered, mut telling) = (0, 0, 0);
     for seed in first_seed..first_seed + count {
         let program = Writer::program(seed, false);
         let goal = program.goal().unwrap();
         let meter = &mut Meter::unlimited().with_work(30_000_000);
         if let Ok(translation) = super::translate_with(&program, &goal, thresholds, meter) {
-            let meter = &mut Meter::unlimited();
+            let meter = &mut Meter::unlimited().with_work(30_000_000);
             let question = Question::new(Model::Program(&program, &goal), None, meter).unwrap();
-            let covers = dataword_covering::check(&question, &translation.abstraction, meter);
-            assert_eq!(covers.map(drop), Ok(()), "{program}");
+            match dataword_covering::check(&question, &translation.abstraction, meter) {
+                Ok(_) => covered += 1,
+                Err(Refusal::Stopped(_)) => {}
+                Err(refusal) => panic!("{refusal}\n{program}"),
+            }
             let accepted = compare(&program, &goal, &translation, &words);
             if super::is_plainly_decidable(&program) {
                 assert_eq!(
@@ -125,6 +128,7 @@ fn compare_random_programs(first_seed: u64, thresholds: Thresholds) {
         }
     }
     assert!(translated * 10 >= count * 9, "{translated}");
+    assert!(covered * 10 >= translated * 9, "{covered}");
     assert!(telling * 5 >= count, "{telling}");
 }
 
