@@ -202,7 +202,23 @@ impl<'a> Walk<'a, '_> {
 
     /// Lists the accesses of the statement itself.
     fn note(&mut self, statement: &'a Statement, state: &State) {
-        let mut add = |array, index: &'a [Expr], is_write| {
+        statement.walk(&mut |part| {
+            if let Expr::Read(array, index) = part {
+                self.access(*array, index, false, state);
+            }
+        });
+        if let Action::Store(array, index, _) = &statement.action {
+            self.access(*array, index, true, state);
+        }
+    }
+
+    /// A choice of indices is an access for each.
+    fn access(&mut self, array: ArrayId, index: &'a [Expr], is_write: bool, state: &State) {
+        if let [Expr::IfThenElse(_, then, otherwise)] = index {
+            for side in [then, otherwise] {
+                self.access(array, std::slice::from_ref(side), is_write, state);
+            }
+        } else {
             let value = self.value(&index[0], state);
             self.accesses.push((
                 Access {
@@ -213,14 +229,6 @@ impl<'a> Walk<'a, '_> {
                 },
                 value,
             ));
-        };
-        statement.walk(&mut |part| {
-            if let Expr::Read(array, index) = part {
-                add(*array, index, false);
-            }
-        });
-        if let Action::Store(array, index, _) = &statement.action {
-            add(*array, index, true);
         }
     }
 

@@ -16,6 +16,8 @@ use crate::vocabulary::{Kind, Vocabulary};
 pub(crate) struct Precision {
     /// Predicates up to this kind split cases.
     pub(crate) cases: Kind,
+    /// Predicates up to this kind are kept where they are constant.
+    pub(crate) facts: Kind,
     pub(crate) degree: usize,
 }
 
@@ -47,11 +49,15 @@ impl Cases {
         let monomials = monomials(system, head, &vocabulary, precision.degree);
         let (mut predicates, mut splitting, mut seen) =
             (Vec::new(), 0, FxHashSet::from_iter([Lit::TRUE, Lit::FALSE]));
-        for (kind, test) in vocabulary.predicates {
+        for (kind, test) in vocabulary
+            .predicates
+            .into_iter()
+            .filter(|it| it.0 <= precision.facts)
+        {
             meter.spend(5000)?;
             let literal = system.at_head(head, &test);
             let row = row_of(&test, &monomials);
-            if (row.is_some() || is_presburger(&test))
+            if (row.is_some() || kind <= precision.cases && is_presburger(&test))
                 && seen.insert(literal)
                 && seen.insert(!literal)
             {

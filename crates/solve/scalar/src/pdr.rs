@@ -13,11 +13,14 @@ use dataword_ir::{Comparison, Program, Test, VariableId};
 use dataword_smt::Lit;
 use rustc_hash::FxHashSet;
 
-use crate::algebra::{compared, variables};
+use crate::algebra::{Polynomial, compared, variables};
 use crate::lemmas::{Ending, Lemmas};
 use crate::preimage::preimage;
 use crate::system::System;
 use crate::vocabulary::{Kind, Vocabulary};
+
+/// The work that may go into finding what changes the flags of one loop.
+const CAUSES: u64 = 30_000_000;
 
 struct Predicate {
     test: Test,
@@ -84,7 +87,40 @@ impl<'a> Pdr<'a> {
             }
         }
         pdr.add_frame();
+        for head in 0..pdr.system.heads.len() {
+            meter.attempt(CAUSES, |meter| pdr.add_causes(head, meter))?;
+        }
         Ok(pdr)
+    }
+
+    /// Adds what a round that changes a flag says of the frozen variables, since that stays true.
+    fn add_causes(&mut self, head: usize, meter: &mut Meter) -> Result<(), Stop> {
+        let edges = self.system.edges_into(head);
+        let flags = self.predicates[head]
+            .iter()
+            .filter(|it| it.rank == 0 && it.variables.len() == 1);
+        let changes: Vec<[Lit; 2]> = flags
+            .filter_map(|it| Some([it.at_head, !*it.after.get(1)?]))
+            .collect();
+        for change in changes
+            .iter()
+            .flat_map(|&[before, after]| [[before, after], [!before, !after]])
+        {
+            if self.system.can_take(edges[1], &change, meter)? {
+                for row in preimage(&mut self.system, head, edges[1], &change[1..], meter)? {
+                    if row
+                        .variables()
+                        .all(|it| self.system.heads[head].frozen.contains(&it))
+                    {
+                        // With its neighbour it tells the two sides of an equation apart.
+                        for row in [row.minus(&Polynomial::constant(1)), row] {
+                            self.add_predicate(head, compared(&row, Comparison::AtMost), 2);
+                        }
+                    }
+                }
+            }
+        }
+        Ok(())
     }
 
     /// It can go on after a [`Stop`].

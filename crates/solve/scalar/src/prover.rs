@@ -15,11 +15,17 @@ use crate::vocabulary::Kind;
 use crate::zones::Zones;
 
 /// The work for each share of an engine's first turn. Every later turn is longer by half.
-const FIRST_TURN: u64 = 60_000_000;
+const FIRST_TURN: u64 = 40_000_000;
 
 const COARSEST: Precision = Precision {
     cases: Kind::Control,
+    facts: Kind::Bound,
     degree: 1,
+};
+
+const ORDERED: Precision = Precision {
+    facts: Kind::Order,
+    ..COARSEST
 };
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -69,7 +75,7 @@ pub fn prove_or_confirm(
             Some(Ending::Inductive(lemmas)) => {
                 if let Some(invariants) = proof(program, &lemmas, meter)? {
                     return Ok(Outcome::Proved(invariants));
-                } else if method == Method::Equalities(COARSEST) {
+                } else if matches!(method, Method::Equalities(COARSEST | ORDERED)) {
                     known = lemmas;
                 }
             }
@@ -114,9 +120,8 @@ impl Method {
 
     fn share(self) -> u64 {
         match self {
-            Self::Equalities(COARSEST) | Self::Pdr => 4,
-            Self::Equalities(_) => 2,
-            Self::Zones => 1,
+            Self::Equalities(ORDERED) | Self::Zones => 1,
+            Self::Equalities(_) | Self::Pdr => 3,
         }
     }
 
@@ -128,8 +133,8 @@ impl Method {
 /// The assertions, numbered in the order of the text, that a quick look at the scalars leaves open.
 pub fn open_assertions(program: &Program, meter: &mut Meter) -> Result<BTreeSet<usize>, Stop> {
     let samples = Samples::new(program, meter)?;
-    let mut engine = Equalities::new(program, &samples, COARSEST, meter)?;
-    match meter.attempt(FIRST_TURN, |meter| engine.search(meter))? {
+    let mut engine = Equalities::new(program, &samples, ORDERED, meter)?;
+    match meter.attempt(3 * FIRST_TURN, |meter| engine.search(meter))? {
         Some(Ending::Inductive(lemmas)) => unproved(program, &lemmas, meter),
         _ => unproved(program, &Lemmas::new(), meter),
     }
@@ -147,22 +152,25 @@ fn methods(program: &Program) -> Vec<Method> {
             }
         });
     }
-    let equalities = |cases, degree| Method::Equalities(Precision { cases, degree });
+    let equalities = |cases, degree| {
+        Method::Equalities(Precision {
+            cases,
+            degree,
+            ..COARSEST
+        })
+    };
     let mut methods = vec![
         equalities(Kind::Control, 1),
         equalities(Kind::Control, 2),
-        Method::Pdr,
+        Method::Equalities(ORDERED),
         equalities(Kind::Phase, 1),
         equalities(Kind::Phase, 2),
         equalities(Kind::Control, 3),
-        equalities(Kind::Phase, 3),
+        Method::Pdr,
         equalities(Kind::Branch, 1),
+        equalities(Kind::Phase, 3),
         Method::Zones,
     ];
     methods.retain(|method| multiplies || !method.is_nonlinear());
-    if multiplies {
-        // Polynomial equalities are likelier to serve than predicates.
-        methods.sort_by_key(|method| !matches!(method, Method::Equalities(_)));
-    }
     methods
 }

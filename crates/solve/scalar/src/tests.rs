@@ -106,6 +106,7 @@ fn engines_agree_with_a_list_of_all_states() {
         let (program, is_safe) = (model.program(), model.is_safe());
         let precision = Precision {
             cases: Kind::Branch,
+            facts: Kind::Order,
             degree: 1,
         };
         let endings = [

@@ -30,7 +30,9 @@ pub(crate) enum Kind {
     Phase,
     /// Any other branch, or the residue of a counter.
     Branch,
-    /// An order between related variables or constants, or a test of the program that is no branch.
+    /// An order among counters, their limits and constants, or a test that is no branch of the loop.
+    Bound,
+    /// Any other order between related variables or constants.
     Order,
 }
 
@@ -82,6 +84,7 @@ impl Vocabulary {
             vocabulary.add_distances(atom, body, head);
         }
         vocabulary.add_residues(body, head);
+        let counting = &vocabulary.counters | &vocabulary.sizes;
         let numbers: Vec<_> = state.difference(&vocabulary.flags).copied().collect();
         for (at, &variable) in numbers.iter().enumerate().rev() {
             let related = numbers[..at].iter().filter(|other| {
@@ -108,9 +111,11 @@ impl Vocabulary {
             {
                 let orders = [Comparison::AtMost, Comparison::Less]
                     .map(|it| Expr::from(variable).compare(it, other.clone()));
+                let is_bound = variables(&orders[0]).is_subset(&counting);
+                let kind = if is_bound { Kind::Bound } else { Kind::Order };
                 vocabulary
                     .predicates
-                    .extend(orders.map(|test| (Kind::Order, test)));
+                    .extend(orders.map(|test| (kind, test)));
             }
         }
         for atom in atoms(&program.body, head) {
@@ -121,7 +126,7 @@ impl Vocabulary {
                     .filter(|it| variables(it).is_subset(&state));
                 vocabulary
                     .predicates
-                    .extend(tests.map(|test| (Kind::Order, test)));
+                    .extend(tests.map(|test| (Kind::Bound, test)));
             }
         }
         vocabulary.predicates.sort_by_key(|predicate| predicate.0);
@@ -181,7 +186,7 @@ impl Vocabulary {
                 self.sizes.extend(own.intersection(&head.frozen));
             }
             let kind = match (atom.is_branch, is_phase) {
-                (false, _) => Kind::Order,
+                (false, _) => Kind::Bound,
                 (true, false) => Kind::Branch,
                 (true, true) if own.len() > 1 && own.is_subset(&self.counters) => Kind::Control,
                 (true, true) => Kind::Phase,

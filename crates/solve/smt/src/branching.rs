@@ -28,12 +28,13 @@ pub(crate) fn fractional_form(
     if fractional.is_empty() {
         return Ok(None);
     }
-    if branches % 2 == 1
-        && let Some(form) = obstruction(simplex, meter)?
-        && form
-            .terms()
+    let is_small = |form: &Term| {
+        form.terms()
             .iter()
             .all(|term| term.1.bit_len() <= COEFFICIENT_BITS)
+    };
+    if branches % 2 == 1
+        && let Some(form) = obstruction(simplex, branches / 2, meter)?.filter(is_small)
     {
         return Ok(Some(form));
     }
@@ -42,24 +43,39 @@ pub(crate) fn fractional_form(
     Ok(Some(fractional[newest_first].clone()))
 }
 
-fn obstruction(simplex: &Simplex, meter: &mut Meter) -> Result<Option<Term>, Stop> {
-    let mut tight = Vec::new();
-    for (at, column) in simplex.columns.iter().enumerate() {
-        let bounds = column.bounds.iter().flatten();
-        match bounds
-            .filter(|bound| bound.value == simplex.value(at))
-            .count()
-        {
-            0 => {}
-            sides => tight.push((sides, column.form.clone().plus(-simplex.value(at).floor()))),
-        }
-    }
-    tight.sort_by_key(|(sides, _)| std::cmp::Reverse(*sides));
-
+/// The fewer bounds a form rests on, the more it rules out. So the equations are tried alone, then
+/// with each tight bound, and then with ever more of those, in an order that changes by `turn`.
+fn obstruction(simplex: &Simplex, turn: usize, meter: &mut Meter) -> Result<Option<Term>, Stop> {
     let mut lattice = Lattice {
         first_parameter: simplex.columns.len(),
         ..Lattice::default()
     };
+    let mut tight = Vec::new();
+    for (at, column) in simplex.columns.iter().enumerate() {
+        let bounds = column.bounds.iter().flatten();
+        let sides = bounds
+            .clone()
+            .filter(|bound| bound.value == simplex.value(at))
+            .count();
+        let equation = || column.form.clone().plus(-simplex.value(at).floor());
+        if sides == 1 {
+            tight.push(((column.is_unknown(), bounds.count() == 1), equation()));
+        } else if sides == 2
+            && let Some(form) = lattice.restrict(equation(), meter)?
+        {
+            return Ok(Some(form));
+        }
+    }
+    let shift = turn % tight.len().max(1);
+    tight.rotate_left(shift);
+    // Remainders, which are bounded on both sides, come first.
+    tight.sort_by_key(|bound| bound.0);
+    for (_, equation) in &mut tight {
+        *equation = lattice.substituted(equation.clone(), meter)?;
+        if let Some(form) = lattice.fraction(equation) {
+            return Ok(Some(form));
+        }
+    }
     for (_, equation) in tight {
         if let Some(form) = lattice.restrict(equation, meter)? {
             return Ok(Some(form));
@@ -82,8 +98,7 @@ struct Lattice {
 }
 
 impl Lattice {
-    /// Adds `equation = 0`, or returns a form that the equations force to be a fraction.
-    fn restrict(&mut self, mut equation: Term, meter: &mut Meter) -> Result<Option<Term>, Stop> {
+    fn substituted(&self, mut equation: Term, meter: &mut Meter) -> Result<Term, Stop> {
         meter.spend(200 + 15 * self.substitutions.len())?;
         for (unknown, value) in &self.substitutions {
             if let Some(factor) = equation.coefficient(*unknown).cloned() {
@@ -91,14 +106,24 @@ impl Lattice {
                 equation = equation.plus_multiple(&factor, &value.minus(&Term::variable(*unknown)));
             }
         }
-        if equation.terms().is_empty() {
-            return Ok(None);
-        }
+        Ok(equation)
+    }
+
+    /// A form that is a fraction where the substituted `equation` is 0, if its coefficients say so.
+    fn fraction(&self, equation: &Term) -> Option<Term> {
         let content = equation.content();
-        if !(&equation.constant % &content).is_zero() {
-            return Ok(Some(self.spelt(&equation.divided(&content))));
+        let is_solvable = content.is_zero() || (&equation.constant % &content).is_zero();
+        (!is_solvable).then(|| self.spelt(&equation.clone().divided(&content)))
+    }
+
+    /// Adds `equation = 0`, or returns a form that the equations force to be a fraction.
+    fn restrict(&mut self, equation: Term, meter: &mut Meter) -> Result<Option<Term>, Stop> {
+        let equation = self.substituted(equation, meter)?;
+        let (fraction, content) = (self.fraction(&equation), equation.content());
+        if fraction.is_some() || content.is_zero() {
+            return Ok(fraction);
         }
-        equation = equation.divided(&content);
+        let mut equation = equation.divided(&content);
         // Euclid's algorithm on the coefficients, until one of them is a unit.
         while let Some((unknown, least)) = equation
             .terms()

@@ -216,3 +216,17 @@ fn a_function_gives_equal_results_on_equal_arguments() {
     assert_eq!(check(&mut solver, &[], &[differ]), Ok(Answer::Sat));
     assert_ne!(solver.value(&x), solver.value(&y));
 }
+
+#[test]
+fn equal_dividends_leave_equal_remainders() {
+    for modulus in [Int::from(3), Int::ONE << 32] {
+        let mut solver = Solver::default();
+        let [x, y] = [(); 2].map(|()| solver.integer());
+        let [first, second] = [&x, &y].map(|it| solver.modulo(it, &modulus));
+        let others = [
+            !solver.eq(&first, &second),
+            solver.le(&Term::constant(5), &x),
+        ];
+        assert_eq!(check(&mut solver, &[(&x, &y)], &others), Ok(Answer::Unsat));
+    }
+}
