@@ -4,7 +4,9 @@ use dataword_automata::construct::{self, ConstructError, Renaming};
 use dataword_automata::machine::Machine;
 use dataword_automata::{Automaton, Factored};
 use dataword_base::{Meter, Stop};
+use dataword_properties::Properties;
 
+use crate::languages::properties::printed;
 use crate::{Diagnostic, Error, ErrorKind, Model, Options};
 
 /// The work spent on telling whether a result is still decidable.
@@ -26,6 +28,8 @@ pub enum Conversion {
     CounterMachine,
     /// A counter machine with the same tag words and nested zero tests, from a decidable model.
     PriorityMachine,
+    /// The same properties in the `.dw` language, from a DECLARE model.
+    Properties,
 }
 
 impl Model {
@@ -46,6 +50,9 @@ impl Model {
     /// [`ErrorKind::TooLarge`] past [`Options::size_limit`].
     pub fn convert(&self, to: Conversion, options: &Options) -> Result<Model, Error> {
         let (limit, meter) = (options.size_limit, &mut options.begin(BUILDING));
+        if let (Conversion::Properties, Some(file)) = (to, self.get::<Properties>()) {
+            return Ok(printed(file.clone()));
+        }
         if let Some(machine) = self.get::<Machine>() {
             return match to {
                 Conversion::CounterMachine => Ok(of_machine(machine.clone())),
@@ -62,11 +69,13 @@ impl Model {
                     };
                     Ok(Model::constructed(spelled.automaton, text, warnings))
                 }
+                Conversion::Properties => Err(self.is_not("properties")),
                 Conversion::DataAutomaton => Err(self.is_not("an extended data automaton")),
             };
         }
         let automaton = &self.operand(limit, meter)?;
         match to {
+            Conversion::Properties => return Err(self.is_not("properties")),
             Conversion::ClassAutomaton => {
                 construct::class_automaton(automaton, limit, meter).map(of_automaton)
             }

@@ -120,6 +120,11 @@ impl Model {
 
     /// Runs the model's own interpreter on a data word, which owes nothing to the translations.
     pub(crate) fn interpret(&self, word: &Word, meter: &mut Meter) -> Result<bool, Error> {
+        if let Some(file) = self.with_fields() {
+            return Ok(word
+                .table(file)?
+                .map_or(Ok(false), |it| file.accepts(&it, meter))?);
+        }
         match word.over(self.alphabet()?) {
             Some(events) if !events.is_empty() => {
                 self.language().accepts(self, word, &events, meter)

@@ -39,6 +39,13 @@ pub(crate) struct Witness {
     pub letters: Option<Vec<Letter>>,
 }
 
+impl From<Word> for Witness {
+    fn from(word: Word) -> Self {
+        let letters = None;
+        Self { word, letters }
+    }
+}
+
 /// The result of running the user's models on a [`Witness`].
 pub(crate) enum Replay {
     Confirmed(Option<FailedAssert>),
@@ -96,6 +103,12 @@ impl Question {
             return Ok(Replay::Denied(format!(
                 "{} does not accept the witness",
                 model.source().name
+            )));
+        }
+        if let Some(per) = self.missing_groups(word).first() {
+            return Ok(Replay::Denied(format!(
+                "the witness has no group of `per {}`",
+                per.join(", ")
             )));
         }
         if let Some(conclusion) = &self.conclusion

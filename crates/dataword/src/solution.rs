@@ -32,6 +32,8 @@ pub struct Solution {
     pub(crate) shortest: bool,
     /// The positions of the properties that a proof is about, unless it is about all.
     pub(crate) assumed: Option<Vec<usize>>,
+    /// The positions of the rules that a proof rests on, if that is known.
+    pub(crate) used: Option<Vec<usize>>,
     pub(crate) clash: Option<Clash>,
     pub(crate) stats: Stats,
 }

@@ -23,6 +23,8 @@ pub struct Word {
     pub(crate) alphabet: Alphabet,
     pub(crate) events: Vec<Event>,
     pub(crate) given: Named,
+    /// The name of each further field, and its text in each event.
+    pub(crate) fields: Vec<(String, Vec<String>)>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -56,9 +58,12 @@ impl Word {
         lines.map(|line| line + "\n").collect()
     }
 
-    /// After `tag` and `value`, a program's other arrays and its inputs each have a column.
+    /// After `tag` and `value`, each field, and a program's other arrays and inputs, have a column.
     pub(crate) fn csv_header(&self) -> String {
-        let others = self.arrays().keys().chain(self.inputs().keys());
+        let fields = self.other_fields().map(|(name, _)| name);
+        let others = fields
+            .chain(self.arrays().keys())
+            .chain(self.inputs().keys());
         others.fold("tag,value".to_owned(), |line, name| {
             line + "," + &csv_field(name)
         })
@@ -70,13 +75,11 @@ impl Word {
                 .arrays()
                 .values()
                 .map(|values| values.get(row).unwrap_or(&0));
-            let numbers = [&value]
-                .into_iter()
-                .chain(cells)
-                .chain(self.inputs().values());
-            numbers.fold(csv_field(tag).into_owned(), |line, number| {
-                format!("{line},{number}")
-            })
+            let numbers = cells.chain(self.inputs().values());
+            numbers.fold(
+                format!("{},{}", csv_field(tag), self.csv_fields(row, value)),
+                |line, number| format!("{line},{number}"),
+            )
         })
     }
 
@@ -84,7 +87,7 @@ impl Word {
         Self {
             alphabet: alphabet.clone(),
             events,
-            given: Named::default(),
+            ..Self::default()
         }
     }
 
@@ -114,7 +117,7 @@ impl<T: AsRef<str>> FromIterator<(T, u64)> for Word {
 
 impl PartialEq for Word {
     fn eq(&self, other: &Self) -> bool {
-        self.iter().eq(other.iter()) && self.given == other.given
+        self.iter().eq(other.iter()) && self.given == other.given && self.fields == other.fields
     }
 }
 
@@ -128,6 +131,9 @@ impl fmt::Debug for Word {
 
 impl Serialize for Word {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if !self.fields.is_empty() {
+            return self.serialize_fields(serializer);
+        }
         serializer.collect_seq(self.iter().map(|(tag, value)| NamedEvent {
             tag: tag.into(),
             value,

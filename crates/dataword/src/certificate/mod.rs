@@ -9,6 +9,7 @@ pub(crate) mod counters;
 mod invariants;
 mod logic;
 mod one_pass;
+mod parts;
 mod proof;
 mod subject;
 
@@ -29,6 +30,7 @@ use dataword_properties::Properties;
 pub(crate) use invariants::InvariantProof;
 pub(crate) use logic::{LogicAutomata, LogicProof};
 pub(crate) use one_pass::OnePassProof;
+pub(crate) use parts::{KIND as PARTS, Part, PartsProof};
 pub(crate) use proof::{Checked, Proof, Stored};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -87,6 +89,9 @@ struct Written<'a> {
     verdict: Verdict,
     #[serde(skip_serializing_if = "Option::is_none")]
     witness: Option<&'a Word>,
+    /// A witness that has fields.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    log: Option<&'a Word>,
     #[serde(skip_serializing_if = "Option::is_none")]
     given: Option<&'a Named>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -120,6 +125,7 @@ struct Read<'a> {
     #[serde(default)]
     given: Named,
     failing_run: Option<Inputs>,
+    log: Option<Vec<BTreeMap<String, Value>>>,
     letters: Option<Vec<String>>,
     initial: Option<BTreeMap<String, u64>>,
     run: Option<Value>,
@@ -157,12 +163,13 @@ impl Solution {
             version: VERSION,
             question: self.question.subject().ok()?,
             verdict: self.verdict(),
-            witness: self.witness(),
             given: self
                 .witness()
                 .map(|word| &word.given)
                 .filter(|given| **given != Named::default()),
             failing_run: self.inputs(),
+            witness: self.witness().filter(|word| word.fields.is_empty()),
+            log: self.witness().filter(|word| !word.fields.is_empty()),
             letters,
             initial: self.run().and_then(|run| run.initial()),
             run: self.run().map(|run| run.steps()),
@@ -367,6 +374,9 @@ impl<'a> Read<'a> {
     }
 
     fn witness(&self, question: &Question) -> Result<Witness, Error> {
+        if let Some(rows) = &self.log {
+            return Word::from_objects(rows).map(Witness::from);
+        }
         let events = self.witness.as_ref().ok_or_else(|| lacks("witness"))?;
         let word = events
             .iter()

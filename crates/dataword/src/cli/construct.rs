@@ -21,7 +21,7 @@ pub struct ConvertArgs {
     model: PathBuf,
 
     /// What to make of it
-    #[arg(long, value_name = "KIND")]
+    #[arg(long, value_name = "KIND", default_value = "properties")]
     to: Kind,
 
     #[command(flatten)]
@@ -33,6 +33,9 @@ pub struct ConvertArgs {
 
 #[derive(clap::ValueEnum, Clone, Copy, Debug)]
 enum Kind {
+    /// The same properties as a .dw file, from a DECLARE model
+    #[value(alias = "dw")]
+    Properties,
     /// The same words; from a priority machine, words that spell its runs
     ClassAutomaton,
     /// The same words, from an extended data automaton
@@ -96,6 +99,7 @@ impl ConvertArgs {
             let (model, options) = (self.goal.model(&self.model)?, self.build.options());
             let converted = |to| model.convert(to, &options).map(|model| printed(&model));
             Ok(match self.to {
+                Kind::Properties => converted(Conversion::Properties),
                 Kind::ClassAutomaton => converted(Conversion::ClassAutomaton),
                 Kind::DataAutomaton => converted(Conversion::DataAutomaton),
                 Kind::CounterMachine => converted(Conversion::CounterMachine),

@@ -10,6 +10,7 @@ mod draw;
 mod flags;
 mod goal;
 mod input;
+mod lint;
 mod manual;
 mod output;
 mod sample;
@@ -43,6 +44,7 @@ enum Command {
     Solve(solve::SolveArgs),
     Check(check::Args),
     Implies(solve::ImpliesArgs),
+    Lint(lint::Args),
     Certify(certify::Args),
     Classify(classify::Args),
     Convert(construct::ConvertArgs),
@@ -65,6 +67,7 @@ pub fn main() -> Status {
         Command::Solve(args) => args.run(),
         Command::Check(args) => args.run(),
         Command::Implies(args) => args.run(),
+        Command::Lint(args) => args.run(),
         Command::Certify(args) => args.run(),
         Command::Classify(args) => args.run(),
         Command::Convert(args) => args.run(),

@@ -12,6 +12,7 @@ use dataword_syntax::{Alphabet, Event};
 use dataword_tableau::{Cover, Tableau};
 
 use super::Language;
+use crate::rules::Rules;
 use crate::solution::Evidence;
 use crate::solve::Search;
 use crate::{Error, Model, ModelKind, Question};
@@ -43,6 +44,22 @@ impl Language for Sentences {
 
     fn is_plainly_decidable(&self, _: &Model) -> bool {
         true
+    }
+
+    fn rules(&self) -> Option<&dyn Rules> {
+        Some(self)
+    }
+}
+
+impl Rules for Sentences {
+    fn names(&self) -> Vec<&str> {
+        self.properties.iter().map(|it| it.name.as_str()).collect()
+    }
+
+    fn only(&self, positions: &[usize]) -> Model {
+        let some = self.only(positions);
+        let text = some.to_string();
+        Model::constructed(some, text, Vec::new())
     }
 }
 

@@ -24,6 +24,7 @@ use crate::certificate::{Asked, Proof, Stored};
 use crate::classify::of_automaton;
 use crate::encoding::Encoding;
 use crate::model::OVER_DATA_WORDS;
+use crate::rules::Rules;
 use crate::sample::Sampled;
 use crate::solution::Evidence;
 use crate::solve::Search;
@@ -114,6 +115,11 @@ pub(crate) trait Language: Any + Debug + Send + Sync + UnwindSafe + RefUnwindSaf
         Ok(Asked::Accepts)
     }
 
+    /// Its rules, if it is a list of named properties.
+    fn rules(&self) -> Option<&dyn Rules> {
+        None
+    }
+
     fn classify(&self, model: &Model, meter: &mut Meter) -> Result<Classification, Error> {
         of_automaton(&self.automaton(model, meter)?, meter)
     }
@@ -152,6 +158,10 @@ pub(crate) fn read(source: &Source) -> Result<Read, Error> {
         return c::read(source, &c::COptions::new()).map(|unit| boxed((unit, Vec::new())));
     }
     let text = source.text.as_str();
+    if dataword_declare::is_declare(text) || source.name.ends_with(".decl") {
+        let read = dataword_declare::parse(text).map(boxed);
+        return read.map_err(|errors| source.error(errors));
+    }
     if dataword_nets::Format::of(text).is_some() {
         return net::read(source).map(boxed);
     }

@@ -1,56 +1,54 @@
-//! A minimal set of properties that contradict each other.
+//! A minimal set of rules that contradict each other, or that imply a conclusion.
 
-use dataword_engines::Outcome;
-use dataword_lowering::lower;
-use dataword_properties::Properties;
+use dataword_base::Budget;
 use dataword_property_automata::implication::minimal_clash;
 
 use super::Search;
-use crate::Clash;
+use crate::share::Share;
+use crate::{Clash, Options, Question, Solution, Verdict};
 
 impl Search<'_> {
-    /// Call it once the question is proved empty. `None` unless it is about a file of properties.
-    pub(super) fn clash(&self) -> Option<Clash> {
-        let all = self.question.about::<Properties>()?;
+    /// Call it once the question is proved empty. `None` unless it asks whether rules can hold.
+    pub(super) fn clash(&self, used: Option<Vec<usize>>) -> Option<Clash> {
+        let question = Some(self.question).filter(|it| it.conclusion.is_none())?;
+        let names = question.model.rules().ok()?.names();
         self.options
             .progress
             .begin("looking for the properties that clash");
-        let all = self
-            .assumed
-            .as_ref()
-            .map_or_else(|| all.clone(), |assumed| all.only(assumed));
-        let clash = minimal_clash(all.properties.len(), |some| self.is_empty(&all.only(some)));
-        let name = |&position: &usize| all.properties[position].name.clone();
+        let used = used.unwrap_or_else(|| (0..names.len()).collect());
+        let (needed, minimal) = question.needed(&used, self.options, &self.budget);
         Some(Clash {
-            properties: clash.positions.iter().map(name).collect(),
-            minimal: clash.minimal,
+            properties: needed.iter().map(|&at| names[at].to_owned()).collect(),
+            minimal,
         })
     }
+}
 
-    /// Takes at most half of the time left, so that one hard subset does not starve the others.
-    fn is_empty(&self, properties: &Properties) -> Option<bool> {
-        self.budget.check_time().ok()?;
-        let budget = match self.budget.time_left() {
-            Some(left) => self.budget.clone().with_time(left / 2),
-            None => self.budget.clone(),
-        };
-        let meter = &mut budget.meter();
-        let lowered = lower(
-            &dataword_property_automata::factored(properties, meter).ok()?,
-            meter,
-        )
-        .ok()?;
-        let options = dataword_engines::Options {
-            engine: None,
-            ..self.options.for_engines(0)
-        };
-        match dataword_engines::solve(&lowered.system, &options, &budget)
-            .ok()?
-            .outcome
-        {
-            Outcome::Proof(_) => Some(true),
-            Outcome::Run(_) => Some(false),
-            Outcome::Unknown(_) => None,
-        }
+impl Question {
+    /// Those of the `used` rules without which the question has an answer, and whether that was
+    /// shown of each. With all of them it must have none.
+    pub(crate) fn needed(
+        &self,
+        used: &[usize],
+        options: &Options,
+        budget: &Budget,
+    ) -> (Vec<usize>, bool) {
+        let chosen = |some: &[usize]| Vec::from_iter(some.iter().map(|&at| used[at]));
+        let options = &options.clone().engine(None);
+        let clash = minimal_clash(used.len(), |some| {
+            let question = Self {
+                model: self.model.rules().ok()?.only(&chosen(some)),
+                conclusion: self.conclusion.clone(),
+            };
+            // One hard subset must not starve the others.
+            budget.check_time().ok()?;
+            let verdict = question
+                .decide(options, budget.share(2))
+                .as_ref()
+                .map(Solution::verdict)
+                .ok()?;
+            (verdict != Verdict::Unknown).then_some(verdict == Verdict::Empty)
+        });
+        (chosen(&clash.positions), clash.minimal)
     }
 }

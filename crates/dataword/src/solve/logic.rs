@@ -5,14 +5,13 @@
 //! sentences have more words, so a proof for some is a proof for all, and a shortest witness for some
 //! that satisfies all is a shortest one for all.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use dataword_base::{Meter, Stop};
 use dataword_counter::Proof;
 use dataword_engines::Outcome;
 use dataword_logic::{Evaluator, Sentences};
 use dataword_logic_automata::shortest_word;
-use dataword_property_automata::implication::minimal_clash;
 use dataword_syntax::Event;
 use dataword_tableau::Cover;
 
@@ -21,7 +20,7 @@ use crate::certificate::{LogicAutomata, LogicProof};
 use crate::encoding::Encoding;
 use crate::question::Witness;
 use crate::solution::Evidence;
-use crate::{Clash, Error, ErrorKind, Question, Word};
+use crate::{Error, ErrorKind, Question, Word};
 
 /// The work spent on trying short words.
 const LOOK: u64 = 20 * MILLISECOND;
@@ -61,41 +60,6 @@ impl Search<'_> {
             }
             (Err(error), _) => Err(error),
         }
-    }
-
-    /// Call it once the question is proved empty. `None` unless it is about a file of sentences.
-    pub(super) fn clashing_sentences(&self) -> Option<Clash> {
-        let all = self
-            .question
-            .about::<Sentences>()?
-            .only(self.assumed.as_ref()?);
-        let question = self.question.assuming_sentences(self.assumed.as_ref()?);
-        let options = self.options.clone().engine(None);
-        self.options
-            .progress
-            .begin("looking for the properties that clash");
-        let clash = minimal_clash(all.properties.len(), |some| {
-            // Half of the time left, so that one hard subset does not starve the others.
-            let share = self
-                .budget
-                .time_left()
-                .map_or(Duration::MAX, |left| left / 2);
-            let (part, budget) = (
-                question.assuming_sentences(some),
-                self.budget.clone().with_time(share),
-            );
-            let mut search = Search::new(&part, &options, budget);
-            search.shortest_within = 0;
-            match search.logic().ok()? {
-                Evidence::Lacking(_) => None,
-                evidence => Some(matches!(evidence, Evidence::Proof(..))),
-            }
-        });
-        let name = |&position: &usize| all.properties[position].name.clone();
-        Some(Clash {
-            properties: clash.positions.iter().map(name).collect(),
-            minimal: clash.minimal,
-        })
     }
 
     /// A shortest answer, if a short look finds one.

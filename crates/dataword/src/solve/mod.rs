@@ -5,8 +5,10 @@ mod bounded;
 mod clash;
 mod covering;
 mod logic;
+mod product;
 mod programs;
 mod refine;
+mod rules;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -46,24 +48,17 @@ impl Question {
     /// [`ErrorKind::Unsupported`] if the question makes no sense, as for a program with no goal.
     pub fn solve(&self, options: &Options) -> Result<Solution, Error> {
         let began = Instant::now();
-        let mut search = Search::new(self, options, options.budget());
-        search.set_decidable(false);
-        let evidence = search.evidence().or_else(|error| search.unknown(error))?;
-        let clash = matches!(evidence, Evidence::Proof(..))
-            .then(|| search.clashing_sentences().or_else(|| search.clash()))
-            .flatten();
-        Ok(Solution {
-            question: self.clone(),
-            shortest: search.shortest && !matches!(evidence, Evidence::Lacking(_)),
-            evidence,
-            decidable: search.decidable,
-            assumed: search.assumed,
-            clash,
-            stats: Stats {
-                total: began.elapsed(),
-                ..search.stats
-            },
-        })
+        let mut solution = Search::new(self, options, options.budget()).solution(true)?;
+        solution.stats.total = began.elapsed();
+        Ok(solution)
+    }
+
+    /// As [`Self::solve`], for a question on the way to another: any witness will do, and no clash
+    /// is looked for.
+    pub(crate) fn decide(&self, options: &Options, budget: Budget) -> Result<Solution, Error> {
+        let mut search = Search::new(self, options, budget);
+        search.shortest_within = 0;
+        search.solution(false)
     }
 }
 
@@ -76,6 +71,8 @@ pub(crate) struct Search<'a> {
     shortest_within: usize,
     shortest: bool,
     assumed: Option<Vec<usize>>,
+    /// The rules that a proof rests on, where it is about more than these.
+    used: Option<Vec<usize>>,
     stats: Stats,
 }
 
@@ -89,13 +86,34 @@ impl<'a> Search<'a> {
             shortest_within: SHORTEST_WITHIN,
             shortest: false,
             assumed: None,
+            used: None,
             stats: Stats::default(),
         }
+    }
+
+    fn solution(mut self, with_clash: bool) -> Result<Solution, Error> {
+        self.set_decidable(false);
+        let evidence = self.evidence().or_else(|error| self.unknown(error))?;
+        let used = self.used.take().or_else(|| self.assumed.clone());
+        let clash = (with_clash && matches!(evidence, Evidence::Proof(..)))
+            .then(|| self.clash(used.clone()));
+        self.set_decidable(self.decidable);
+        Ok(Solution {
+            question: self.question.clone(),
+            shortest: self.shortest && !matches!(evidence, Evidence::Lacking(_)),
+            evidence,
+            decidable: self.decidable,
+            assumed: self.assumed,
+            used,
+            clash: clash.flatten(),
+            stats: self.stats,
+        })
     }
 
     fn evidence(&mut self) -> Result<Evidence, Error> {
         let model = &self.question.model;
         match &self.question.conclusion {
+            _ if self.question.needs_reduction() => self.rules(),
             None => model.language().solve(self),
             Some(_) if self.question.has_sentences() => self.logic(),
             Some(conclusion) if model.names_values() => self.implication_with_constants(conclusion),

@@ -9,8 +9,8 @@ use std::cmp::Reverse;
 
 use dataword_base::Stop;
 use dataword_properties::Properties;
-use dataword_property_automata::implication::word_of_one_value;
 
+use super::product::{Conjuncts, Hint};
 use super::{LONG_CLASSIFYING, MILLISECOND, QUICK_CLASSIFYING, Search};
 use crate::question::Witness;
 use crate::solution::Evidence;
@@ -20,9 +20,8 @@ use crate::{Error, Stats, Word};
 const SMALL: u64 = MILLISECOND;
 /// The work spent on a part that is not known to be decidable, since the whole may be.
 const UNDECIDABLE_PART: u64 = 2000 * MILLISECOND;
-/// Once a part has this many transitions, words of one value are tried, with the work of `LOOK`.
-const LARGE: usize = 2000;
-const LOOK: u64 = 300 * MILLISECOND;
+/// The work for each part on the way to a shorter witness than a product gave.
+const SHORTENING: u64 = 100 * MILLISECOND;
 
 impl Search<'_> {
     /// `None` leaves the question to be solved as a whole.
@@ -32,26 +31,77 @@ impl Search<'_> {
             Err(error) if error.stop == Some(Stop::Work) => {}
             other => return other.map(|_| None),
         }
-        let classified = self.classify_whole(QUICK_CLASSIFYING);
-        let mut found = None;
-        let evidence = match (self.add_properties(all, &mut found), found) {
-            (Ok(Some(evidence @ Evidence::Word(..))), _) => Some(evidence),
-            (Ok(Some(Evidence::Proof(..))), Some(_)) => {
-                return Err(Error::internal(
-                    "properties with a witness were proved to have none",
-                ));
-            }
-            (Err(error), _) if error.stop.is_none() => return Err(error),
-            (_, Some(found)) => {
-                self.shortest = false;
-                Some(Evidence::Word(found, None))
-            }
-            (evidence, None) => evidence?,
-        };
-        if !classified && evidence.is_some() {
+        let conjuncts = self.conjuncts(all)?;
+        let is_finite = conjuncts.as_ref().is_some_and(|it| it.ignore_values());
+        self.set_decidable(is_finite);
+        let classified = is_finite || self.classify_whole(QUICK_CLASSIFYING);
+        let evidence = self.without_the_whole(all, conjuncts.as_ref())?;
+        if !classified && evidence.is_some() && self.shortest_within > 0 {
             self.classify_whole(LONG_CLASSIFYING);
         }
         Ok(evidence)
+    }
+
+    /// Tries the quick ways first, and then adds one property after the other.
+    fn without_the_whole(
+        &mut self,
+        all: &Properties,
+        conjuncts: Option<&Conjuncts>,
+    ) -> Result<Option<Evidence>, Error> {
+        let (mut kept, mut found) = (Vec::new(), None);
+        if let Some(conjuncts) = conjuncts {
+            match self.one_value(conjuncts)? {
+                Some(Hint::Word(word)) => found = Some(word),
+                Some(Hint::Clash(clash)) => {
+                    let work = if conjuncts.ignore_values() {
+                        u64::MAX
+                    } else {
+                        UNDECIDABLE_PART
+                    };
+                    match self.solve_part(all, &clash, 0, work) {
+                        Ok(proof @ Some(Evidence::Proof(..))) => {
+                            self.assumed = Some(clash);
+                            return Ok(proof);
+                        }
+                        Ok(Some(Evidence::Word(..))) => (kept, self.shortest) = (clash, false),
+                        Err(error) if error.stop != Some(Stop::Work) => return Err(error),
+                        _ => {}
+                    }
+                }
+                None => {}
+            }
+            if found.is_none() {
+                found = self.more_values(conjuncts)?;
+            }
+        }
+        let found = match found {
+            Some(word) => Some(self.replayed(word.into(), &mut self.begin_replay())?),
+            None => self.by_parts(all)?,
+        };
+        let is_final = self.shortest
+            || self.shortest_within == 0
+            || conjuncts.is_some_and(Conjuncts::ignore_values);
+        let (mut found, work) = match found {
+            Some(Evidence::Word(witness, _)) if !is_final => (Some(witness), SHORTENING),
+            None => (None, u64::MAX),
+            evidence => return Ok(evidence),
+        };
+        Ok(
+            match (self.add_properties(all, kept, &mut found, work), found) {
+                (Ok(Some(evidence @ Evidence::Word(..))), _) => Some(evidence),
+                (Ok(Some(Evidence::Proof(..))), Some(_)) => {
+                    return Err(Error::internal(
+                        "properties with a witness were proved to have none",
+                    ));
+                }
+                (Err(error), _) if error.stop.is_none() => return Err(error),
+                (_, Some(found)) => {
+                    self.shortest = false;
+                    Some(Evidence::Word(found, None))
+                }
+                (evidence, None) => evidence?,
+            },
+        )
     }
 
     /// Showing that no witness is shorter is slow, so it waits until one that satisfies all the
@@ -59,17 +109,18 @@ impl Search<'_> {
     fn add_properties(
         &mut self,
         all: &Properties,
+        mut kept: Vec<usize>,
         found: &mut Option<Witness>,
+        work: u64,
     ) -> Result<Option<Evidence>, Error> {
-        let (mut kept, mut violations) = (Vec::new(), vec![0; all.properties.len()]);
-        let mut tried_one_value = false;
+        let mut violations = vec![0; all.properties.len()];
         loop {
             let shortest_within = if found.is_some() {
                 self.shortest_within
             } else {
                 0
             };
-            let witness = match self.solve_part(all, &kept, shortest_within)? {
+            let witness = match self.solve_part(all, &kept, shortest_within, work)? {
                 Some(Evidence::Word(witness, _)) => witness,
                 Some(proof @ Evidence::Proof(..)) => {
                     self.assumed = Some(kept);
@@ -91,46 +142,29 @@ impl Search<'_> {
                 }
                 None => *found = Some(witness),
             }
-            if found.is_none() && !tried_one_value && self.stats.transitions > LARGE {
-                tried_one_value = true;
-                *found = self.witness_of_one_value()?;
-            }
         }
     }
 
-    /// A replayed witness to the whole question, if a short look at words of one value finds one.
-    fn witness_of_one_value(&self) -> Result<Option<Witness>, Error> {
-        let meter = &mut self.budget.meter().with_work(LOOK);
-        let Ok(Some(automaton)) = self.question.automaton(meter) else {
-            return Ok(None);
-        };
-        let Ok(Some(events)) = word_of_one_value(&automaton, meter) else {
-            return Ok(None);
-        };
-        let witness = Witness {
-            word: Word::new(&automaton.alphabet, events),
-            letters: None,
-        };
-        self.replayed(witness.clone(), &mut self.budget.meter())?;
-        Ok(Some(witness))
-    }
-
     /// The evidence for the question about the `kept` properties, if that has a counter system.
+    /// Building that, and each engine, may take `work`.
     fn solve_part(
         &mut self,
         all: &Properties,
         kept: &[usize],
         shortest_within: usize,
+        work: u64,
     ) -> Result<Option<Evidence>, Error> {
         let question = &self.question.assuming(all, kept);
-        let work = self
-            .options
-            .work_limit
-            .map_or(UNDECIDABLE_PART, |work| work.min(UNDECIDABLE_PART));
-        let limited = self.options.clone().work_limit(Some(work));
-        let mut part = Search::new(question, self.options, self.budget.clone());
+        let limited = |most: u64| {
+            let limit = self.options.work_limit.map_or(most, |it| it.min(most));
+            self.options
+                .clone()
+                .work_limit((limit < u64::MAX).then_some(limit))
+        };
+        let (usual, limited) = (limited(work), limited(work.min(UNDECIDABLE_PART)));
+        let mut part = Search::new(question, &usual, self.budget.clone());
         part.shortest_within = shortest_within;
-        let Some(encoding) = part.encode(u64::MAX)? else {
+        let Some(encoding) = part.encode(work)? else {
             return Ok(None);
         };
         part.classify(&encoding, QUICK_CLASSIFYING);

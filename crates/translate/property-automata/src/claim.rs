@@ -32,6 +32,14 @@ impl Claim {
         }
     }
 
+    /// Whether its truth depends on the tags alone.
+    pub fn ignores_values(&self) -> bool {
+        match self {
+            Self::Forall(dfa) | Self::Exists(dfa) | Self::Plain(dfa) => ignores_sides(dfa),
+            Self::All(parts) | Self::Any(parts) => parts.iter().all(Self::ignores_values),
+        }
+    }
+
     /// The claim over another alphabet, whose n-th tag acts as the tag `letters[n]` does here.
     pub(crate) fn over(&self, letters: &[Letter], meter: &mut Meter) -> Result<Self, Stop> {
         let mut moved = |dfa: &Dfa| dfa.over(letters, meter)?.0.minimize(meter);

@@ -17,15 +17,21 @@ pub fn word(out: &mut dyn Write, word: &Word, is_array: bool) -> io::Result<()> 
     } else {
         ["#", "tag", "value"]
     };
+    let (values, fields): (Vec<_>, Vec<_>) = word.fields().partition(|(name, _)| *name == "value");
     let others = word.arrays().keys().map(|name| format!("{name}[i]"));
+    let others = others.chain(fields.iter().map(|(name, _)| (*name).to_owned()));
     let header: Vec<String> = header
         .map(str::to_owned)
         .into_iter()
         .chain(others)
         .collect();
     let row = |(at, (tag, value)): (usize, (&str, u64))| {
-        let own = [(at + 1).to_string(), tag.to_owned(), value.to_string()];
+        let value = values
+            .first()
+            .map_or(value.to_string(), |(_, texts)| texts[at].clone());
+        let own = [(at + 1).to_string(), tag.to_owned(), value];
         let others = word.arrays().values().map(|values| values[at].to_string());
+        let others = others.chain(fields.iter().map(|(_, texts)| texts[at].clone()));
         own.into_iter().chain(others).collect::<Vec<_>>()
     };
     writeln!(out)?;

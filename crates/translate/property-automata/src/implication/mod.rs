@@ -7,7 +7,6 @@
 
 mod alphabets;
 mod clash;
-mod one_value;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -19,7 +18,6 @@ use dataword_automata::{Dfa, Edge, Factored, Letter, Transducer};
 use dataword_base::{Meter, Stop};
 use dataword_properties::Properties;
 use dataword_syntax::{Alphabet, Tag};
-pub use one_value::word_of_one_value;
 pub use search::{Searched, search};
 
 use crate::{Claim, NamedClaim, every_word, restrict};
@@ -55,6 +53,26 @@ pub fn difference(
     };
     let failures: Vec<_> = required.into_iter().map(negated).collect();
     premise.restricted(&joint, &failures, meter).map(Some)
+}
+
+/// Claims over the [`joint_alphabet`] that a counterexample satisfies: one for each premise, and a
+/// last one that it breaks the conclusion, if there is one.
+pub fn conjuncts(
+    premise: &Properties,
+    conclusion: Option<&Properties>,
+    meter: &mut Meter,
+) -> Result<(Alphabet, Vec<Claim>), Stop> {
+    let joint = joint_alphabet(&premise.alphabet, &conclusion.unwrap_or(premise).alphabet);
+    let premises = match joint == premise.alphabet {
+        true => crate::claims(premise, meter)?,
+        false => claims_over(premise, &joint, meter)?.split_off(1),
+    };
+    let mut claims: Vec<Claim> = premises.into_iter().map(|named| named.claim).collect();
+    if let Some(conclusion) = conclusion {
+        let required = claims_over(conclusion, &joint, meter)?.into_iter();
+        claims.push(Claim::All(required.map(|named| named.claim).collect()).negated());
+    }
+    Ok((joint, claims))
 }
 
 impl Operand<'_> {

@@ -126,24 +126,3 @@ fn a_priority_premise_and_forall_conclusions_are_decidable() {
     );
     assert_eq!(decidable(automaton.unwrap().unwrap()), Ok(true));
 }
-
-#[test]
-fn a_shortest_word_of_one_value_is_found() {
-    let (mut rng, meter) = (Rng::with_seed(3), &mut Meter::unlimited());
-    let mut found = 0;
-    for _ in 0..200 {
-        let file = random_properties(&mut rng, &["a", "b"], 2);
-        let word = word_of_one_value(&crate::factored(&file, meter).unwrap(), meter).unwrap();
-        let mut fits = |word: &Vec<Event>| {
-            word.iter().all(|event| event.value == 1) && file.accepts(word, meter).unwrap()
-        };
-        let shortest = words(file.alphabet.names.len(), 4)
-            .into_iter()
-            .find(&mut fits);
-        assert!(word.as_ref().is_none_or(fits), "{file}");
-        let length = word.map(|word| word.len()).filter(|&length| length <= 4);
-        assert_eq!(length, shortest.map(|word| word.len()), "{file}");
-        found += usize::from(length.is_some());
-    }
-    assert!(found > 50, "{found}");
-}

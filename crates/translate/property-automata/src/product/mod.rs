@@ -6,6 +6,7 @@
 //! a clash only says which properties are worth a proof.
 
 mod factor;
+mod parts;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -16,6 +17,7 @@ use dataword_automata::Letter;
 use dataword_base::{Meter, Stop};
 use dataword_syntax::{Event, Tag};
 use factor::Factor;
+pub use parts::independent_parts;
 use search::Wanted;
 
 use crate::Claim;
@@ -53,6 +55,11 @@ impl Product {
             tags,
             values,
         })
+    }
+
+    /// The most values that its words have.
+    pub fn values(&self) -> usize {
+        self.values
     }
 
     /// A word that satisfies all the claims, or some of them that clash.

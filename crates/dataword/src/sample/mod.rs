@@ -1,10 +1,12 @@
 //! Accepted words, as test data.
 
+mod rules;
+
 use dataword_automata::sample;
 use dataword_base::{Meter, Stop};
 use dataword_syntax::Alphabet;
 
-use crate::{Error, Model, Options, Verdict, Word};
+use crate::{Error, Model, Options, Question, Verdict, Word};
 
 /// If this much work lists no word, the solver is asked whether there is any.
 const QUICK_SAMPLING: u64 = 200_000_000;
@@ -88,6 +90,10 @@ impl Model {
     /// # Ok::<(), dataword::Error>(())
     /// ```
     pub fn sample(&self, sampling: &Sampling, options: &Options) -> Result<Samples, Error> {
+        if let Some(file) = self.with_fields() {
+            let (words, stopped) = rules::logs(&Question::new(self), file, &sampling.0, options)?;
+            return Ok(Samples { words, stopped });
+        }
         let budget = options.budget();
         let quick = self.sampled(
             sampling,
