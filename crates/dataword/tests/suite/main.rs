@@ -12,4 +12,5 @@ mod library;
 mod logic;
 mod nets;
 mod properties;
+mod reasoning;
 mod support;

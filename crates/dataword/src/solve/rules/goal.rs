@@ -1,35 +1,27 @@
-//! Answers a question about rules over fields, groups and time, one goal at a time.
+//! Settles one goal of a question about rules.
 //!
 //! A goal is reduced to a question about data words. A proof of that is a part of the whole proof.
 //! A witness of it is spelt out as rows, which the interpreter may or may not confirm; if not, a
 //! local search starts from them.
 
-use std::time::Duration;
-
 use dataword_base::{Budget, Meter, Stop};
 use dataword_properties::{Properties, Property};
 use dataword_reduction::{Focus, reduce};
-use dataword_rows::{Columns, Draft, focuses, groups, loss, untimed};
+use dataword_rows::{Columns, Draft, focuses, groups, untimed};
 
-use super::{MILLISECOND, Search};
-use crate::certificate::{Part, PartsProof};
+use crate::certificate::Part;
 use crate::logs::Judge;
 use crate::question::Witness;
 use crate::share::Share;
 use crate::solution::Evidence;
-use crate::{Error, Model, Question};
+use crate::solve::{MILLISECOND, Search};
+use crate::{Error, Question};
 
-/// An implication between plain properties is split once it has more conclusions than this.
-const MANY_GOALS: usize = 8;
 /// Where the letters of all premises take more work than this, the search starts with none.
 const REDUCING: u64 = 300 * MILLISECOND;
-/// The work of the local search for one goal, in the first round and in the second.
-const WALKING: [u64; 2] = [40 * MILLISECOND, 1000 * MILLISECOND];
-/// The first round gives each plain question at most this, so that a hard one hides no easy one.
-const HASTY: Duration = Duration::from_secs(2);
 
 /// What came of a reduced question.
-enum Reply {
+pub enum Reply {
     /// With the positions of the premises that it rests on, and its idea.
     Proof(Part, Vec<usize>, String),
     Rows(Draft),
@@ -38,95 +30,20 @@ enum Reply {
 
 /// One goal of the question.
 #[derive(Clone, Copy)]
-struct Goal<'a> {
-    file: &'a Properties,
-    conclusion: Option<&'a Properties>,
-    columns: &'a Columns,
-}
-
-impl Question {
-    /// Whether it is answered here.
-    pub(super) fn needs_reduction(&self) -> bool {
-        let conclusion = self.conclusion.as_ref().and_then(Model::get::<Properties>);
-        let is_long = conclusion.is_some_and(|it| it.properties.len() > MANY_GOALS);
-        let mut properties = self.files().into_iter().flat_map(|it| &it.properties);
-        !properties.all(Property::is_plain) || is_long && self.model.get::<Properties>().is_some()
-    }
+pub struct Goal<'a> {
+    pub file: &'a Properties,
+    pub conclusion: Option<&'a Properties>,
+    pub columns: &'a Columns,
 }
 
 impl Search<'_> {
-    pub(super) fn rules(&mut self) -> Result<Evidence, Error> {
-        let columns = &self.question.columns()?;
-        let Some((file, goals)) = self.question.goals() else {
-            return self.beside_another_language(columns);
-        };
-        let loss = loss(&self.question.files());
-        // A lone exact question has one way to an answer, which may take all the time.
-        let is_direct = loss.is_none() && goals.len() == 1;
-        let mut replies = Vec::from_iter(goals.iter().map(|_| Reply::Unknown(String::new())));
-        let mut decidable = vec![false; goals.len()];
-        for round in usize::from(is_direct)..2 {
-            for (at, conclusion) in goals.iter().map(Option::as_ref).enumerate() {
-                if !matches!(replies[at], Reply::Unknown(_)) {
-                    continue;
-                }
-                let budget = match round {
-                    0 => self.budget.share(8).with_time(HASTY),
-                    _ => self.budget.share(if is_direct { 1 } else { 2 }),
-                };
-                replies[at] = match self.settle(
-                    Goal {
-                        file,
-                        conclusion,
-                        columns,
-                    },
-                    &budget,
-                    WALKING[round],
-                ) {
-                    Err(error) if error.stop.is_some() => Reply::Unknown(error.to_string()),
-                    reply => reply?,
-                };
-                decidable[at] = self.decidable && loss.is_none();
-                if let Reply::Rows(draft) = &replies[at] {
-                    self.shortest &= is_direct;
-                    self.set_decidable(decidable[at]);
-                    return self.confirmed(columns, draft);
-                }
-            }
-        }
-        self.set_decidable(!decidable.contains(&false));
-        let (mut parts, mut used, mut ideas) = (Vec::new(), Vec::new(), Vec::new());
-        for reply in replies {
-            match (reply, &loss) {
-                (Reply::Proof(part, premises, idea), _) => {
-                    parts.push(part);
-                    used.extend(premises);
-                    ideas.push(idea);
-                }
-                (Reply::Unknown(cause), Some(loss)) => {
-                    return Ok(Evidence::Lacking(format!(
-                        "{cause}; the question is not decided exactly, because {loss}"
-                    )));
-                }
-                (Reply::Unknown(cause), None) => return Ok(Evidence::Lacking(cause)),
-                (Reply::Rows(_), _) => unreachable!("a witness ends the search"),
-            }
-        }
-        used.sort_unstable();
-        used.dedup();
-        self.used = Some(used);
-        let summary = match <[String; 1]>::try_from(ideas) {
-            Ok([idea]) => idea,
-            Err(ideas) => format!(
-                "each of the {} conclusions has a proof of its own",
-                ideas.len()
-            ),
-        };
-        self.proved(PartsProof { parts, summary })
-    }
-
     /// A proof for the goal, or rows that answer the question.
-    fn settle(&mut self, goal: Goal, budget: &Budget, walking: u64) -> Result<Reply, Error> {
+    pub(super) fn settle(
+        &mut self,
+        goal: Goal,
+        budget: &Budget,
+        walking: u64,
+    ) -> Result<Reply, Error> {
         let (judge, focuses) = (
             &Judge::new(self.question, goal.conclusion, goal.columns),
             focuses(goal.file, goal.conclusion),
@@ -276,40 +193,5 @@ impl Search<'_> {
             Evidence::Lacking(reason) => Reply::Unknown(reason),
             _ => return Err(Error::internal("properties have a run")),
         })
-    }
-
-    /// For an implication with rules on one side only. The plain premises may give a proof, and the
-    /// words of the other side are where the search for a counterexample starts.
-    fn beside_another_language(&mut self, columns: &Columns) -> Result<Evidence, Error> {
-        let (mut weaker, mut plain) = (Question::new(&self.question.model), None);
-        if let Some(file) = self.question.model.get::<Properties>() {
-            let positions = (0..file.properties.len()).filter(|&at| file.properties[at].is_plain());
-            weaker = self
-                .question
-                .assuming(file, plain.insert(Vec::from_iter(positions)));
-        }
-        let solution = weaker.decide(self.options, self.budget.share(2))?;
-        if let (Evidence::Proof(_), Some(plain)) = (&solution.evidence, plain) {
-            let within = |some: Vec<usize>| some.iter().map(|&at| plain[at]).collect();
-            self.assumed = Some(solution.assumed.map_or(plain.clone(), within));
-            return Ok(solution.evidence);
-        }
-        let seeds = Vec::from_iter(solution.witness().map(|word| columns.read(&word.columns())));
-        self.options.progress.begin("trying short logs");
-        let found = Judge::new(self.question, None, columns).find(
-            &seeds,
-            WALKING[1],
-            &mut self.budget.meter(),
-        )?;
-        let cause = "no short counterexample was found; rules over fields, groups or time are \
-                     compared exactly only with other properties";
-        found.map_or(Ok(Evidence::Lacking(cause.to_owned())), |it| {
-            self.confirmed(columns, &it)
-        })
-    }
-
-    fn confirmed(&self, columns: &Columns, draft: &Draft) -> Result<Evidence, Error> {
-        let word = crate::Word::from_columns(columns.written(draft));
-        self.replayed(word.into(), &mut self.begin_replay())
     }
 }
