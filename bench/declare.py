@@ -106,7 +106,7 @@ def compare(binary: Path, path: Path, each: int, scratch: Path) -> bool:
     names = sorted({event[ACTIVITY] for trace in log for event in trace})
     text = "".join(f"activity {name}\n" for name in names) + "\n".join(lines) + "\n"
     (file := scratch / "model.decl").write_text(text)
-    done, _ = timed(binary, "check", file, path, "--json", "--max-violations", str(len(log)))
+    done, _ = timed(binary, "check", file, path, "--json", "--show", str(len(log)))
     ours = [
         {violation["bindings"]["case"] for violation in report["violations"]}
         for report in json.loads(done.stdout)["properties"]

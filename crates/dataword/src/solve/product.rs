@@ -80,7 +80,7 @@ impl Search<'_> {
             product.solve(meter).map(|found| (product, found))
         })?;
         Ok(found.map(|(product, found)| match found {
-            Found::Word(word) => Hint::Word(self.shortened(all, product, word)),
+            Found::Word(word) => Hint::Word(self.shortest_word(all, product, word)),
             Found::Clash(positions) => {
                 let mut positions = product.minimize(&positions, meter).positions;
                 positions.retain(|&at| at < all.premises);
@@ -97,14 +97,14 @@ impl Search<'_> {
                 product.solve(meter).map(|found| (product, found))
             })?;
             if let Some((product, Found::Word(word))) = found {
-                return Ok(Some(self.shortened(all, product, word)));
+                return Ok(Some(self.shortest_word(all, product, word)));
             }
         }
         Ok(None)
     }
 
     /// A shortest word with a few values if that is short and soon found, and else `word`.
-    fn shortened(&mut self, all: &Conjuncts, product: Product, mut word: Vec<Event>) -> Word {
+    fn shortest_word(&mut self, all: &Conjuncts, product: Product, mut word: Vec<Event>) -> Word {
         let meter = &mut self.budget.meter().with_work(LOOK);
         let (mut product, is_exact) = (Ok(product), all.ignore_values());
         self.shortest = word.len() == 1;
