@@ -30,6 +30,8 @@ pub struct Pass<'a> {
     files: Vec<ReadFile>,
     /// The events, if they were sorted.
     sorted: Option<Sorter<'a>>,
+    /// What the times of the first events lack.
+    time_lacks: Option<&'static str>,
 }
 
 struct ReadFile {
@@ -56,6 +58,7 @@ impl<'a> Pass<'a> {
             warnings: Vec::new(),
             files: Vec::new(),
             sorted: None,
+            time_lacks: None,
         }
     }
 
@@ -219,8 +222,20 @@ impl<'a> Pass<'a> {
         });
         let summary = reader.summary();
         self.note(&name, &summary);
+        if events_before == 0 {
+            self.time_lacks = summary.time_lacks;
+        }
+        let compares_times =
+            (layout.sort || self.request.needs_time) && self.events > events_before;
         match flow.map_err(explain)? {
             ControlFlow::Break(error) => Err(error),
+            _ if compares_times && self.time_lacks != summary.time_lacks => {
+                let part = summary.time_lacks.or(self.time_lacks).unwrap_or_default();
+                let message = format!(
+                    "the times of {name} and of the logs before it cannot be compared, as some have no {part}"
+                );
+                Err(Error::new(ErrorKind::Input, message))
+            }
             _ if self.events == events_before && summary.skipped.filtered == 0 => {
                 Err(no_event(&name, summary.skipped))
             }

@@ -10,6 +10,7 @@ mod covering;
 mod docs;
 mod library;
 mod logic;
+mod logs;
 mod nets;
 mod properties;
 mod reasoning;

@@ -71,6 +71,9 @@ pub fn plan(
     }
     match complaint {
         Some(complaint) => Plan::new(&all, wanted).map_err(|_| complaint),
-        None => Ok(Plan::default()),
+        None => {
+            all.naming = Naming::Items;
+            Plan::new(&all, wanted).map_err(|_| ReadError::invalid("the log is empty"))
+        }
     }
 }

@@ -42,13 +42,21 @@ const TIME: &[&str] = &[
     "@timestamp",
     "ts",
     "ocel:timestamp",
-    "datetime",
+    "time_stamp",
+    "date_time",
     "event_time",
     "event_timestamp",
     "complete_timestamp",
     "_time",
     "time_created",
+    "time_local",
+    "asctime",
+    "__realtime_timestamp",
+    "occurred_at",
     "created_at",
+    "start_timestamp",
+    "start_time",
+    "event_date",
     "date",
 ];
 /// What `case` stands for where no field has that name.
@@ -150,7 +158,7 @@ pub fn same_name(left: &str, right: &str) -> bool {
 
 /// Whether `name` is `usual`, with its words joined in any way: `Case ID`, `caseId`, `case-id`.
 fn alike(name: &str, usual: &str) -> bool {
-    let joins = |letter: char| letter.is_whitespace() || "_-.:".contains(letter);
+    let joins = |letter: char| letter.is_whitespace() || "_-.:/".contains(letter);
     let letters = name.chars().filter(|&letter| !joins(letter));
     let lowered = letters.map(|letter| letter.to_ascii_lowercase());
     same_name(name, usual)

@@ -139,7 +139,7 @@ impl Plan {
         }
         plan.filters = plan.columns.split_off(wanted.request.fields.len());
         if let [time] = plan.time[..]
-            && same_name(&binder.slots[time].name, "time")
+            && is_time_of_day(&binder.slots[time].name)
         {
             plan.date = binder.usual(&["date"]);
         }
@@ -213,6 +213,12 @@ impl Plan {
         let roles = [Role::Tag, Role::Value, Role::Time].into_iter();
         roles.filter_map(rivalry).collect()
     }
+}
+
+/// Whether a field of this name may leave its day to a field `date`.
+fn is_time_of_day(name: &str) -> bool {
+    let name = name.to_lowercase();
+    name.ends_with("time") && !name.contains("date")
 }
 
 /// The flag that gives `role` to the field `name`, as it is typed in a shell.

@@ -43,6 +43,8 @@ pub struct Summary {
     pub time: Option<String>,
     /// Of times that are bare numbers.
     pub time_unit: Option<Unit>,
+    /// `date` or `year`, if the times have none.
+    pub time_lacks: Option<&'static str>,
     pub skipped: Skipped,
     pub warnings: Vec<ReadError>,
 }
@@ -87,7 +89,7 @@ impl<'a> Reader<'a> {
             part: opened.part,
             body: Some(opened.body),
             notes: opened.notes,
-            timeline: Timeline::new(wanted),
+            timeline: Timeline::new(&intake.plan, wanted),
             census: Census::new(&intake),
             intake,
         })
@@ -183,6 +185,11 @@ impl<'a> Reader<'a> {
             time: time.filter(|_| self.timeline.kind.is_some()),
             time_unit: match self.timeline.kind {
                 Some(Kind::Number(unit)) => Some(unit),
+                _ => None,
+            },
+            time_lacks: match self.timeline.kind {
+                Some(Kind::NoDate) => Some("date"),
+                Some(Kind::NoYear) => Some("year"),
                 _ => None,
             },
             skipped: self.notes.skipped,

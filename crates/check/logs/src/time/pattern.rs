@@ -8,15 +8,22 @@ use super::{DAY, Kind, SECOND, Time};
 /// The year of a date that has none. It is a leap year, so that every such date exists.
 const ANY_YEAR: i64 = 2000;
 
-pub struct Pattern(Vec<Item<'static>>);
+/// The first of its forms that fits reads a time.
+pub struct Pattern(Vec<Vec<Item<'static>>>);
 
 impl Pattern {
     pub fn new(format: &str) -> Result<Self, String> {
-        // In Python `.%f` is a fraction of any length. Here it would be a count of nanoseconds.
-        let items =
-            StrftimeItems::new(&format.replace(".%f", "%.f").replace("%z", "%#z")).parse_to_owned();
+        // In Python `%f` is a fraction of a second. To `chrono` it is a count of nanoseconds.
+        let general = format.replace(".%f", "%.f").replace("%z", "%#z");
+        let mut forms = ["%9f", "%6f", "%3f"]
+            .map(|it| general.replace("%f", it))
+            .to_vec();
+        forms.dedup();
+        let items = forms
+            .iter()
+            .map(|it| StrftimeItems::new(it).parse_to_owned());
         let invalid = |_| format!("the time format `{format}` has an unknown `%` code");
-        items.map(Self).map_err(invalid)
+        items.collect::<Result<_, _>>().map(Self).map_err(invalid)
     }
 
     /// The time that `text` spells, alone or after `date`.
@@ -31,8 +38,10 @@ impl Pattern {
     }
 
     pub fn read_text(&self, text: &str) -> Option<(Time, Kind)> {
-        let mut parsed = Parsed::new();
-        parse(&mut parsed, text, self.0.iter()).ok()?;
+        let mut parsed = self.0.iter().find_map(|items| {
+            let mut parsed = Parsed::new();
+            parse(&mut parsed, text, items.iter()).ok().map(|()| parsed)
+        })?;
         let fraction = Time::from(parsed.nanosecond().unwrap_or(0));
         if let Some(seconds) = parsed.timestamp() {
             return Some((Time::from(seconds) * SECOND + fraction, Kind::Zoned));

@@ -1,7 +1,7 @@
 //! Finds the separator, the header and the columns of a table.
 
 use super::record::Dialect;
-use super::sample::{Header, Reading, Row, Sample};
+use super::sample::{Reading, Row, Sample};
 use super::table::Table;
 use crate::read::error::{ReadError, excerpt};
 use crate::read::json;
@@ -54,18 +54,18 @@ pub fn recognise_with(
     source.refuse_binary(start)?;
 
     let (reading, mut notes) = (sample.best_reading(), Notes::default());
-    let (plan, header) = match sample.header(reading)? {
-        Header::At(at) => {
+    let (at, doubt) = sample.header(reading)?;
+    notes
+        .doubts
+        .extend(doubt.map(|doubt| (Doubt::Header, doubt)));
+    let (plan, header) = match at {
+        Some(at) => {
             let header = &reading.rows[at];
             notes.skipped.titles = at as u64;
             source.drop_front(header.end);
             (plan_by_names(header, wanted)?, Some(header.cells.clone()))
         }
-        Header::Unclear(doubt) => {
-            notes.doubts.insert(Doubt::Header, doubt);
-            (plan_by_numbers(reading, wanted)?, None)
-        }
-        Header::Absent => (plan_by_numbers(reading, wanted)?, None),
+        None => (plan_by_numbers(reading, wanted)?, None),
     };
     let table = Table::new(reading.dialect, &plan, header, layout.header.is_none());
     Ok(Some(Found { table, plan, notes }))

@@ -36,12 +36,8 @@ pub struct Row {
     pub end: usize,
 }
 
-pub enum Header {
-    At(usize),
-    Absent,
-    /// The first row is read as an event, with this warning.
-    Unclear(ReadError),
-}
+/// Which of the rows is the header, if any, and the warning if that is a guess.
+pub type Header = (Option<usize>, Option<ReadError>);
 
 impl Row {
     fn cell(&self, column: usize) -> &str {
@@ -207,19 +203,33 @@ impl<'a> Sample<'a> {
     pub fn header(&self, reading: &Reading) -> Result<Header, ReadError> {
         let (rows, told) = (&reading.rows, self.wanted.layout.header);
         if rows.last().is_some_and(|row| self.names_columns(row)) {
-            return Ok(Header::At(rows.len() - 1));
+            return Ok((Some(rows.len() - 1), None));
         }
         if told == Some(false) || rows.is_empty() {
-            return Ok(Header::Absent);
+            return Ok((None, None));
         }
         if let Some(at) = (0..rows.len()).find(|&at| self.is_likely_header(rows, at)) {
-            return Ok(Header::At(at));
+            let row = &rows[at];
+            let is_sure = told.is_some()
+                || !self.is_numbered(Role::Tag)
+                || self.names_a_field(row)
+                || stands_out(row, &rows[at + 1..])
+                || self
+                    .positions
+                    .iter()
+                    .flatten()
+                    .any(|&it| is_telling(row.cell(it)));
+            return Ok((
+                Some(at),
+                (!is_sure)
+                    .then(|| unclear(row, "this row is taken for a header, but may be an event")),
+            ));
         }
         let first = rows.iter().position(|row| self.event(row).is_some());
         let at = match first {
-            _ if told == Some(true) => return Ok(Header::At(first.unwrap_or(0))),
+            _ if told == Some(true) => return Ok((first.or(Some(0)), None)),
             Some(at) => at,
-            None => return Ok(Header::Absent),
+            None => return Ok((None, None)),
         };
         let (first, later) = (&rows[at], &rows[at + 1..]);
         let recurs = |column: &Option<usize>| {
@@ -229,17 +239,14 @@ impl<'a> Sample<'a> {
                 .any(|row| row.cell(column) == first.cell(column))
         };
         if !self.could_be_header(first) || self.positions.iter().any(recurs) {
-            return Ok(Header::Absent);
+            return Ok((None, None));
         }
-        let shown = listing(first.cells.iter().map(String::as_str));
-        let message = format!("it is unclear whether this row is a header: {shown}");
-        let doubt = ReadError::invalid(message).with_help(SETTLE).at(first.line);
+        let doubt = unclear(first, "it is unclear whether this row is a header");
         // A word above numbers is too likely a header for the row to be read as an event.
-        let stands_out = |at| !first.has_digit(at) && later.iter().all(|row| row.has_digit(at));
-        if !later.is_empty() && (0..first.cells.len()).any(stands_out) {
+        if stands_out(first, later) {
             return Err(doubt);
         }
-        Ok(Header::Unclear(doubt))
+        Ok((None, Some(doubt)))
     }
 
     fn could_be_header(&self, row: &Row) -> bool {
@@ -253,9 +260,7 @@ impl<'a> Sample<'a> {
             // A word that other rows have in the same column is data, however usual a name it is.
             let shares = |other: &Row| other.cell(column) == cell && other.cells != row.cells;
             let is_stray = self.is_numbered(Role::Tag) && !self.positions.contains(&Some(column));
-            PAIR.iter().any(|role| role.is_telling(cell))
-                && !rows.iter().any(shares)
-                && !(is_stray && row.has_number())
+            is_telling(cell) && !rows.iter().any(shares) && !(is_stray && row.has_number())
         };
         let is_alone = rows.iter().all(|row| row.cells.len() == 1);
         let has_name = match row.cells.len() {
@@ -278,4 +283,20 @@ impl<'a> Sample<'a> {
             }
         }
     }
+}
+
+fn is_telling(cell: &str) -> bool {
+    PAIR.iter().any(|role| role.is_telling(cell))
+}
+
+/// Whether `row` has a word in a column where all `later` rows have digits.
+fn stands_out(row: &Row, later: &[Row]) -> bool {
+    let is_odd = |at| !row.has_digit(at) && later.iter().all(|row| row.has_digit(at));
+    !later.is_empty() && (0..row.cells.len()).any(is_odd)
+}
+
+fn unclear(row: &Row, what: &str) -> ReadError {
+    let shown = listing(row.cells.iter().map(String::as_str));
+    let doubt = ReadError::invalid(format!("{what}: {shown}"));
+    doubt.with_help(SETTLE).at(row.line)
 }

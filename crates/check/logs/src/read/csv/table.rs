@@ -133,7 +133,7 @@ impl Table {
     ) -> Result<bool, ReadError> {
         let plan = &intake.plan;
         let Some(header) = &self.header else {
-            let has = |role: Role| record.cells().any(|cell| role.is_telling(cell.text));
+            let has = |role: Role| record.cells().any(|cell| role.is_usual(cell.text));
             let is_event = self.has_named_tag(|column| Some(record.cell(column)?.text), intake);
             if self.may_have_header && !is_event && has(Role::Tag) && has(Role::Value) {
                 batch

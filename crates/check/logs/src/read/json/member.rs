@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use serde::Deserialize;
-use serde::de::{Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::{Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
 use crate::decimal;
@@ -18,6 +18,7 @@ use crate::read::typography::straightened;
 
 /// How deep the names of nested members are listed. Deeper ones can still be asked for.
 const LISTED_DEPTH: usize = 3;
+const MOST_MEMBERS: usize = 1_000_000;
 
 /// The JSON text of each member of an object or item of an array.
 pub enum Members<'a> {
@@ -166,6 +167,11 @@ fn not_json(error: serde_json::Error) -> ReadError {
 
 struct Collector;
 
+fn has_room<E: Error>(members: usize) -> Result<(), E> {
+    let too_many = || E::custom(format!("more members than the limit of {MOST_MEMBERS}"));
+    (members < MOST_MEMBERS).then_some(()).ok_or_else(too_many)
+}
+
 #[derive(Deserialize)]
 struct Name<'a>(#[serde(borrow)] Cow<'a, str>);
 
@@ -179,6 +185,7 @@ impl<'de> Visitor<'de> for Collector {
     fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<Self::Value, A::Error> {
         let mut found = Vec::with_capacity(16);
         while let Some((Name(key), json)) = members.next_entry::<_, &RawValue>()? {
+            has_room(found.len())?;
             found.push((key, json.get()));
         }
         Ok(Members::Object(found))
@@ -187,6 +194,7 @@ impl<'de> Visitor<'de> for Collector {
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Self::Value, A::Error> {
         let mut found = Vec::with_capacity(16);
         while let Some(json) = items.next_element::<&RawValue>()? {
+            has_room(found.len())?;
             found.push(json.get());
         }
         Ok(Members::Array(found))

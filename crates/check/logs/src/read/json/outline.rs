@@ -8,7 +8,7 @@ use crate::read::error::{ReadError, excerpt, listing};
 use crate::read::keys::Telling;
 use crate::read::layout::Format;
 use crate::read::names::Role;
-use crate::read::plan::{Catalog, Naming, Plan, Wanted};
+use crate::read::plan::{Catalog, Naming, Wanted};
 use crate::read::source::{LOOK_AHEAD_BYTES, Source};
 
 const MOST_ARRAYS: usize = 100;
@@ -185,17 +185,14 @@ impl Outline {
     }
 }
 
-/// Whether `row` has the tag, or where none is needed, any field that is wanted.
+/// Whether `row` is an object with the tag, or where none is needed, any field that is wanted.
 fn is_event(row: &str, wanted: Wanted) -> bool {
     let mended = member::mended(row);
-    let Ok(members) = Members::of(mended.as_deref().unwrap_or(row)) else {
+    let Ok(members @ Members::Object(_)) = Members::of(mended.as_deref().unwrap_or(row)) else {
         return false;
     };
     let has = |name: &str| members.find_name(name).is_some();
     match wanted.given(Role::Tag) {
-        _ if matches!(members, Members::Array(_)) => {
-            catalog(&members).is_some_and(|it| Plan::new(&it, wanted).is_ok())
-        }
         Some(tag) => has(tag),
         None if members.names().iter().any(|name| Role::Tag.is_usual(name)) => true,
         None => !wanted.needs(Role::Tag) && wanted.fields().any(has),

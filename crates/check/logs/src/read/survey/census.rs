@@ -2,7 +2,9 @@
 
 use dataword_base::nearest;
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
+use crate::decimal;
 use crate::intern::{Interner, Key};
 use crate::read::batch::Batch;
 use crate::read::error::{ReadError, excerpt, listing};
@@ -105,6 +107,7 @@ impl Census {
 
     pub fn warnings(self, intake: &Intake, format: Format) -> Vec<ReadError> {
         let mut warnings = Vec::from_iter(self.list(intake));
+        warnings.extend(self.near_twins());
         if self.is_complete {
             warnings.extend(self.no_repeat(intake).filter(|_| format != Format::Text));
             warnings.extend(self.absent_fields(intake));
@@ -124,6 +127,21 @@ impl Census {
             let is_list =
                 text.contains(LIST_SEPARATORS) && text.split(LIST_SEPARATORS).any(is_value);
             is_list.then(|| intake::list(&intake.plan.slots[slot].name, &text).at(line))
+        })
+    }
+
+    /// Two values that differ only as one value does when it is typed or exported twice.
+    fn near_twins(&self) -> Option<ReadError> {
+        let mut by_gist = FxHashMap::default();
+        (0..).zip(&self.lines).find_map(|(number, &line)| {
+            let text = self.values.text(number);
+            let letters = text.trim().trim_end_matches('.').nfkc();
+            let gist = decimal::plain(&letters.collect::<String>()).to_lowercase();
+            let twin = self.values.text(by_gist.insert(gist, number)?);
+            let (twin, text) = (excerpt(&twin), excerpt(&text));
+            let message = format!("{text} and {twin} look alike, but are two values");
+            let help = "values are compared as text, so write each in one way";
+            Some(ReadError::invalid(message).with_help(help).at(line))
         })
     }
 

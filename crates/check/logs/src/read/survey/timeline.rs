@@ -6,7 +6,7 @@
 use crate::read::batch::Batch;
 use crate::read::error::ReadError;
 use crate::read::names::Role;
-use crate::read::plan::Wanted;
+use crate::read::plan::{Plan, Wanted};
 use crate::time::{DAY, Kind, Time, UNKNOWN};
 
 const SAY_WHICH: &str = "--time-format settles it, as in '%d/%m/%Y %H:%M' or '%m/%d/%Y %H:%M'";
@@ -36,6 +36,8 @@ impl DateOrder {
 pub struct Timeline<'a> {
     is_needed: bool,
     is_sorted: bool,
+    /// Whether a field of its own should give each time its day.
+    has_date_field: bool,
     pub scout: Option<Box<dyn FnOnce() -> Option<DateOrder> + 'a>>,
     order: Option<DateOrder>,
     /// The last date that had two readings while the order was open.
@@ -47,10 +49,11 @@ pub struct Timeline<'a> {
 }
 
 impl Timeline<'_> {
-    pub fn new(wanted: Wanted) -> Self {
+    pub fn new(plan: &Plan, wanted: Wanted) -> Self {
         Self {
             is_needed: wanted.needs(Role::Time),
             is_sorted: wanted.layout.sort,
+            has_date_field: plan.date.is_some(),
             scout: None,
             order: None,
             last_readings: None,
@@ -143,15 +146,19 @@ impl Timeline<'_> {
         };
         for (row, &time) in batch.times.exact.iter().enumerate() {
             let last = self.last.replace(time).unwrap_or(time);
-            let message = if self.is_sorted && last - time > period / 2 {
+            let message = if self.has_date_field && !has_date {
+                "the date cannot be read, so only the time of day counts".to_owned()
+            } else if self.is_sorted && last - time > period / 2 {
                 format!("the times name no {word}, and are sorted as if all were of one {word}")
             } else if has_date && last < LEAP_DAY && time >= LEAP_DAY + DAY {
                 "the times name no year, and February is taken to have 29 days".to_owned()
             } else {
                 continue;
             };
-            let help = "--time chooses another field, or joins several, as in --time year,stamp";
+            let help =
+                "--time chooses another field, or joins several, as in --time year,month,day,time";
             self.warn(&message, help, batch.place(row).line());
+            return;
         }
     }
 

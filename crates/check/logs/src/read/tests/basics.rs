@@ -1,78 +1,9 @@
-use std::io::{self, Read, Write};
-use std::ops::ControlFlow;
+//! The tag and the value, in the usual formats.
 
-use flate2::Compression;
-use flate2::write::GzEncoder;
+use std::io::{self, Read};
 
 use super::*;
-use crate::testing::{Trickle, tags};
 use crate::write_csv;
-
-/// The tag, value and line of each event, and how the reading ended.
-type Outcome = (Vec<(String, String, u64)>, Result<Skipped, ReadError>);
-
-fn read_with(bytes: &[u8], layout: &Layout, tags: &[&str], size: usize, threads: usize) -> Outcome {
-    let (mut events, request) = (Vec::new(), Request::new(self::tags(tags)));
-    let ending = Reader::open(Trickle { bytes, size }, layout, &request).and_then(|mut reader| {
-        let _ = reader.read(0, threads, |batch| {
-            let event = |at| {
-                (
-                    batch.tag_text(at),
-                    batch.value_text(at),
-                    batch.place(at).line(),
-                )
-            };
-            events.extend((0..batch.len()).map(event));
-            ControlFlow::<()>::Continue(())
-        })?;
-        Ok(reader.summary().skipped)
-    });
-    (events, ending)
-}
-
-/// Reads the log in several ways, which must agree.
-fn read(bytes: impl AsRef<[u8]>, layout: &Layout) -> Outcome {
-    let (bytes, tags) = (bytes.as_ref(), ["open", "close", "_"]);
-    let whole = read_with(bytes, layout, &tags, usize::MAX, 1);
-    for (size, threads) in [(1, 1), (7, 3), (50, 2)] {
-        let shown = String::from_utf8_lossy(bytes);
-        assert_eq!(
-            read_with(bytes, layout, &tags, size, threads),
-            whole,
-            "{size} of {shown:?}"
-        );
-    }
-    whole
-}
-
-/// The events as `tag=value`, with spaces between.
-fn words(bytes: impl AsRef<[u8]>, layout: &Layout) -> String {
-    let (events, ending) = read(&bytes, layout);
-    assert!(
-        ending.is_ok(),
-        "{ending:?} in {:?}",
-        String::from_utf8_lossy(bytes.as_ref())
-    );
-    let events: Vec<_> = events
-        .iter()
-        .map(|(tag, value, _)| format!("{tag}={value}"))
-        .collect();
-    events.join(" ")
-}
-
-fn columns(tag: &str, value: &str) -> Layout {
-    Layout {
-        tag: Some(tag.to_owned()),
-        value: Some(value.to_owned()),
-        ..Layout::default()
-    }
-}
-
-fn gzip(text: &str) -> Vec<u8> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
-    encoder.write_all(text.as_bytes()).unwrap();
-    encoder.finish().unwrap()
-}
 
 const XES: &str = r#"<?xml version="1.0"?>
 <log xmlns="http://www.xes-standard.org/">

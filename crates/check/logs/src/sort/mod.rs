@@ -5,21 +5,18 @@
 //! run is sorted by time and arrival and the merge prefers the earlier run. The file has no name, so
 //! the system removes it however the process ends.
 
+mod record;
+#[cfg(test)]
+mod tests;
+
 use std::cmp::Reverse;
 use std::collections::binary_heap::{BinaryHeap, PeekMut};
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::{ControlFlow, Range};
 
-use crate::intern::Key;
-use crate::read::{Batch, Place, Request, Row};
+use crate::read::{Batch, Request};
 use crate::time::{Kind, Time};
-
-/// A record is its length, time and place, and then each text after its length.
-const TIME: Range<usize> = 4..20;
-const PLACE: Range<usize> = 20..28;
-/// A text's length is one byte, or this byte and then four.
-const LONG: u8 = u8::MAX;
 
 const LONGEST_RUN: usize = 256 << 20;
 const SHORTEST_RUN: usize = if cfg!(test) { 1 } else { 1 << 20 };
@@ -59,21 +56,11 @@ impl<'a> Sorter<'a> {
     /// Every row of `batch` must have a time.
     pub fn add(&mut self, batch: &Batch) -> io::Result<()> {
         self.kind = self.kind.or(batch.times.kinds.first().map(|it| it.1));
-        for (at, (row, &time)) in batch.rows.iter().zip(batch.times()).enumerate() {
-            let (start, records) = (self.records.len(), &mut self.records);
-            self.index
-                .push(((time >> 64) as i64, time as u64, start as u32));
-            records.extend([0; TIME.start]);
-            records.extend(time.to_le_bytes());
-            records.extend(batch.place_of(row).to_bits().to_le_bytes());
-            pack(batch.spelling_of(row), records);
-            pack(row.value.as_bytes(&batch.store), records);
-            for column in &batch.columns[..self.request.fields.len()] {
-                pack(column[at].as_bytes(&batch.store), records);
-            }
-            let length = (records.len() - start) as u32;
-            records[start..start + TIME.start].copy_from_slice(&length.to_le_bytes());
-            if records.len() + size_of_val(&self.index[..]) >= self.run_bytes {
+        for (at, &time) in batch.times().iter().enumerate() {
+            let start = self.records.len() as u32;
+            self.index.push(((time >> 64) as i64, time as u64, start));
+            record::write(batch, at, self.request.fields.len(), &mut self.records);
+            if self.records.len() + size_of_val(&self.index[..]) >= self.run_bytes {
                 self.spill()?;
             }
         }
@@ -88,7 +75,7 @@ impl<'a> Sorter<'a> {
         };
         let mut out = BufWriter::with_capacity(BLOCK_BYTES, file);
         for &(.., offset) in &self.index {
-            out.write_all(record(&self.records[offset as usize..]))?;
+            out.write_all(record::first(&self.records[offset as usize..]))?;
         }
         out.flush()?;
         let start = self.runs.last().map_or(0, |run| run.end);
@@ -117,7 +104,7 @@ impl<'a> Sorter<'a> {
         batch.times.kinds.extend(self.kind.map(|kind| (0, kind)));
         let mut bytes = 0;
         let flow = self.each_record(&mut |record| {
-            unpack(record, &mut batch).ok_or(io::ErrorKind::InvalidData)?;
+            record::read(record, &mut batch).ok_or(io::ErrorKind::InvalidData)?;
             bytes += record.len();
             if bytes >= 2 * BLOCK_BYTES {
                 let flow = deliver(&batch);
@@ -141,7 +128,7 @@ impl<'a> Sorter<'a> {
         let Some(file) = &self.file else {
             for &(.., offset) in &self.index {
                 if let stop @ ControlFlow::Break(_) =
-                    take(record(&self.records[offset as usize..]))?
+                    take(record::first(&self.records[offset as usize..]))?
                 {
                     return Ok(stop);
                 }
@@ -188,8 +175,8 @@ impl Run {
     fn peek(&mut self, mut file: &File) -> io::Result<Option<Time>> {
         loop {
             let rest = &self.buffer[self.taken..];
-            if length(rest).is_some_and(|length| length <= rest.len()) {
-                return Ok(time(rest));
+            if record::length(rest).is_some_and(|length| length <= rest.len()) {
+                return Ok(record::time(rest));
             }
             if self.unread.is_empty() {
                 return Ok(None);
@@ -205,65 +192,8 @@ impl Run {
     }
 
     fn take(&mut self) -> &[u8] {
-        let record = record(&self.buffer[self.taken..]);
+        let record = record::first(&self.buffer[self.taken..]);
         self.taken += record.len();
         record
     }
-}
-
-fn length(bytes: &[u8]) -> Option<usize> {
-    Some(u32::from_le_bytes(*bytes.first_chunk()?) as usize)
-}
-
-fn time(record: &[u8]) -> Option<Time> {
-    Some(Time::from_le_bytes(record.get(TIME)?.try_into().ok()?))
-}
-
-/// The record at the start of `bytes`.
-fn record(bytes: &[u8]) -> &[u8] {
-    &bytes[..length(bytes).unwrap_or_default()]
-}
-
-#[inline]
-fn pack(text: &[u8], records: &mut Vec<u8>) {
-    match u8::try_from(text.len()) {
-        Ok(length) if length != LONG => records.push(length),
-        _ => {
-            records.push(LONG);
-            records.extend((text.len() as u32).to_le_bytes());
-        }
-    }
-    records.extend_from_slice(text);
-}
-
-/// Adds the event of `record` to `batch`. `None` only if the file has been damaged.
-#[inline]
-fn unpack(record: &[u8], batch: &mut Batch) -> Option<()> {
-    let mut rest = record.get(PLACE.end..)?;
-    let mut text = || {
-        let (length, after) = match rest.split_first()? {
-            (&LONG, after) => (length(after)?, &after[4..]),
-            (&short, after) => (short.into(), after),
-        };
-        let text;
-        (text, rest) = after.split_at_checked(length)?;
-        str::from_utf8(text).ok()
-    };
-    let key = |text: &str, store: &mut String| match text {
-        "" => Key::NONE,
-        _ => Key::new(text, store),
-    };
-    let row = Row {
-        spelling: batch.spell(text()?).ok()?,
-        value: key(text()?, &mut batch.store),
-        line: batch.len() as u32,
-    };
-    for column in &mut batch.columns {
-        column.push(key(text()?, &mut batch.store));
-    }
-    let place = u64::from_le_bytes(record[PLACE].try_into().ok()?);
-    batch.places.push(Place::from_bits(place));
-    batch.times.exact.push(time(record)?);
-    batch.rows.push(row);
-    Some(())
 }

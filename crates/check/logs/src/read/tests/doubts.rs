@@ -1,0 +1,115 @@
+//! Guesses that get a warning, and their neighbours that get none.
+
+use super::*;
+
+#[test]
+fn a_doubtful_reading_is_told_with_what_settles_it() {
+    let cases = [
+        ("id,Case ID,op\n1,a,open\n1,a,close\n", "--value 'Case ID'"),
+        ("op,value,case\nopen,1,a\nclose,1,a\n", "--value case"),
+        ("event,action,id\nopen,a,1\nclose,b,1\n", "--tag action"),
+        ("id,op,job\n1,open,a\n2,close,a\n", "no value ever repeats"),
+        ("op,id\nopen,\"[1, 2]\"\n", "holds a list"),
+        ("op,id\nopen,\"{a,b}\"\n", "holds a list"),
+        ("op,id\nopen,a|b\nclose,a\n", "holds a list"),
+        ("op,id\nopen,7\nclose,7.0\n", "look alike"),
+        ("op,id\nopen,ab\nclose,AB\n", "look alike"),
+        (
+            "op,id,lifecycle\nopen,1,START\nopen,1,COMPLETE\n",
+            "\"lifecycle\" = \"COMPLETE\"",
+        ),
+        ("op,id,msg\nopen,1,a, b\n", "has 4 fields"),
+        ("msg,op,id\na, b,open,1\n", "has 4 fields"),
+        ("op,id,msg\nopen,1,\"a\nclose,1,5\"\n", "--no-quotes"),
+        ("op\tid\tmsg\nopen\t1\t\"a\nnote\t1\t5\"\n", "--no-quotes"),
+        ("open,report\ntime,op,id\n", "looks like a header"),
+        ("[[\"tag\",\"value\"],[\"open\",1]]", "looks like a header"),
+        (
+            "time,op,id\nsoon,open,1\n",
+            "order of such rows is not checked",
+        ),
+        (
+            "time,op,id\n02/01/2026,open,1\n01/02/2026,close,1\n",
+            "--time-format",
+        ),
+    ];
+    for (text, cause) in cases {
+        let told = told(text, &Layout::default(), &request(&[]));
+        assert!(told.contains(cause), "{text:?}: {told}");
+    }
+}
+
+#[test]
+fn a_sound_reading_gets_no_warning() {
+    let logs = [
+        "tag,value,id,case\nopen,1,1,a\nopen,2,2,a\n",
+        "Activity,concept:name,case:concept:name,case_id\nopen,open,1,1\n",
+        "op,id\nopen,\"Doe, Jo\"\nclose,\"Doe, Jo\"\n",
+        "op,id\nopen,{8f-21}\nclose,[12]\n",
+        "op,id,lifecycle\nopen,1,start\nclose,1,complete\n",
+        "op,id\nopen,1,\nclose,1,\n",
+        "op,id,msg\nopen,1,\"two\nlines, with, commas\"\n",
+        "time,op,id\n01/02/2026,open,1\n02/02/2026,close,1\n,open,1\n",
+    ];
+    for text in logs {
+        assert_eq!(
+            told(text, &Layout::default(), &request(&[])),
+            "",
+            "{text:?}"
+        );
+    }
+}
+
+#[test]
+fn a_usual_word_in_an_event_does_not_make_it_a_header() {
+    let (layout, request) = (columns("2", "1"), request(&[]));
+    for text in [
+        "ann,view,page\nbob,make,case\ncy,open,web\n",
+        "bob,make,case,09:01\ncy,open,web,09:02\n",
+    ] {
+        let (found, _) = rows(text, &layout, &request).unwrap();
+        assert_eq!(found.len(), text.lines().count());
+    }
+    let told = told("bob,make,case\ncy,open,web\n", &layout, &request);
+    assert!(told.contains("may be an event"), "{told}");
+}
+
+#[test]
+fn flags_settle_the_doubts() {
+    let unquoted = Layout {
+        no_quotes: true,
+        ..Layout::default()
+    };
+    let log = "tag\tvalue\tmsg\nopen\t1\t\"a\nclose\t\"1\t5\"\n";
+    assert_eq!(words(log, &unquoted), "open=1 close=\"1");
+    let headed = Layout {
+        header: Some(true),
+        ..Layout::default()
+    };
+    assert_eq!(words("open,report\ntag,value\nopen,1\n", &headed), "open=1");
+}
+
+#[test]
+fn every_row_is_an_event_or_is_counted() {
+    let pieces = [
+        "open,1,a",
+        "tag,value,note",
+        ",,",
+        "close",
+        "x,1,a,b",
+        "a,open,1,b",
+        "\"x\"y,1",
+    ];
+    let layout = Layout {
+        skip_malformed: true,
+        ..Layout::default()
+    };
+    for seed in 0..30 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let body: Vec<&str> = (0..20).map(|_| pieces[rng.usize(..pieces.len())]).collect();
+        let log = format!("Title\ntag,value,note\n{}", body.join("\n"));
+        let (found, Summary { skipped, .. }) = rows(&log, &layout, &request(&[])).unwrap();
+        let counted = skipped.titles + skipped.malformed + skipped.repeated_headers + skipped.empty;
+        assert_eq!(found.len() as u64 + counted, 21, "{log}");
+    }
+}

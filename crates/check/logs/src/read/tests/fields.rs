@@ -1,0 +1,177 @@
+//! Further fields, filters and times.
+
+use std::sync::Arc;
+
+use super::*;
+
+fn timed() -> Request {
+    Request {
+        needs_time: true,
+        ..request(&[])
+    }
+}
+
+#[test]
+fn only_what_is_needed_must_be_there() {
+    let lax = |needs_tag, fields| Request {
+        needs_tag,
+        needs_value: NeedsValue::After(Vec::new()),
+        ..request(fields)
+    };
+    let cases = [
+        ("user,status\nann,200\n", lax(false, &["status"]), "2|||200"),
+        ("{\"a\":{\"b\":1}}\n", lax(false, &["a.b"]), "1|||1"),
+        ("action;user\nopen;ann\n", lax(true, &[]), "2|open|"),
+        ("activity\nopen\n", lax(true, &[]), "2|open|"),
+        ("boot\nopen;1\n", lax(true, &[]), "1|boot| 2|open|1"),
+        (
+            "open,1,x\nopen,2\n",
+            request(&["3"]),
+            "1|open|1|x 2|open|2|",
+        ),
+        ("Case ID,op\n7,open\n", request(&["case"]), "2|open|7|7"),
+    ];
+    for (text, request, expected) in cases {
+        let (rows, _) = rows(text, &Layout::default(), &request).unwrap();
+        assert_eq!(rows.join(" "), expected);
+    }
+}
+
+#[test]
+fn a_value_is_needed_only_after_the_tags_that_read_it() {
+    let mut request = request(&[]);
+    request.needs_value = NeedsValue::After(Vec::from_iter(request.tags.named("open")));
+    let late = "{\"tag\":\"boot\"}\n{\"tag\":\"open\",\"id\":1}";
+    let (found, _) = rows(late, &Layout::default(), &request).unwrap();
+    assert_eq!(found, ["1|boot|", "2|open|1"]);
+    let error = rows("open,1\nboot\nopen\n", &Layout::default(), &request).unwrap_err();
+    assert_eq!(error.line, Some(3));
+}
+
+#[test]
+fn an_absent_field_is_an_error_under_a_header_and_otherwise_a_warning() {
+    let (layout, request) = (Layout::default(), request(&["rol"]));
+    let error = rows("tag,value,role\nopen,1,a\n", &layout, &request).unwrap_err();
+    assert_eq!(error.help.as_deref(), Some("did you mean `role`?"));
+    let json = r#"{"tag":"open","value":1,"role":"a"}"#;
+    let warning = "no row has the field `rol`; did you mean `role`?\n";
+    assert_eq!(told(json, &layout, &request), warning);
+}
+
+#[test]
+fn joined_values_never_run_together_and_a_column_of_that_name_wins() {
+    let layout = columns("tag", "a,b");
+    let log = "tag,a,b\nopen,1,2\nopen,\"1,2\",3\nopen,1,\"2,3\"\n";
+    assert_eq!(
+        words(log, &layout),
+        "open=1,2 open=\"1,2\",3 open=1,\"2,3\""
+    );
+    assert_eq!(words("tag,a,b,\"a,b\"\nopen,1,2,3\n", &layout), "open=3");
+}
+
+#[test]
+fn a_filtered_row_is_counted_and_need_not_be_an_event() {
+    let filter = Filter {
+        field: "host".to_owned(),
+        passes: Arc::new(|text| text != "db"),
+    };
+    let layout = Layout {
+        filters: vec![filter],
+        ..Layout::default()
+    };
+    let log = "tag,value,host\nopen,1,web\nopen,2,db\n,,db\nopen,3,\nopen,4,web\n";
+    let (found, summary) = rows(log, &layout, &request(&[])).unwrap();
+    assert_eq!(found, ["2|open|1", "6|open|4"]);
+    assert_eq!(summary.skipped.filtered, 3);
+}
+
+#[test]
+fn a_date_and_a_time_in_two_fields_are_one_time() {
+    let log = "Date,Time,tag,value\n1970-01-02,00:00:05,open,1\n1970-01-03,00:00:05,open,1\n";
+    let (found, summary) = rows(log, &Layout::default(), &timed()).unwrap();
+    assert_eq!(found, ["2|open|1|86405", "3|open|1|172805"]);
+    assert_eq!(summary.time.as_deref(), Some("Date,Time"));
+}
+
+#[test]
+fn the_times_of_a_log_must_agree() {
+    let log = |times: &[&str]| {
+        let rows: String = times.iter().map(|it| format!("{it},open,1\n")).collect();
+        format!("time,tag,value\n{rows}")
+    };
+    let (found, _) = rows(
+        &log(&["13/01/1970", "01/02/1970"]),
+        &Layout::default(),
+        &timed(),
+    )
+    .unwrap();
+    assert_eq!(found[1], format!("3|open|1|{}", 31 * 86_400));
+    let cases: [(&[&str], &str); 7] = [
+        (&["01/02/2026"], "cannot be told apart; --time-format"),
+        (&["13/01/2026", "01/13/2026"], "some dates"),
+        (&["99999999999", "100000000000"], "--time-unit"),
+        (&["06:55:46", "2026-01-05"], "another kind"),
+        (&["2026-01-05T08:00Z", "2026-01-05T08:00"], "taken as UTC"),
+        (&["Feb 28 10:00:00", "Mar  1 10:00:00"], "29 days"),
+        (&["5", "soon"], "`soon` cannot be read as a time"),
+    ];
+    for (times, cause) in cases {
+        let told = told(&log(times), &Layout::default(), &timed());
+        assert!(told.contains(cause), "{times:?}: {told}");
+    }
+}
+
+#[test]
+fn a_step_back_is_found_only_where_the_order_matters() {
+    let first_wrong = |log: &str, order: Order| {
+        let request = request(&["user"]);
+        let mut watch = OrderWatch::new(&order);
+        crate::testing::batches(log, &request, 16, |batch| watch.add(batch));
+        watch.found.map(Place::line)
+    };
+    let log = "time,tag,value,user\n5,open,1,a\n6,close,1,b\n1,open,2,c\n2,close,2,a\n1,open,2,c\n";
+    assert_eq!(first_wrong(log, Order::Whole), Some(4));
+    assert_eq!(first_wrong(log, Order::Within(vec![vec![0]])), Some(5));
+    assert_eq!(first_wrong(log, Order::Within(vec![vec![]])), Some(6));
+    assert_eq!(first_wrong(log, Order::Irrelevant), None);
+}
+
+#[test]
+fn random_tables_give_the_fields_that_were_written() {
+    let texts = [
+        "open",
+        "close",
+        "7",
+        "é",
+        "a b",
+        "x,y",
+        "[1]",
+        "longer than a short key",
+    ];
+    for seed in 0..20 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let (mut log, mut expected) = ("user,tag,note,value,time\n".to_owned(), Vec::new());
+        for line in 2..40 {
+            let [user, tag, note, value] = [(); 4].map(|()| texts[rng.usize(..texts.len())]);
+            let (user, time) = (if rng.bool() { user } else { "" }, rng.u8(..));
+            for cell in [user, tag, note, value] {
+                let quote = if cell.contains(',') || rng.bool() {
+                    "\""
+                } else {
+                    ""
+                };
+                log += &format!("{quote}{cell}{quote},");
+            }
+            log += &format!("{time}\n");
+            expected.push(format!("{line}|{tag}|{value}|{user}|{tag}|{time}"));
+        }
+        let request = Request {
+            needs_time: true,
+            ..request(&["user", "tag"])
+        };
+        assert_eq!(
+            rows(&log, &Layout::default(), &request).unwrap().0,
+            expected
+        );
+    }
+}
