@@ -26,6 +26,9 @@ struct Directives {
     names: Vec<String>,
     /// For each field, whether Zeek has declared it a set or a vector.
     is_list: Vec<bool>,
+    /// The day of the last `#Date:`, and whether it is the last of `names`, as rows have none.
+    date: String,
+    adds_date: bool,
     separator: char,
     unset: String,
     empty: String,
@@ -37,6 +40,8 @@ impl Default for Directives {
             format: Format::Zeek,
             names: Vec::new(),
             is_list: Vec::new(),
+            date: String::new(),
+            adds_date: false,
             separator: '\t',
             unset: "-".to_owned(),
             empty: "(empty)".to_owned(),
@@ -97,6 +102,11 @@ impl Directives {
             self.separator = if list.contains(',') { ',' } else { ' ' };
             let names = list.split([',', ' ', '\t']).filter(|name| !name.is_empty());
             (self.format, self.names) = (Format::W3c, names.map(str::to_owned).collect());
+            let has = |name| Choice::Name(name).is_among(&self.names);
+            self.adds_date = has("time") && !has("date");
+            self.names.extend(self.adds_date.then(|| "date".to_owned()));
+        } else if let Some(stamp) = line.strip_prefix("#Date:") {
+            self.date = stamp.split_whitespace().take(1).collect();
         } else if let Some(separator) = line.strip_prefix("#separator ") {
             self.separator = unescaped(separator).chars().next().unwrap_or('\t');
         } else if let Some((directive, rest)) = line.split_once(self.separator) {
@@ -122,8 +132,9 @@ impl Directives {
                 return Ok(());
             }
             self.split(row, &mut cells);
-            if cells.len() != self.names.len() {
-                let (has, named) = (cells.len(), self.names.len());
+            let (has, named) = (cells.len(), self.names.len() - usize::from(self.adds_date));
+            cells.extend(self.adds_date.then(|| self.date.clone().into()));
+            if has != named {
                 let message = format!("the row has {has} fields, but its directive names {named}");
                 return Err(ReadError::malformed(message));
             }

@@ -174,8 +174,10 @@ impl<'a> Reader<'a> {
         }
         warnings.extend(self.census.warnings(&self.intake, self.format));
         let time = plan.name_of(Role::Time).map(|time| match plan.date {
-            Some(date) => format!("{},{time}", plan.slots[date].name),
-            None => time,
+            Some(date) if self.timeline.kind != Some(Kind::NoDate) => {
+                format!("{},{time}", plan.slots[date].name)
+            }
+            _ => time,
         });
         Summary {
             format: self.format,

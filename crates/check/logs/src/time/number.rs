@@ -92,8 +92,25 @@ fn natural(digits: &[u8]) -> Option<u64> {
     if !(1..=MOST_DIGITS).contains(&digits.len()) {
         return None;
     }
-    digits.iter().try_fold(0, |number: u64, &byte| {
+    let (start, rest) = match digits.split_first_chunk() {
+        Some((&first, rest)) => (eight_digits(first)?, rest),
+        None => (0, digits),
+    };
+    rest.iter().try_fold(start, |number: u64, &byte| {
         let digit = byte.wrapping_sub(b'0');
         (digit < 10).then(|| number * 10 + u64::from(digit))
     })
+}
+
+/// Adds up neighbouring digits, then pairs and then fours, within one word.
+#[inline(always)]
+fn eight_digits(bytes: [u8; 8]) -> Option<u64> {
+    let each = |byte| u64::from_le_bytes([byte; 8]);
+    let digits = u64::from_le_bytes(bytes) ^ each(b'0');
+    if (digits | digits.wrapping_add(each(6))) & each(0xf0) != 0 {
+        return None;
+    }
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    Some((fours * 10_000 + (fours >> 32)) & 0xffff_ffff)
 }

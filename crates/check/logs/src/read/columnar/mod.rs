@@ -27,7 +27,7 @@ use super::plan::{Catalog, Naming, Plan, Wanted};
 
 /// The rows of one piece, and the most text that their wanted cells may make.
 const PIECE_ROWS: usize = 4096;
-const PIECE_BYTES: usize = 64 << 20;
+const PIECE_BYTES: usize = 32 << 20;
 
 /// Gives the record batches in turn, each with just the columns that were asked for.
 type Batches<'a> = Box<dyn FnMut() -> Result<Option<RecordBatch>, ReadError> + Send + 'a>;

@@ -91,6 +91,9 @@ fn a_date_and_a_time_in_two_fields_are_one_time() {
     let (found, summary) = rows(log, &Layout::default(), &timed()).unwrap();
     assert_eq!(found, ["2|open|1|86405", "3|open|1|172805"]);
     assert_eq!(summary.time.as_deref(), Some("Date,Time"));
+    let w3c = "#Fields: time op id\n#Date: 02-Jan-1970 23:00:00\n00:00:05 open 1\n";
+    let (found, _) = rows(w3c, &Layout::default(), &timed()).unwrap();
+    assert_eq!(found, ["3|open|1|86405"]);
 }
 
 #[test]
