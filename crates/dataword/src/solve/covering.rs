@@ -5,6 +5,7 @@ use std::sync::Arc;
 use dataword_automata::Automaton;
 use dataword_counter::{Proof, System};
 use dataword_engines::Outcome;
+use dataword_programs::Program;
 
 use super::{MILLISECOND, Search};
 use crate::certificate::counters::needed;
@@ -33,7 +34,7 @@ impl Search<'_> {
                     invariant,
                 })));
             }
-            Encoding::Program(translation, _) => (translation.abstraction.clone(), invariant),
+            Encoding::Program(translation, _) => ((*translation.abstraction).clone(), invariant),
             Encoding::Automaton(written, _) if self.question.about::<Automaton>().is_some() => {
                 let built = self.question.covering(meter, |question, meter| {
                     dataword_abstraction::of_automaton(question, written, meter)
@@ -54,6 +55,11 @@ impl Search<'_> {
                 system = dataword_lowering::lower(&built.automaton, meter)?.system;
                 match self.prove_again(&system)? {
                     Outcome::Proof(invariant) => (built.abstraction, invariant),
+                    Outcome::Run(_) if self.conclusion_chooses() => {
+                        let reason = "no counterexample was found, but a proof cannot rely on \
+                                      which way an `if *` of the conclusion goes";
+                        return Ok(Evidence::Lacking(reason.to_owned()));
+                    }
                     Outcome::Run(_) => {
                         return Ok(
                             self.withheld("the automaton that covers the models is not empty")
@@ -75,6 +81,15 @@ impl Search<'_> {
             system,
             invariant,
         })
+    }
+
+    fn conclusion_chooses(&self) -> bool {
+        let program = self
+            .question
+            .conclusion
+            .as_ref()
+            .and_then(|it| it.get::<Program>());
+        program.is_some_and(|it| it.body.iter().any(|statement| statement.chooses))
     }
 
     fn prove_again(&mut self, system: &System) -> Result<Outcome, Error> {

@@ -63,7 +63,7 @@ pub struct Translation {
     /// the values, and its letters say which value stands for which constant.
     pub automaton: Factored,
     /// The same automaton, with the evidence that it covers the program.
-    pub abstraction: Abstraction,
+    pub abstraction: Box<Abstraction>,
     /// For each letter, the constant that it marks its value as.
     marks: Vec<Option<u64>>,
     constants: Vec<u64>,
@@ -96,7 +96,7 @@ fn translate_with(
             abstraction,
         }) => Ok(Translation {
             automaton,
-            abstraction,
+            abstraction: Box::new(abstraction),
             marks,
             constants: program.narrowed().constants(),
         }),

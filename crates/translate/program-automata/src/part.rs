@@ -3,7 +3,7 @@
 //! A *part* is such a question, as a transducer with promises. Entry states that ask the same
 //! share a part, and so do different loops.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, hash_map};
 
 use dataword_abstraction::{Record, prune};
 use dataword_base::{Meter, Stop};
@@ -148,9 +148,9 @@ impl<'p, 'q> Parts<'p, 'q> {
                 true => free | 1 << bit,
                 false => free,
             });
-            if !parts.contains_key(&entry) {
+            if let hash_map::Entry::Vacant(vacant) = parts.entry(entry) {
                 let (part, recorded) = self.part(&mut guesser, slice, entry, meter)?;
-                parts.insert(entry, (part, entries.len()));
+                vacant.insert((part, entries.len()));
                 entries.push(recorded);
             }
             let (part, position) = &parts[&entry];
