@@ -8,6 +8,7 @@ use crate::read::json;
 use crate::read::layout::Layout;
 use crate::read::notes::{Doubt, Notes};
 use crate::read::plan::{Catalog, Naming, Plan, Wanted};
+use crate::read::request::NeedsValue;
 use crate::read::source::{LOOK_AHEAD_BYTES, Source};
 
 const USUAL_SEPARATORS: &[u8] = b"\t,;|";
@@ -80,6 +81,14 @@ fn plan_by_names(header: &Row, wanted: Wanted) -> Result<Plan, ReadError> {
 }
 
 fn plan_by_numbers(reading: &Reading, wanted: Wanted) -> Result<Plan, ReadError> {
+    if is_free_text(reading, wanted) {
+        let error =
+            ReadError::invalid("this looks like free text, and no line is a tag of the model");
+        return Err(error.with_help(
+            "read it with --regex; --separator names an unusual separator, and --tag 1 takes each \
+             line for a tag",
+        ));
+    }
     let widest = reading.rows.iter().rev().max_by_key(|row| row.cells.len());
     let width = widest.map_or(0, |row| row.cells.len());
     let catalog = Catalog {
@@ -92,6 +101,17 @@ fn plan_by_numbers(reading: &Reading, wanted: Wanted) -> Result<Plan, ReadError>
         Some(row) if !row.has_number() => plan_by_names(row, wanted).err().unwrap_or(error),
         Some(_) => error,
     })
+}
+
+/// A model that needs no value would take each line of any text for a tag that it does not name.
+fn is_free_text(reading: &Reading, wanted: Wanted) -> bool {
+    let is_unknown = |row: &Row| wanted.request.tags.named(&row.cells[0]).is_none();
+    let rows = || reading.rows.iter();
+    wanted.layout.tag.is_none()
+        && wanted.request.needs_value != NeedsValue::Always
+        && rows().all(is_unknown)
+        && rows().any(|row| row.cells.len() == 1 && row.cells[0].contains(' '))
+        && 2 * rows().filter(|row| row.cells.len() == 1).count() > reading.rows.len()
 }
 
 /// The separators worth trying. Drops a first line such as `sep=;`, which spreadsheets write.

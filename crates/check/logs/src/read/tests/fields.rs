@@ -35,6 +35,8 @@ fn only_what_is_needed_must_be_there() {
         let (rows, _) = rows(text, &Layout::default(), &request).unwrap();
         assert_eq!(rows.join(" "), expected);
     }
+    let prose = "08:00 open job 1\n08:01 close job 1\n";
+    assert!(told(prose, &Layout::default(), &lax(true, &[])).contains("--regex"));
 }
 
 #[test]
