@@ -84,7 +84,7 @@ fn a_pipe_gets_its_violation_before_it_ends_and_a_closed_output_ends_the_command
 }
 
 #[test]
-fn a_property_too_large_to_compile_is_interpreted() {
+fn a_property_too_large_to_compile_still_names_its_values_and_lines() {
     let nexts = "next ".repeat(30);
     let far = format!("property far: forall x: always (a(x) implies {nexts} b(x))");
     let model = dataword::parse(&format!("{SESSIONS} {far}")).unwrap();
@@ -93,12 +93,17 @@ fn a_property_too_large_to_compile_is_interpreted() {
         .clone()
         .timeout(Some(std::time::Duration::from_secs(2)));
     let checker = model.checker(&hurried).unwrap();
-    for (last, verdict) in [(1, "holds"), (2, "violated")] {
+    for (last, lines) in [(1, &[][..]), (2, &[31])] {
         let text = format!("a,1\n{}b,{last}\n", "close,3\n".repeat(29));
         let log = dataword::Log::stream("log", std::io::Cursor::new(text));
         let report = checker.check([log], &options).unwrap();
         assert_eq!(report.properties[0].violating_values, 1);
-        assert_eq!(report.properties[1].verdict.to_string(), verdict);
+        let far = &report.properties[1];
+        assert_eq!(far.violating_values, lines.len());
+        assert_eq!(
+            Vec::from_iter(far.violations.iter().map(|it| it.line)),
+            lines
+        );
     }
 }
 

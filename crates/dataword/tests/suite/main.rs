@@ -4,6 +4,7 @@ mod c;
 mod certificates;
 mod check;
 mod check_agreement;
+mod check_rules;
 mod command_line;
 mod corpus;
 mod covering;
