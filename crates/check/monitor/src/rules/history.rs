@@ -43,7 +43,7 @@ impl<'a> History<'a> {
     }
 
     /// Finds for each breach the rows of its group that pass one of its rule's tests with its
-    /// bindings. They go up to the row to blame, without one that came. `found` is told the position
+    /// bindings, comparisons by order aside. They go up to the row to blame, without one that came. `found` is told the position
     /// of the breach, how many rows of this batch are left out, and the last `kept` ones. Returns
     /// whether later batches may have more.
     pub fn read(
@@ -97,7 +97,9 @@ impl<'a> History<'a> {
                 && leaf.links.iter().all(|link| {
                     match (text(link.column), values.get(link.variable)) {
                         ("", _) => false,
-                        (found, Some(Some(bound))) => link.comparison.holds_of(found, bound),
+                        (found, Some(Some(bound))) if !link.is_order() => {
+                            link.comparison.holds_of(found, bound)
+                        }
                         _ => true,
                     }
                 })

@@ -13,7 +13,7 @@ use super::interpret::{self, Recording};
 use super::stream::{Scene, Watch};
 
 /// Tidying waits for at least this many new texts, groups and instances.
-const SLACK: usize = if cfg!(test) { 0 } else { 1 << 13 };
+const SLACK: usize = if cfg!(test) { 0 } else { 1 << 12 };
 const ROWS_TO_A_BLOCK: u64 = if cfg!(test) { 3 } else { BLOCK as u64 };
 /// Texts, groups and recorded rows have 32-bit numbers.
 const MOST_NUMBERED: usize = 1 << 29;
@@ -188,7 +188,9 @@ impl<'a> RowMonitor<'a> {
     pub(super) fn size(&self) -> usize {
         let groups = self.groups.iter().map(Groups::count);
         let instances = self.watches.iter().map(|watch| watch.instances.size());
-        self.block.texts.len() + groups.chain(instances).sum::<usize>()
+        // Each watch may have a slot for every text and group.
+        let numbered = self.block.texts.len() + groups.sum::<usize>();
+        numbered * self.watches.len().max(1) + instances.sum::<usize>()
     }
 
     /// Forgets what is finished, once the memory in use may have doubled.
@@ -197,7 +199,7 @@ impl<'a> RowMonitor<'a> {
         if size > MOST_NUMBERED {
             return Err(Stop::Memory);
         }
-        if size <= 2 * self.kept + SLACK || self.recording.is_some() {
+        if size <= 2 * self.kept + SLACK * self.watches.len() || self.recording.is_some() {
             return Ok(());
         }
         meter.spend(50 * size)?;
@@ -223,9 +225,7 @@ impl<'a> RowMonitor<'a> {
         let symbols = new_numbers(&symbols_kept);
         let groups: Vec<_> = groups_kept.iter().map(|kept| new_numbers(kept)).collect();
         for watch in &mut self.watches {
-            watch
-                .instances
-                .renumber(&groups[watch.rule.grouping], &symbols);
+            watch.renumber(&groups[watch.rule.grouping], &symbols);
         }
         self.block.texts.retain(&symbols_kept);
         for (groups, kept) in self.groups.iter_mut().zip(&groups_kept) {

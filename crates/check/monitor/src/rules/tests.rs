@@ -99,7 +99,7 @@ fn failures(file: &Properties, rows: &str) -> BTreeSet<Vec<String>> {
 
 #[test]
 fn streaming_and_interpreting_report_alike_what_the_definitions_say() {
-    let seeds = std::env::var("SEEDS").map_or(2500, |it| it.parse().unwrap());
+    let seeds = 2500;
     let mut streamed = 0;
     for seed in 0..seeds {
         let rng = &mut Rng::with_seed(seed);

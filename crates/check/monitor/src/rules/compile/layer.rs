@@ -60,13 +60,6 @@ impl Layer {
         (layer.is_vacuous || variables <= 1).then_some(layer)
     }
 
-    /// The filters of its leaves and of its tables' leaves.
-    pub fn filters(&self, graph: &Graph) -> Vec<usize> {
-        let own = self.leaves.iter().filter_map(|&it| graph.leaf(it));
-        let below = self.tables.iter().flat_map(|table| table.filters(graph));
-        own.map(|leaf| leaf.filter).chain(below).collect()
-    }
-
     fn new(graph: &Graph, root: NodeId, variables: Vec<usize>) -> Option<Self> {
         let is_full = |leaf: &Leaf| leaf.binds(variables.iter().copied());
         let is_table = |node: NodeId| {

@@ -6,15 +6,14 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::collections::hash_map::Entry;
 
 use dataword_base::{Meter, Stop};
 use dataword_logs::{Place, Time};
-use rustc_hash::FxHashMap;
 
 use super::key::{Key, Waiting};
 use super::machine::{Machine, State};
-use crate::rules::block::{View, members};
+use super::store::Store;
+use crate::rules::block::{Block, Mask, View, members};
 use crate::rules::compile::graph::Graph;
 use crate::rules::compile::layer::{EVERY_ROW, Inputs, Layer};
 use crate::rules::compile::schema::{Column, Leaf, MISSING, Symbol};
@@ -40,7 +39,9 @@ pub struct Instances<'a> {
     range: &'a [Column],
     /// Whether a group needs no default instance while that is in the initial state.
     is_default_optional: bool,
-    stored: FxHashMap<Key, Instance>,
+    stored: Store<Instance>,
+    /// The rows of the current block that pass the filter of one of its leaves.
+    passing: Mask,
     waiting: Waiting,
     /// When to look at an instance whose deadline may pass, if that is to be told at once.
     alarms: Option<BinaryHeap<Reverse<(Time, Key)>>>,
@@ -62,10 +63,12 @@ impl<'a> Instances<'a> {
         graph: &'a Graph,
         layer: &'a Layer,
         range: Option<&'a [Column]>,
+        has_groups: bool,
         has_alarms: bool,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
-        let tables = (layer.tables.iter()).map(|it| Self::new(graph, it, None, false, meter));
+        let tables =
+            (layer.tables.iter()).map(|it| Self::new(graph, it, None, has_groups, false, meter));
         let tables = tables.collect::<Result<_, _>>()?;
         let machine = Machine::new(graph, layer, range.is_none(), meter)?;
         let is_judged = layer.variables.is_empty() && machine.failure(&State::INITIAL, 0).is_some();
@@ -80,7 +83,8 @@ impl<'a> Instances<'a> {
             range: range.filter(|_| !layer.is_vacuous).unwrap_or_default(),
             is_default_optional: machine.heeds(&State::INITIAL) & EVERY_ROW == 0 && !is_judged,
             machine,
-            stored: FxHashMap::default(),
+            stored: Store::new(has_groups, &layer.variables),
+            passing: 0,
             waiting: Waiting::new(),
             alarms: has_alarms.then(BinaryHeap::new),
             targets: Vec::new(),
@@ -88,25 +92,55 @@ impl<'a> Instances<'a> {
         })
     }
 
-    /// Whether a row that passes no filter may reach an instance.
-    #[inline]
-    pub fn is_restless(&self) -> bool {
-        !self.is_default_optional
-            || !self.range.is_empty()
-            || self.waiting.has_any(EVERY_ROW_BIT)
-            || self.tables.iter().any(Self::is_restless)
+    /// Prepares for a block, and returns its rows that pass a filter of this layer or a table.
+    pub fn load(&mut self, block: &Block) -> Mask {
+        self.passing = (self.leaves.iter()).fold(0, |rows, leaf| rows | block.passed[leaf.filter]);
+        (self.tables.iter_mut()).fold(self.passing, |rows, table| rows | table.load(block))
     }
 
-    pub fn read(&mut self, row: &View, meter: &mut Meter) -> Result<(), Stop> {
-        let passed = self.passed(row);
-        if passed != 0 || self.is_restless() {
-            self.step_targets(passed, row, meter)?;
+    /// Reads a row, and says whether the next one may matter even if it passes no filter.
+    #[inline]
+    pub fn read(&mut self, row: &View, meter: &mut Meter) -> Result<bool, Stop> {
+        if self.passing >> row.row & 1 == 1 || self.heeds_every_row() {
+            self.reach(row, meter)?;
         }
         // Tables are looked up as they were before the row.
-        (self.tables.iter_mut()).try_for_each(|table| table.read(row, meter))
+        let mut is_restless = self.heeds_every_row();
+        for table in &mut self.tables {
+            if table.passing >> row.row & 1 == 1
+                || table.heeds_every_row()
+                || !table.tables.is_empty()
+            {
+                is_restless |= table.read(row, meter)?;
+            }
+        }
+        Ok(is_restless)
     }
 
-    fn step_targets(&mut self, passed: Inputs, row: &View, meter: &mut Meter) -> Result<(), Stop> {
+    #[inline(always)]
+    fn heeds_every_row(&self) -> bool {
+        !self.is_default_optional || !self.range.is_empty() || self.waiting.has_any(EVERY_ROW_BIT)
+    }
+
+    fn reach(&mut self, row: &View, meter: &mut Meter) -> Result<(), Stop> {
+        let passed = self.passed(row);
+        let names_one = passed.is_power_of_two() && passed & self.layer.full != 0;
+        if !names_one || self.heeds_every_row() || self.layer.moves_default != 0 {
+            return self.reach_several(passed, row, meter);
+        }
+        let key = Key::named(self.leaves[passed.trailing_zeros() as usize], row);
+        self.step(
+            key,
+            &State::INITIAL,
+            Some(&State::INITIAL),
+            passed,
+            row,
+            meter,
+        )
+    }
+
+    #[inline(never)]
+    fn reach_several(&mut self, passed: Inputs, row: &View, meter: &mut Meter) -> Result<(), Stop> {
         let default = Key::of(row.group);
         self.targets.clear();
         self.find_targets(passed, row);
@@ -143,7 +177,7 @@ impl<'a> Instances<'a> {
     #[inline]
     fn default_state(&self, default: Key) -> &State {
         let can_move = !self.is_default_optional || self.layer.moves_default != 0;
-        let stored = can_move.then(|| self.stored.get(&default)).flatten();
+        let stored = can_move.then(|| self.stored.get(default)).flatten();
         stored.map_or(&State::INITIAL, |instance| &instance.state)
     }
 
@@ -179,8 +213,8 @@ impl<'a> Instances<'a> {
             return;
         }
         for key in self.waiting.take(input, named) {
-            if let Some(instance) = self.stored.get_mut(&key) {
-                instance.enrolled &= !(1 << input);
+            if let Some(position) = self.stored.position(key) {
+                self.stored.at(position).enrolled &= !(1 << input);
                 self.targets.push(key);
             }
         }
@@ -203,18 +237,18 @@ impl<'a> Instances<'a> {
     /// The truth of this table's formula at the row, for an instance of the layer above.
     fn look_up(&mut self, above: Key, row: &View) -> bool {
         let key = above.only(self.layer.variables.iter().copied());
-        let letter = self.letter(key, self.passed(row), row);
-        let stored = self
-            .stored
-            .get(&key)
-            .or_else(|| self.stored.get(&Key::of(key.group)));
+        let letter = match self.passing >> row.row & 1 == 1 || !self.tables.is_empty() {
+            true => self.letter(key, self.passed(row), row),
+            false => 0,
+        };
+        let stored = (self.stored.get(key)).or_else(|| self.stored.get(Key::of(key.group)));
         let state = stored.map_or(&State::INITIAL, |instance| &instance.state);
         self.machine.peek(state, letter, row.time)
     }
 
     /// Steps an instance, which is in the state `unstored` unless it is stored. It stays stored
     /// unless its new state is `needless`.
-    #[inline]
+    #[inline(always)]
     fn step(
         &mut self,
         key: Key,
@@ -225,11 +259,11 @@ impl<'a> Instances<'a> {
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         let letter = self.letter(key, passed, row);
-        let mut entry = self.stored.entry(key);
+        let position = self.stored.position(key);
         let mut new = None;
-        let instance = match &mut entry {
-            Entry::Occupied(entry) => entry.get_mut(),
-            Entry::Vacant(_) => {
+        let instance = match position {
+            Some(position) => self.stored.at(position),
+            None => {
                 if *unstored == State::Failed {
                     self.failures.push(Failure {
                         key,
@@ -255,8 +289,8 @@ impl<'a> Instances<'a> {
             });
         }
         if needless == Some(&instance.state) {
-            if let Entry::Occupied(entry) = entry {
-                entry.remove();
+            if let Some(position) = position {
+                self.stored.remove(position);
             }
             return Ok(());
         }
@@ -271,7 +305,7 @@ impl<'a> Instances<'a> {
             alarms.extend(due.map(|due| Reverse((due, key))));
         }
         if let Some(instance) = new {
-            entry.insert_entry(instance);
+            self.stored.insert(key, instance);
         }
         Ok(())
     }
@@ -287,7 +321,7 @@ impl<'a> Instances<'a> {
             while alarms.peek() == Some(&Reverse((due, key))) {
                 alarms.pop();
             }
-            let Some(Instance { state, .. }) = self.stored.get(&key) else {
+            let Some(Instance { state, .. }) = self.stored.get(key) else {
                 continue;
             };
             match self.machine.failure(state, now).filter(|it| !it.is_end) {
@@ -308,13 +342,15 @@ impl<'a> Instances<'a> {
 
     /// Adds the failures that are left when the log ends, at the time `now`.
     pub fn finish(&mut self, now: Time) {
-        for (&key, Instance { state, last, .. }) in &self.stored {
+        for &(
+            key,
+            Instance {
+                ref state, last, ..
+            },
+        ) in self.stored.items()
+        {
             if let moment @ Some(_) = self.machine.failure(state, now) {
-                self.failures.push(Failure {
-                    key,
-                    moment,
-                    last: *last,
-                });
+                self.failures.push(Failure { key, moment, last });
             }
         }
     }
@@ -323,14 +359,18 @@ impl<'a> Instances<'a> {
     pub fn size(&self) -> usize {
         let alarms = self.alarms.as_ref().map_or(0, BinaryHeap::len);
         let below: usize = self.tables.iter().map(Self::size).sum();
-        self.stored.len() + self.waiting.size() + alarms + below
+        self.stored.items().len() + self.waiting.size() + alarms + below
     }
 
     /// Lets the time pass until `horizon`, and drops the instances that this makes needless.
     pub fn age(&mut self, horizon: Time) {
         self.tables.iter_mut().for_each(|table| table.age(horizon));
-        for (&key, instance) in self.stored.iter_mut().filter(|_| horizon != Time::MIN) {
-            if let moment @ Some(_) = self.machine.age(&mut instance.state, horizon) {
+        for position in 0..self.stored.items().len() {
+            let key = self.stored.items()[position].0;
+            let state = &mut self.stored.at(position).state;
+            if horizon != Time::MIN
+                && let moment @ Some(_) = self.machine.age(state, horizon)
+            {
                 self.failures.push(Failure {
                     key,
                     moment,
@@ -338,27 +378,22 @@ impl<'a> Instances<'a> {
                 });
             }
         }
-        let is_needless = |(key, instance): &(&Key, &Instance)| match key.is_default() {
-            true => self.is_default_optional && instance.state == State::INITIAL,
-            false => {
-                self.range.is_empty() && instance.state == *self.default_state(Key::of(key.group))
+        for position in (0..self.stored.items().len()).rev() {
+            let (key, Instance { state, .. }) = &self.stored.items()[position];
+            let is_needless = match key.is_default() {
+                true => self.is_default_optional && *state == State::INITIAL,
+                false => self.range.is_empty() && state == self.default_state(Key::of(key.group)),
+            };
+            if is_needless {
+                self.stored.remove(position);
             }
-        };
-        let needless: Vec<Key> = self
-            .stored
-            .iter()
-            .filter(is_needless)
-            .map(|it| *it.0)
-            .collect();
-        for key in needless {
-            self.stored.remove(&key);
         }
     }
 
     /// Sets the flags of the groups and the symbols that are in use.
     pub fn mark(&self, groups: &mut [bool], symbols: &mut [bool]) {
         self.tables.iter().for_each(|it| it.mark(groups, symbols));
-        for key in self.stored.keys() {
+        for (key, _) in self.stored.items() {
             groups[key.group as usize] = true;
             key.symbols().for_each(|it| symbols[it as usize] = true);
         }
@@ -371,7 +406,7 @@ impl<'a> Instances<'a> {
             .for_each(|it| it.renumber(groups, symbols));
         self.waiting = Waiting::new();
         self.alarms.iter_mut().for_each(BinaryHeap::clear);
-        for (old, mut instance) in Vec::from_iter(self.stored.drain()) {
+        self.stored.rename(|old, instance| {
             let key = Key {
                 group: groups[old.group as usize],
                 values: old
@@ -389,8 +424,8 @@ impl<'a> Instances<'a> {
                 let due = self.machine.next_due(&instance.state, Time::MIN);
                 alarms.extend(due.map(|due| Reverse((due, key))));
             }
-            self.stored.insert(key, instance);
-        }
+            *old = key;
+        });
     }
 }
 

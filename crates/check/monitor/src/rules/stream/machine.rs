@@ -5,9 +5,9 @@
 
 use dataword_base::{Meter, Numbering, Stop};
 use dataword_logs::{Place, Time};
-use rustc_hash::FxHashMap;
 
 use super::contents::{Contents, Stepper};
+use super::memo::Memo;
 use crate::rules::block::View;
 use crate::rules::compile::graph::Graph;
 use crate::rules::compile::layer::{Inputs, Layer};
@@ -15,7 +15,6 @@ use crate::rules::verdict::Moment;
 
 /// Further contents belong to their instances, as those with a clock do.
 const MOST_SHARED: usize = if cfg!(test) { 6 } else { 1 << 12 };
-const MOST_MOVES: usize = 1 << 16;
 /// How many boxes are kept for their buffers.
 const MOST_SPARES: usize = 256;
 
@@ -31,9 +30,9 @@ pub struct Machine<'a> {
     shared: Numbering<Contents>,
     /// What each of those heeds.
     heeds: Vec<Inputs>,
-    moves: FxHashMap<(u32, Inputs), u32>,
+    moves: Memo,
     /// For a table, the truth of its root.
-    outputs: FxHashMap<(u32, Inputs), bool>,
+    outputs: Memo,
     #[expect(clippy::vec_box, reason = "the allocations are what is kept")]
     spares: Vec<Box<Contents>>,
 }
@@ -55,15 +54,15 @@ impl<'a> Machine<'a> {
             heeds: vec![stepper.heeds(&initial)],
             shared: Numbering::from_iter([initial]),
             stepper,
-            moves: FxHashMap::default(),
-            outputs: FxHashMap::default(),
+            moves: Memo::default(),
+            outputs: Memo::default(),
             spares: Vec::new(),
         })
     }
 
     /// Reads a row at which these inputs are true. If that makes the state fail, says when it did:
     /// at this row, or at a deadline before it.
-    #[inline]
+    #[inline(always)]
     pub fn step(
         &mut self,
         state: &mut State,
@@ -72,7 +71,7 @@ impl<'a> Machine<'a> {
         meter: &mut Meter,
     ) -> Result<Option<Box<Moment<Place>>>, Stop> {
         if let State::Shared(number) = state
-            && let Some(&next) = self.moves.get(&(*number, letter))
+            && let Some(next) = self.moves.get(*number, letter)
         {
             *number = next;
             return Ok(None);
@@ -85,15 +84,13 @@ impl<'a> Machine<'a> {
     pub fn peek(&mut self, state: &State, letter: Inputs, now: Time) -> bool {
         match *state {
             State::Shared(number) => {
-                if let Some(&output) = self.outputs.get(&(number, letter)) {
-                    return output;
+                if let Some(output) = self.outputs.get(number, letter) {
+                    return output != 0;
                 }
                 let output = self
                     .stepper
                     .peek(&self.shared[number as usize], letter, now);
-                if self.outputs.len() < MOST_MOVES {
-                    self.outputs.insert((number, letter), output);
-                }
+                self.outputs.set(number, letter, output.into());
                 output
             }
             State::Own(ref contents) => self.stepper.peek(contents, letter, now),
@@ -141,6 +138,7 @@ impl<'a> Machine<'a> {
         }
     }
 
+    #[inline(never)]
     fn work_out(
         &mut self,
         state: &mut State,
@@ -170,10 +168,8 @@ impl<'a> Machine<'a> {
             )));
         }
         *state = self.store(contents);
-        if let (Some(source), State::Shared(target)) = (source, state)
-            && self.moves.len() < MOST_MOVES
-        {
-            self.moves.insert((source, letter), *target);
+        if let (Some(source), State::Shared(target)) = (source, state) {
+            self.moves.set(source, letter, *target);
         }
         Ok(None)
     }

@@ -4,8 +4,10 @@ mod contents;
 mod instances;
 mod key;
 mod machine;
+mod memo;
 mod memory;
 mod residual;
+mod store;
 mod watch;
 
 pub use watch::{Scene, Watch};

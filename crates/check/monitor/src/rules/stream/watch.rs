@@ -5,7 +5,7 @@ use dataword_logs::{Batch, Time};
 use rustc_hash::FxHashMap;
 
 use super::instances::{Failure, Instances};
-use crate::rules::block::{Block, Mask, View, members};
+use crate::rules::block::{BLOCK, Block, Mask, View, members};
 use crate::rules::breach::{Breach, Row};
 use crate::rules::compile::RowRule;
 use crate::rules::compile::layer::Layer;
@@ -17,7 +17,8 @@ pub struct Watch<'a> {
     position: usize,
     pub rule: &'a RowRule,
     pub instances: Instances<'a>,
-    filters: Vec<usize>,
+    /// Whether the next row may matter even if it passes no filter.
+    is_restless: bool,
     /// For each group whose default has failed, the breach of the values that have yet to occur.
     dooms: FxHashMap<Vec<Option<String>>, Breach>,
 }
@@ -38,12 +39,20 @@ impl<'a> Watch<'a> {
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
         let range = rule.ranges.first().map_or(&[][..], Vec::as_slice);
+        let has_groups = rule.names.len() > rule.ranges.len();
         let has_alarms = has_alarms && rule.is_timed;
         Ok(Self {
             position,
             rule,
-            instances: Instances::new(&rule.graph, layer, Some(range), has_alarms, meter)?,
-            filters: layer.filters(&rule.graph),
+            instances: Instances::new(
+                &rule.graph,
+                layer,
+                Some(range),
+                has_groups,
+                has_alarms,
+                meter,
+            )?,
+            is_restless: true,
             dooms: FxHashMap::default(),
         })
     }
@@ -58,10 +67,11 @@ impl<'a> Watch<'a> {
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         let Scene { block, groups } = scene;
-        let passing = (self.filters.iter()).fold(0, |rows, &it| rows | block.passed[it]);
+        let passing = self.instances.load(block);
+        meter.spend(BLOCK + 20 * passing.count_ones() as usize)?;
         let mut ahead = rows & groups.rows;
         loop {
-            let heeded = if self.instances.is_restless() {
+            let heeded = if self.is_restless {
                 ahead
             } else {
                 ahead & passing
@@ -82,12 +92,18 @@ impl<'a> Watch<'a> {
                 },
                 place: batch.place(at),
             };
-            self.instances.read(&view, meter)?;
+            self.is_restless = self.instances.read(&view, meter)?;
             if !self.instances.failures.is_empty() {
                 let came = Row::of(batch, at, block.symbols.len() - 1);
                 self.report(scene, Some(&came), breaches);
             }
         }
+    }
+
+    /// Gives each group and symbol its new number.
+    pub fn renumber(&mut self, groups: &[Symbol], symbols: &[Symbol]) {
+        self.instances.renumber(groups, symbols);
+        self.is_restless = true;
     }
 
     /// The breaches that there will be if no row comes that is earlier than `now`.
