@@ -44,11 +44,15 @@ print(duckdb.execute(events + query, [log]).fetchone()[0], time.perf_counter() -
 TEMPLATES = (
     "forall x: always (open(x) implies eventually within {high}s close(x))",
     "per user: always not at least 4 within {low}ms fail",
-    "forall u, x: always (read(x)[user = u] implies once within {high}s login[user = u]"
-    " and (not close(x) since open(x)))",
+    (
+        "forall u, x: always (read(x)[user = u] implies once within {high}s login[user = u]"
+        " and (not close(x) since open(x)))"
+    ),
     "per user: always (logout implies once within {high}s login)",
-    'per value: forall u: always (open[user = u, user != "u{low}"] implies'
-    " not read[user != u] until close[user = u])",
+    (
+        'per value: forall u: always (open[user = u, user != "u{low}"] implies'
+        " not read[user != u] until close[user = u])"
+    ),
 )
 
 

@@ -234,11 +234,16 @@ impl Interner {
     }
 
     /// Brings what the look-ups of `keys` will read into the cache, if it may not be there.
+    pub fn warm(&self, keys: impl Iterator<Item = Key>) {
+        self.warm_above(CACHED_VALUES, keys);
+    }
+
+    /// The same, where other tables leave room in the cache for only `cached` texts.
     ///
     /// A look-up waits for a slot and then for a key. Here each of the two has a loop so short that
     /// the waits of many look-ups overlap.
-    pub fn warm(&self, keys: impl Iterator<Item = Key>) {
-        if self.keys.len() < CACHED_VALUES {
+    pub fn warm_above(&self, cached: usize, keys: impl Iterator<Item = Key>) {
+        if self.keys.len() < cached.max(1) {
             return;
         }
         let hashes: Vec<u32> = keys.map(|key| key.hash(&self.hasher)).collect();

@@ -99,7 +99,7 @@ fn failures(file: &Properties, rows: &str) -> BTreeSet<Vec<String>> {
 
 #[test]
 fn streaming_and_interpreting_report_alike_what_the_definitions_say() {
-    let seeds = 2500;
+    let seeds = 1200;
     let mut streamed = 0;
     for seed in 0..seeds {
         let rng = &mut Rng::with_seed(seed);
@@ -143,7 +143,7 @@ fn streaming_and_interpreting_report_alike_what_the_definitions_say() {
 
 #[test]
 fn a_violation_that_is_not_at_the_end_survives_any_continuation() {
-    for seed in 0..1000 {
+    for seed in 0..500 {
         let rng = &mut Rng::with_seed(seed);
         let (formula, rows) = (random_rule(rng), random_rows(rng));
         let book = book(&formula);

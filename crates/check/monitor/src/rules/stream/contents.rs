@@ -48,6 +48,16 @@ impl Contents {
         has_clock
     }
 
+    /// Reads a word of its own or else of its buffers, to bring that into the cache.
+    #[inline(always)]
+    pub fn touch(&self, is_of_buffers: bool) -> usize {
+        if !is_of_buffers {
+            return self.conjuncts.len() ^ self.memories.len();
+        }
+        let last = matches!(self.conjuncts.last(), Some(Residual::Wait(_)));
+        usize::from(last) ^ self.memories.first().map_or(0, |it| it.recent.len())
+    }
+
     fn for_each_wait(&self, mut visit: impl FnMut(&Wait)) {
         (self.conjuncts.iter()).for_each(|it| it.for_each_wait(&mut visit));
     }

@@ -17,6 +17,7 @@ use crate::rules::block::{Block, Mask, View, members};
 use crate::rules::compile::graph::Graph;
 use crate::rules::compile::layer::{EVERY_ROW, Inputs, Layer};
 use crate::rules::compile::schema::{Column, Leaf, MISSING, Symbol};
+use crate::rules::groups::Groups;
 use crate::rules::verdict::Moment;
 
 const EVERY_ROW_BIT: usize = EVERY_ROW.trailing_zeros() as usize;
@@ -93,9 +94,24 @@ impl<'a> Instances<'a> {
     }
 
     /// Prepares for a block, and returns its rows that pass a filter of this layer or a table.
-    pub fn load(&mut self, block: &Block) -> Mask {
+    pub fn load(&mut self, block: &Block, groups: &Groups) -> Mask {
         self.passing = (self.leaves.iter()).fold(0, |rows, leaf| rows | block.passed[leaf.filter]);
-        (self.tables.iter_mut()).fold(self.passing, |rows, table| rows | table.load(block))
+        self.targets.clear();
+        for leaf in members(self.layer.full).map(|bit| self.leaves[bit]) {
+            let named = |row| Key::in_block(leaf, block, row, groups.of_row[row]);
+            (self.targets).extend(members(block.passed[leaf.filter] & groups.rows).map(named));
+        }
+        self.warm(&self.targets);
+        (self.tables.iter_mut()).fold(self.passing, |rows, table| rows | table.load(block, groups))
+    }
+
+    /// Brings into the cache what stepping these instances will read.
+    fn warm(&self, keys: &[Key]) {
+        let own = keys
+            .iter()
+            .map(|key| key.only(self.layer.variables.iter().copied()));
+        self.stored.warm(own, |it, depth| it.state.touch(depth));
+        self.tables.iter().for_each(|table| table.warm(keys));
     }
 
     /// Reads a row, and says whether the next one may matter even if it passes no filter.

@@ -4,9 +4,9 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashMap;
 
-use crate::rules::block::View;
+use crate::rules::block::{Block, View};
 use crate::rules::compile::layer::{Inputs, MOST_VARIABLES};
-use crate::rules::compile::schema::{Leaf, MISSING, Symbol};
+use crate::rules::compile::schema::{Leaf, Link, MISSING, Symbol};
 
 /// A group, and a value for some of the variables. The others are [`MISSING`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,17 +36,26 @@ impl Key {
     /// What a row that passes the leaf's filter names by it.
     #[inline]
     pub fn named(leaf: &Leaf, row: &View) -> Self {
-        let mut key = Self::of(row.group);
-        for link in leaf.equalities() {
-            key.values[link.variable] = row.symbol(link.column);
-        }
-        key
+        Self::in_block(leaf, row.block, row.row, row.group)
     }
 
     #[inline]
-    pub fn with(mut self, variable: usize, value: Symbol) -> Self {
-        self.values[variable] = value;
-        self
+    pub fn in_block(leaf: &Leaf, block: &Block, row: usize, group: Symbol) -> Self {
+        let symbol = |link: &Link| block.symbols[link.column][row];
+        (leaf.equalities()).fold(Self::of(group), |key, it| key.with(it.variable, symbol(it)))
+    }
+
+    /// Writing to one position instead would stall the load of the whole key that follows.
+    #[inline]
+    pub fn with(self, variable: usize, value: Symbol) -> Self {
+        let values = std::array::from_fn(|at| {
+            if at == variable {
+                value
+            } else {
+                self.values[at]
+            }
+        });
+        Self { values, ..self }
     }
 
     /// With the values of these variables alone.

@@ -39,6 +39,15 @@ pub struct Machine<'a> {
 
 impl State {
     pub const INITIAL: Self = Self::Shared(0);
+
+    /// Reads a word that is this many pointers away, to bring it into the cache.
+    #[inline(always)]
+    pub fn touch(&self, depth: usize) -> usize {
+        match self {
+            Self::Own(contents) if depth > 0 => contents.touch(depth > 1),
+            _ => usize::from(*self == Self::Failed),
+        }
+    }
 }
 
 impl<'a> Machine<'a> {

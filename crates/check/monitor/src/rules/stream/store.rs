@@ -1,8 +1,11 @@
 //! Items by their [`Key`]. Where only one part of a key varies, that is a position in a table.
 
+use std::hint::black_box;
+
 use rustc_hash::FxHashMap;
 
 use super::key::Key;
+use crate::rules::block::{BLOCK, CACHED};
 
 const NONE: u32 = u32::MAX;
 
@@ -53,6 +56,22 @@ impl<Item> Store<Item> {
     #[inline(always)]
     pub fn at(&mut self, position: usize) -> &mut Item {
         &mut self.items[position].1
+    }
+
+    /// Brings the items of some keys into the cache, with what `touch` reads at each depth.
+    pub fn warm(&self, keys: impl Iterator<Item = Key>, touch: impl Fn(&Item, usize) -> usize) {
+        if self.items.len() < CACHED {
+            return;
+        }
+        let (mut positions, mut count) = ([0; BLOCK], 0);
+        for (position, key) in positions.iter_mut().zip(keys) {
+            *position = self.position(key).unwrap_or(0);
+            count += 1;
+        }
+        let items = || positions[..count].iter().map(|&at| &self.items[at].1);
+        for depth in 0..3 {
+            black_box(items().fold(0, |sum, item| sum ^ touch(item, depth)));
+        }
     }
 
     /// The key must be new.

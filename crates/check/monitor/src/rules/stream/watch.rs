@@ -67,7 +67,7 @@ impl<'a> Watch<'a> {
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         let Scene { block, groups } = scene;
-        let passing = self.instances.load(block);
+        let passing = self.instances.load(block, groups);
         meter.spend(BLOCK + 20 * passing.count_ones() as usize)?;
         let mut ahead = rows & groups.rows;
         loop {
