@@ -121,7 +121,7 @@ fn a_row_needs_a_value_only_after_a_tag_that_reads_it() {
 #[test]
 fn automata_streaming_and_interpreting_give_the_same_lines() {
     let mut rng = fastrand::Rng::with_seed(1);
-    let row = |_| format!("{},{}\n", ["a", "b", "c"][rng.usize(..3)], rng.u8(..40));
+    let row = |_| format!("{},{}\n", ["a", "b", "c"][rng.usize(..3)], rng.u8(..12));
     let log = "tag,value\n".to_owned() + &(0..200).map(row).collect::<String>();
     for body in [
         "always (a(x) implies not next (not b(!x) until a(x)))",
