@@ -16,6 +16,8 @@ pub mod testing;
 mod tests;
 pub mod tree;
 pub mod unequal;
+#[cfg(test)]
+mod wider_tests;
 
 use dataword_syntax::Alphabet;
 pub use lower::{LENGTH, TAGS};

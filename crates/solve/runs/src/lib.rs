@@ -13,6 +13,8 @@ mod sample;
 mod scale;
 mod stretch;
 mod symbolic;
+#[cfg(test)]
+mod tests;
 mod unroll;
 
 pub use concrete::concrete;

@@ -1,10 +1,13 @@
-//! Random programs and all short arrays, for property tests.
+//! Random programs, for property tests.
+
+mod wider;
 
 use fastrand::Rng;
+pub use wider::{short_inputs, wider_program};
 
 use super::Program;
 
-/// Writes programs over the tags `a` and `b` that use the whole language.
+/// Writes programs over the tags `a` and `b` that use the whole of the basic grammar.
 pub struct Writer {
     rng: Rng,
     /// Whether to use what has no automaton.
