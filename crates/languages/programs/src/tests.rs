@@ -96,7 +96,7 @@ fn a_failure_comes_with_the_choices_that_lead_to_it() {
     let text = format!("{EACH} {{\nif * then odd := not odd\nassert not (odd and A[i].d = 9) }}");
     let failure = run(&parsed(&text), &array([1, 9])).failure.unwrap();
     assert_eq!(failure.span.line(&text), 3);
-    assert_eq!(failure.loops, [("i".to_owned(), 2)]);
+    assert_eq!(failure.loops, [("i".to_owned(), 2.into())]);
     assert_eq!(
         failure.variables,
         [("odd".to_owned(), Value::Boolean(true))]
@@ -132,7 +132,7 @@ fn a_search_for_a_value_takes_no_time_at_the_other_cells() {
     let failure = program.run(&values, &Goal::Asserts, meter).unwrap().failure;
     assert_eq!(
         failure.unwrap().loops,
-        [("i".to_owned(), 20_001), ("j".to_owned(), 8)]
+        [("i".to_owned(), 20_001.into()), ("j".to_owned(), 8.into())]
     );
 }
 
