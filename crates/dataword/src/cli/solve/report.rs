@@ -149,22 +149,7 @@ fn empty(out: &mut dyn Write, solution: &Solution, asked: Asked) -> io::Result<(
     if let Some(found) = solution.clash() {
         return clash(out, found);
     }
-    let reason = solution.reason().unwrap_or_default();
-    match asked {
-        Asked::Solve(ModelKind::Machine | ModelKind::Net) | Asked::Query(_) => {
-            writeln!(out, "why: {reason}")
-        }
-        Asked::Verify | Asked::Solve(ModelKind::Program) => {
-            writeln!(
-                out,
-                "why: all arrays are runs of one counter system, and {reason}"
-            )
-        }
-        _ => writeln!(
-            out,
-            "why: all words are runs of one counter system, and {reason}"
-        ),
-    }
+    writeln!(out, "why: {}", escape(&solution.reason().unwrap_or_default()))
 }
 
 fn clash(out: &mut dyn Write, clash: &Clash) -> io::Result<()> {
