@@ -1,6 +1,7 @@
 //! Signs in the events of a log that its fields are not what they were taken for.
 
 use dataword_base::nearest;
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
@@ -32,6 +33,8 @@ pub struct Census {
     /// The first stage of its lifecycle in which each tag of the model occurred.
     stages: FxHashMap<usize, Key>,
     second_stage: Option<ReadError>,
+    /// The first tags, as the log spells them.
+    tags: IndexSet<String>,
 }
 
 impl Census {
@@ -64,6 +67,13 @@ impl Census {
             }
         }
         self.events += batch.len() as u64;
+        for (name, _) in batch.new_tags() {
+            if self.tags.len() as u64 == SAMPLED_EVENTS {
+                break;
+            }
+            self.tags
+                .extend(Some(name).filter(|it| it.len() < LONGEST_SAMPLE));
+        }
         for (has_field, column) in self.has_field.iter_mut().zip(&batch.columns) {
             *has_field = *has_field || column.iter().any(|key| !key.is_none());
         }
@@ -108,6 +118,7 @@ impl Census {
     pub fn warnings(self, intake: &Intake, format: Format) -> Vec<ReadError> {
         let mut warnings = Vec::from_iter(self.list(intake));
         warnings.extend(self.near_twins());
+        warnings.extend(self.stray_tag(intake));
         if self.is_complete {
             warnings.extend(self.no_repeat(intake).filter(|_| format != Format::Text));
             warnings.extend(self.absent_fields(intake));
@@ -135,13 +146,27 @@ impl Census {
         let mut by_gist = FxHashMap::default();
         (0..).zip(&self.lines).find_map(|(number, &line)| {
             let text = self.values.text(number);
-            let letters = text.trim().trim_end_matches('.').nfkc();
-            let gist = decimal::plain(&letters.collect::<String>()).to_lowercase();
-            let twin = self.values.text(by_gist.insert(gist, number)?);
+            let twin = self.values.text(by_gist.insert(gist(&text), number)?);
             let (twin, text) = (excerpt(&twin), excerpt(&text));
             let message = format!("{text} and {twin} look alike, but are two values");
             let help = "values are compared as text, so write each in one way";
             Some(ReadError::invalid(message).with_help(help).at(line))
+        })
+    }
+
+    /// A tag that the model does not name, beside one like it that the model does.
+    fn stray_tag(&self, intake: &Intake) -> Option<ReadError> {
+        let is_named = |name: &&String| intake.wanted.request.tags.named(name).is_some();
+        let (named, others): (Vec<_>, Vec<_>) = self.tags.iter().partition(is_named);
+        let by_gist: FxHashMap<_, _> = named.into_iter().map(|it| (gist(it), it)).collect();
+        others.into_iter().find_map(|stray| {
+            let (stray, near) = (excerpt(stray), excerpt(by_gist.get(&gist(stray))?));
+            let message =
+                format!("the tags {stray} and {near} look alike, but the model names only {near}");
+            Some(
+                ReadError::invalid(message)
+                    .with_help("tags are compared as text, so write each in one way"),
+            )
         })
     }
 
@@ -187,4 +212,10 @@ impl Census {
         };
         absent.map(warning).collect()
     }
+}
+
+/// `text` without its letter case, padding, full stop, width or way of writing a number.
+fn gist(text: &str) -> String {
+    let letters: String = text.trim().trim_end_matches('.').nfkc().collect();
+    decimal::plain(&letters).to_lowercase()
 }

@@ -13,6 +13,10 @@ fn a_doubtful_reading_is_told_with_what_settles_it() {
         ("op,id\nopen,\"{a,b}\"\n", "holds a list"),
         ("op,id\nopen,a|b\nclose,a\n", "holds a list"),
         ("op,id\nopen,7\nclose,7.0\n", "look alike"),
+        ("op,id\nOPEN,1\nopen,1\n", "names only `open`"),
+        ("op,id\nopen,1\nopen.,1\n", "names only `open`"),
+        ("op,id\nopen,1\nｏｐｅｎ,1\n", "names only `open`"),
+        ("op,id\nopen,1\n\" open \",1\n", "names only `open`"),
         ("op,id\nopen,ab\nclose,AB\n", "look alike"),
         (
             "op,id,lifecycle\nopen,1,START\nopen,1,COMPLETE\n",
