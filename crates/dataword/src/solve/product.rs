@@ -103,23 +103,20 @@ impl Search<'_> {
         Ok(None)
     }
 
-    /// A shortest word with a few values if that is short and soon found, and else `word`.
+    /// A shortest word with a few values if that is soon found, and else `word`.
     fn shortest_word(&mut self, all: &Conjuncts, product: Product, mut word: Vec<Event>) -> Word {
         let meter = &mut self.budget.meter().with_work(LOOK);
         let (mut product, is_exact) = (Ok(product), all.ignore_values());
         self.shortest = word.len() == 1;
         while let Ok(current) = product
-            && let most @ 1.. = self.shortest_within.min(word.len() - 1)
+            && self.shortest_within > 0
+            && let most @ 1.. = word.len() - 1
             && let Ok(shorter) = current.shortest(most, meter)
         {
             word = shorter.unwrap_or(word);
-            self.shortest = word.len()
-                <= if is_exact {
-                    most + 1
-                } else {
-                    current.values() + 1
-                };
-            if self.shortest || is_exact || current.values() == VALUES {
+            // A shorter word has no more values than events.
+            self.shortest = is_exact || word.len() <= current.values() + 1;
+            if self.shortest || current.values() == VALUES {
                 break;
             }
             product = all.product(current.values() + 1, meter);

@@ -91,6 +91,15 @@ impl<'a, E: From<Stop>, Faults: FnMut(&Draft, &mut Meter) -> Result<usize, E>> W
                     keep(&mut draft, &|rows| drop(rows.remove(at)))?;
                 }
             }
+            for (field, column) in columns.fields.iter().enumerate().skip(1) {
+                for text in column.texts.iter().take(2).rev() {
+                    keep(&mut draft, &|rows| {
+                        for row in rows {
+                            row.texts[field].clone_from(text);
+                        }
+                    })?;
+                }
+            }
             for at in 0..draft.rows.len() {
                 for &pause in &columns.pauses {
                     if keep(&mut draft, &|rows| rows[at].pause = pause)? {
