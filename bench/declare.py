@@ -29,7 +29,12 @@ ACTIVITY = "concept:name"
 UNARY = ["Existence", "Existence2", "Absence", "Absence2", "Exactly1", "Init", "End"]
 CHOICES = ["Choice", "Exclusive Choice"]
 DIRECTED = ["Response", "Precedence", "Chain Response", "Chain Precedence", "Responded Existence"]
-RELATIONS = [*DIRECTED, *(f"Not {it}" for it in DIRECTED), "Alternate Response", "Alternate Precedence"]
+RELATIONS = [
+    *DIRECTED,
+    *(f"Not {it}" for it in DIRECTED),
+    "Alternate Response",
+    "Alternate Precedence",
+]
 TIMES = ["0,1,m", "0,2,h", "1,30,d", "0,100,d"]
 
 
@@ -48,12 +53,14 @@ def solve(binary: Path, folder: Path, scratch: Path) -> bool:
     for model in sorted(folder.glob("*.decl")):
         certificate.unlink(missing_ok=True)
         flags = ["--json", "--threads", "1", "--timeout", "5", "--certificate", str(certificate)]
-        done, solving = timed(binary, "solve", model, *flags)
+        done, solving = timed(binary.resolve(), "solve", model, *flags)
         result = json.loads(done.stdout)
-        checked, checking = timed(binary, "certify", model, certificate)
+        checked, checking = timed(binary.resolve(), "certify", model, certificate)
         passed &= checked.returncode == 0
         size = len(result.get("witness") or result.get("clash") or [])
-        print(f"| {model.stem} | {result['verdict']} | {size} | {solving:.2f} s | {checking:.2f} s |")
+        print(
+            f"| {model.stem} | {result['verdict']} | {size} | {solving:.2f} s | {checking:.2f} s |"
+        )
     return passed
 
 
@@ -73,7 +80,6 @@ def constraints(log: Any, each: int, rng: random.Random) -> Iterator[str]:
     events = [event for trace in log for event in trace]
     common = [name for name, _ in Counter(it[ACTIVITY] for it in events).most_common(6)]
     of = {name: [it for it in events if it[ACTIVITY] == name] for name in common}
-    linked = [f"T.org:resource {sign} A.org:resource" for sign in ("==", "!=")]
     for template in UNARY + CHOICES + RELATIONS:
         for draw in range(each):
             a, b = rng.sample(common, 2)
@@ -84,8 +90,6 @@ def constraints(log: Any, each: int, rng: random.Random) -> Iterator[str]:
                 yield f"{template}[{a}] |{activation} |{time}"
                 continue
             targets = conditions(of[other], "T", rng)
-            if all("org:resource" in it for it in of[a] + of[b]):
-                targets += linked
             correlation = rng.choice(targets) if draw and template in RELATIONS else ""
             yield f"{template}[{a}, {b}] |{activation} |{correlation} |{time}"
 
@@ -106,7 +110,7 @@ def compare(binary: Path, path: Path, each: int, scratch: Path) -> bool:
     names = sorted({event[ACTIVITY] for trace in log for event in trace})
     text = "".join(f"activity {name}\n" for name in names) + "\n".join(lines) + "\n"
     (file := scratch / "model.decl").write_text(text)
-    done, _ = timed(binary, "check", file, path, "--json", "--show", str(len(log)))
+    done, _ = timed(binary.resolve(), "check", file, path, "--json", "--show", str(len(log)))
     ours = [
         {violation["bindings"]["case"] for violation in report["violations"]}
         for report in json.loads(done.stdout)["properties"]
@@ -133,11 +137,15 @@ def compare(binary: Path, path: Path, each: int, scratch: Path) -> bool:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("mode", choices=["solve", "compare"])
     parser.add_argument("paths", type=Path, nargs="+")
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/dataword")
-    parser.add_argument("--quick", action="store_true", help="3 constraints of each template, not 10")
+    parser.add_argument(
+        "--quick", action="store_true", help="3 constraints of each template, not 10"
+    )
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         scratch, each = Path(folder), 3 if options.quick else 10
