@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use dataword::{Claim, ErrorKind, Question, Verdict};
 use serde_json::json;
 
+use super::c_flags::CFlags;
 use super::flags::Limits;
 use super::goal::GoalFlags;
 use super::status::{Failure, Status};
@@ -51,6 +52,9 @@ pub struct Args {
 
     #[command(flatten)]
     goal: GoalFlags,
+
+    #[command(flatten)]
+    c: CFlags,
 
     #[command(flatten)]
     limits: Limits,
@@ -166,7 +170,7 @@ impl Args {
     }
 
     fn read(&self) -> Result<(Question, String), Failure> {
-        let model = self.goal.model(&self.model)?;
+        let model = self.goal.set(self.c.model(&self.model)?)?;
         let question = match &self.implies {
             Some(conclusion) => Question::implies(&model, &input::model(conclusion)?),
             None => Question::new(&model),

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::c_flags::CFlags;
 use super::flags::Limits;
 use super::goal::GoalFlags;
 use super::output;
@@ -23,6 +24,9 @@ pub struct Args {
     goal: GoalFlags,
 
     #[command(flatten)]
+    c: CFlags,
+
+    #[command(flatten)]
     limits: Limits,
 }
 
@@ -31,7 +35,7 @@ impl Args {
         let classification = self.limits.watch(|| {
             Ok::<_, Failure>(
                 self.goal
-                    .model(&self.model)?
+                    .set(self.c.model(&self.model)?)?
                     .classify(&self.limits.options())?,
             )
         })?;

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use dataword::{Conversion, Error, Export, Model, Options};
 
+use super::c_flags::CFlags;
 use super::flags::Limits;
 use super::goal::GoalFlags;
 use super::output::Destination;
@@ -29,6 +30,9 @@ pub struct ConvertArgs {
 
     #[command(flatten)]
     goal: GoalFlags,
+
+    #[command(flatten)]
+    c: CFlags,
 }
 
 #[derive(clap::ValueEnum, Clone, Copy, Debug)]
@@ -96,7 +100,10 @@ struct BuildFlags {
 impl ConvertArgs {
     pub fn run(&self) -> Result<Status, Failure> {
         self.build.write(&self.goal.inputs(&[&self.model]), || {
-            let (model, options) = (self.goal.model(&self.model)?, self.build.options());
+            let (model, options) = (
+                self.goal.set(self.c.model(&self.model)?)?,
+                self.build.options(),
+            );
             let converted = |to| model.convert(to, &options).map(|model| printed(&model));
             Ok(match self.to {
                 Kind::Properties => converted(Conversion::Properties),

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use dataword::{Model, Picture, Word};
 
+use super::c_flags::CFlags;
 use super::flags::Limits;
 use super::goal::GoalFlags;
 use super::output::Destination;
@@ -34,6 +35,9 @@ pub struct Args {
     goal: GoalFlags,
 
     #[command(flatten)]
+    c: CFlags,
+
+    #[command(flatten)]
     limits: Limits,
 }
 
@@ -49,7 +53,7 @@ impl Args {
     pub fn run(&self) -> Result<Status, Failure> {
         let picture = self.picture()?;
         let draw = || {
-            let model = self.goal.model(&self.model)?;
+            let model = self.goal.set(self.c.model(&self.model)?)?;
             Ok(match self.witness {
                 true => self
                     .witness(&model)?

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use dataword::{Goal, Model, Query};
 
-use super::c_flags::CFlags;
 use super::input;
 use super::status::Failure;
 use super::text::count;
@@ -35,15 +34,11 @@ pub struct GoalFlags {
     /// The id of the query to ask, where the --query file has several
     #[arg(long, value_name = "ID", requires = "query", conflicts_with_all = ["reach", "asserts", "target", "deadlock"])]
     property: Option<String>,
-
-    #[command(flatten)]
-    pub c: CFlags,
 }
 
 impl GoalFlags {
-    /// The model at `path` with its one goal.
-    pub fn model(&self, path: &Path) -> Result<Model, Failure> {
-        let model = self.c.model(path)?;
+    /// The model with its one goal.
+    pub fn set(&self, model: Model) -> Result<Model, Failure> {
         match self.queries(&model)?.as_slice() {
             [] => self.applied_to(model),
             [query] => Ok(model.with_goal(Goal::Query(query))?),

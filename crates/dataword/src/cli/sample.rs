@@ -6,12 +6,12 @@ use std::path::PathBuf;
 use dataword::{Samples, Sampling};
 use serde_json::json;
 
-use super::diagnostic;
 use super::flags::Limits;
 use super::goal::GoalFlags;
 use super::output::{self, Destination};
 use super::status::{Failure, Status};
 use super::text::count;
+use super::{diagnostic, input};
 
 /// Print different words that a model accepts, as CSV with the columns word, tag and value
 #[derive(clap::Args, Debug)]
@@ -80,7 +80,7 @@ impl Args {
             .seed(self.seed);
         Ok(self
             .goal
-            .model(&self.model)?
+            .set(input::model(&self.model)?)?
             .sample(&sampling, &self.limits.options())?)
     }
 }

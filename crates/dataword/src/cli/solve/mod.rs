@@ -65,6 +65,9 @@ pub struct SolveArgs {
 
     #[command(flatten)]
     goal: GoalFlags,
+
+    #[command(flatten)]
+    c: CFlags,
 }
 
 /// Does every word that A accepts satisfy B? If not, prints a word that shows it
@@ -159,7 +162,7 @@ impl SolveArgs {
     pub fn run(&self) -> Result<Status, Failure> {
         let inputs = self.goal.inputs(&[&self.model]);
         let (queries, model) = self.search.read(&inputs, || {
-            let model = self.goal.c.model(&self.model)?;
+            let model = self.c.model(&self.model)?;
             Ok((self.goal.queries(&model)?, self.goal.applied_to(model)?))
         })?;
         self.search.files.suit(&model)?;

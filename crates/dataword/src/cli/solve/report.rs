@@ -149,7 +149,11 @@ fn empty(out: &mut dyn Write, solution: &Solution, asked: Asked) -> io::Result<(
     if let Some(found) = solution.clash() {
         return clash(out, found);
     }
-    writeln!(out, "why: {}", escape(&solution.reason().unwrap_or_default()))
+    writeln!(
+        out,
+        "why: {}",
+        escape(&solution.reason().unwrap_or_default())
+    )
 }
 
 fn clash(out: &mut dyn Write, clash: &Clash) -> io::Result<()> {
