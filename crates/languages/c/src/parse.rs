@@ -1,7 +1,7 @@
 //! From preprocessed tokens to a syntax tree, by `lang-c`, with a map back to the user's source.
 
 use dataword_base::Diagnostic;
-use lang_c::ast::TranslationUnit;
+use lang_c::ast::{Expression, TranslationUnit};
 use lang_c::driver::{Config, parse_preprocessed};
 use lang_c::span::Span;
 
@@ -21,6 +21,13 @@ const UNSUPPORTED_ATTRIBUTES: [&str; 6] = [
 const STARTS_NO_STATEMENT: [&str; 11] = [
     "}", "_Bool", "char", "const", "enum", "int", "long", "short", "signed", "struct", "unsigned",
 ];
+
+/// The parser gets this name for the operand that gcc's `a ?: b` leaves out.
+const OMITTED: &str = "__omitted_operand";
+
+pub fn is_omitted(operand: &Expression) -> bool {
+    matches!(operand, Expression::Identifier(it) if it.node.name == OMITTED)
+}
 
 pub struct Syntax {
     pub unit: TranslationUnit,
@@ -93,6 +100,9 @@ pub fn parse(tokens: &[Token]) -> Result<Syntax, Diagnostic> {
             map.push(&token.text, &token.origin);
         }
         rest = &rest[length..];
+        if token.is("?") && rest.first().is_some_and(|next| next.is(":")) {
+            map.push(OMITTED, &token.origin);
+        }
         // As in C23, a label may end a block or stand before a declaration.
         if token.is(":")
             && rest

@@ -178,7 +178,6 @@ impl Integer {
     }
 
     /// As C spells it.
-
     pub fn name(self) -> String {
         let name = match self.rank {
             Rank::Bool => return "_Bool".to_owned(),

@@ -1,15 +1,15 @@
-//! `memset`, `memcpy`, `memmove` and `strlen`, as loops over cells.
+//! `memset`, `memcpy` and `memmove`, as loops over cells.
 //!
 //! A size that ends inside an integer changes its low bytes, as on a little-endian machine.
 
-use dataword_ir::{Action, Check, Comparison, Expr, Int, Operator, Test};
+use dataword_ir::{Check, Comparison, Expr, Int, Operator, Test};
 use lang_c::ast::Expression;
 use lang_c::span::Node;
 
 use super::emit::read_by;
-use super::pointer::same_row;
+use super::rows::same_row;
 use super::state::{Lowering, Result, Storage};
-use super::value::{Address, Step, Value};
+use super::value::{Address, Slot, Step, Value};
 use crate::term::Term;
 use crate::types::{Integer, Rank, Type};
 
@@ -43,23 +43,59 @@ impl<'a> Lowering<'a> {
             }
         }
         let bytes = self.integer_argument(&values[2], self.size_type())?;
-        let to = self.first_cell(&values[0])?;
-        if name == "memset" {
-            let byte = self.integer_argument(&values[1], Integer::BYTE)?;
-            self.set_bytes(&to, &byte, &bytes)?;
-        } else {
-            let from = self.first_cell(&values[1])?;
-            self.copy_bytes(to, from, &bytes, name == "memmove")?;
+        let pointers = if name == "memset" { 1 } else { 2 };
+        match &self.first_cells(&values[..pointers], &bytes)?[..] {
+            [to] => self.set_bytes(
+                to,
+                &self.integer_argument(&values[1], Integer::BYTE)?,
+                &bytes,
+            )?,
+            [to, from] => self.copy_bytes(to.clone(), from.clone(), &bytes, name == "memmove")?,
+            _ => {}
         }
         self.convert(values.swap_remove(0), &Type::Void.pointer())
     }
 
-    /// The first cell of the block at `pointer`.
-    fn first_cell(&mut self, pointer: &Value) -> Result<Address> {
-        let mut first = self.pointer_argument(pointer)?;
-        first.crosses_rows = true;
-        self.guard(Check::Bounds, first.valid.truth());
-        Ok(first)
+    /// The first cell of each block of `bytes`. There are none if the blocks cannot be accessed.
+    fn first_cells(&mut self, pointers: &[Value], bytes: &Term) -> Result<Vec<Address>> {
+        let (mut cells, mut fit_their_rows) = (Vec::new(), true);
+        for pointer in pointers {
+            let mut first = self.pointer_argument(pointer)?;
+            first.crosses_rows = true;
+            self.guard(Check::Bounds, first.valid.truth());
+            if first.target.is_none() {
+                return Ok(Vec::new());
+            } else if first.ty == Type::Void {
+                // Later code may give it a type, and then there is another pass.
+                let error = self.diagnostic("memory that never gets a type is not supported");
+                self.pass.error.get_or_insert(error);
+                return Ok(Vec::new());
+            }
+            fit_their_rows &= self.fits_row(&first, bytes)?;
+            cells.push(first);
+        }
+        match fit_their_rows {
+            true => Ok(cells),
+            false => cells.iter().map(|first| self.flattened(first)).collect(),
+        }
+    }
+
+    /// Whether `bytes` from `first` plainly do not run on into another row of a matrix.
+    fn fits_row(&mut self, first: &Address, bytes: &Term) -> Result<bool> {
+        let in_matrix = |slot: &Slot| slot.path.ends_with(&[Step::Element; 2]);
+        let Some(mut row) = first.target.clone().filter(in_matrix) else {
+            return Ok(true);
+        };
+        row.path.pop();
+        let row = self.bytes(&self.shape(&row).0)?;
+        let start = (first.offset().clone()).apply(Operator::Multiply, self.bytes(&first.ty)?);
+        let end = start.apply(Operator::Add, bytes.clone());
+        // The conversions of `n * sizeof(int)` do not change the size of a row that exists.
+        let unconverted = end.expr.map(&mut |expr| match expr {
+            Expr::Wrap { value, .. } => *value,
+            other => other,
+        });
+        Ok(end.high <= row.low || unconverted == row.expr)
     }
 
     /// Takes the elements of the array at `first` as the cells, if they reach over all the `bytes`.
@@ -91,9 +127,6 @@ impl<'a> Lowering<'a> {
     }
 
     fn set_bytes(&mut self, first: &Address, byte: &Term, bytes: &Term) -> Result<()> {
-        if first.target.is_none() {
-            return Ok(());
-        }
         let mut first = first.clone();
         let Extent { cells, rest } = self.extent(&mut first, bytes)?;
         self.count_up(&cells, |this, index| {
@@ -124,8 +157,8 @@ impl<'a> Lowering<'a> {
                 })
             }
             Type::Pointer(_) => self.store(place, Value::int(byte.clone())),
-            // No run can read such a field.
-            Type::Unsupported { .. } | Type::Void => Ok(()),
+            // No run can read such a field, so only its bounds matter.
+            Type::Unsupported { .. } | Type::Void => self.access(place).map(drop),
         }
     }
 
@@ -146,9 +179,6 @@ impl<'a> Lowering<'a> {
         bytes: &Term,
         may_overlap: bool,
     ) -> Result<()> {
-        if to.target.is_none() || from.target.is_none() {
-            return Ok(());
-        }
         while to.ty.dimensions() != from.ty.dimensions() {
             let deeper = if to.ty.dimensions() > from.ty.dimensions() {
                 &mut to
@@ -158,7 +188,7 @@ impl<'a> Lowering<'a> {
             self.descend_block(deeper, bytes)?;
         }
         if !self.same_layout(&to.ty, &from.ty)? {
-            return self.refuse("copying bytes between objects of different types");
+            return self.copy_each_byte(&to, &from, bytes);
         }
         let Extent { cells, rest } = self.extent(&mut to, bytes)?;
         while from.ty.dimensions() > to.ty.dimensions() {
@@ -203,24 +233,30 @@ impl<'a> Lowering<'a> {
         )
     }
 
-    pub fn string_length(&mut self, text: Address) -> Result<Term> {
-        if text.target.is_some() && !matches!(text.ty, Type::Integer(Integer { bits: 8, .. })) {
-            return self.refuse("`strlen` of anything but characters");
-        }
-        let (counter, length) = self.temporary("strlen", Int::ZERO, self.size_type().max());
-        let cell = text.moved(length.clone());
-        self.emit(Action::Assign(counter, Expr::constant(0)));
-        let goes_on = self.load_integer(&cell)?.truth();
-        let (body, _) = self.repeated(|this| {
-            // The cell is inside an array, so its index is not the largest `size_t`.
-            let next = length.clone().plus(1);
-            this.assume(next.within(1, length.high.clone()));
-            this.emit(Action::Assign(counter, next.expr));
-            this.load_integer(&cell)
-        })?;
-        let label = self.label();
-        self.emit_loop(label, goes_on, body.statements);
-        Ok(length)
+    /// Copies between integers of different widths. They are different objects, so do not overlap.
+    fn copy_each_byte(&mut self, to: &Address, from: &Address, bytes: &Term) -> Result<()> {
+        let (wanted, given) = match (&to.ty, &from.ty) {
+            (Type::Integer(a), Type::Integer(b)) if a.rank != Rank::Bool => (a.bytes(), b.bytes()),
+            _ => return self.refuse("copying bytes between objects of different types"),
+        };
+        self.count_up(bytes, |this, position| {
+            // The cell that holds this byte, and how many bits lie below the byte.
+            let locate = |first: &Address, width: u32| {
+                let split = |operator| position.clone().apply(operator, Term::constant(width));
+                let bits = split(Operator::Mod).apply(Operator::Multiply, Term::constant(8));
+                (first.moved(split(Operator::Div)), bits)
+            };
+            let byte = |cell: Term, bits: Term| {
+                let shifted = cell.apply(Operator::ShiftRight, bits);
+                shifted.apply(Operator::Mod, Term::constant(256))
+            };
+            let ((source, skipped), (target, below)) = (locate(from, given), locate(to, wanted));
+            let (new, old) = (this.load_integer(&source)?, this.load_integer(&target)?);
+            let change =
+                byte(new, skipped).apply(Operator::Subtract, byte(old.clone(), below.clone()));
+            let value = old.apply(Operator::Add, change.apply(Operator::ShiftLeft, below));
+            this.store(&target, Value::int(value))
+        })
     }
 }
 

@@ -83,8 +83,12 @@ impl<'a> Lowering<'a> {
         &self,
         function: &'a FunctionDefinition,
     ) -> Result<&'a [Node<ParameterDeclaration>]> {
+        let list = declarator::derivations(Some(&function.declarator)).pop();
+        let is_old_style = list.is_some_and(
+            |list| matches!(&list.node, DerivedDeclarator::KRFunction(names) if !names.is_empty()),
+        );
         match declarator::parameters(&function.declarator) {
-            Some(parameters) if function.declarations.is_empty() => Ok(parameters),
+            Some(parameters) if !is_old_style => Ok(parameters),
             _ => self.refuse("a function with an old-style parameter list"),
         }
     }

@@ -4,12 +4,14 @@
 //! a condition. Otherwise each branch assigns the result.
 
 use dataword_ir::{Action, Expr, Int, Test};
-use lang_c::ast::{BinaryOperatorExpression, ConditionalExpression};
+use lang_c::ast::{BinaryOperatorExpression, ConditionalExpression, Expression};
+use lang_c::span::Node;
 
 use super::emit::{Fragment, only_checks};
 use super::facts::Kind;
 use super::state::{Lowering, Result};
 use super::value::{Address, Value};
+use crate::parse::is_omitted;
 use crate::term::Term;
 use crate::types::Type;
 
@@ -42,8 +44,12 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn conditional(&mut self, conditional: &'a ConditionalExpression) -> Result<Value> {
-        let test = self.test(&conditional.condition)?;
-        let mut arm = |expression, taken: bool| {
+        let condition = self.value(&conditional.condition)?;
+        let test = self.at(conditional.condition.span, |this| this.truth(&condition))?;
+        let mut arm = |expression: &'a Node<Expression>, taken: bool| {
+            if is_omitted(&expression.node) {
+                return Ok((Fragment::default(), condition.clone()));
+            }
             self.fragment(|this| {
                 this.code.unreachable |= test == Test::Constant(!taken);
                 this.value(expression)

@@ -7,12 +7,13 @@ use lang_c::span::Node;
 use super::arithmetic::Operation;
 use super::state::{Lowering, Result};
 use super::value::{Address, Value};
+use crate::parse::is_omitted;
 use crate::term::Term;
 
 impl<'a> Lowering<'a> {
     /// Lowers an expression for its effects and guards alone.
     pub fn effect(&mut self, expression: &'a Node<Expression>) -> Result<()> {
-        if self.code.unreachable {
+        if self.code.unreachable || is_omitted(&expression.node) {
             return Ok(());
         }
         self.at(expression.span, |this| match &expression.node {

@@ -1,10 +1,7 @@
-//! Writing statements of the intermediate form: guards, branches, blocks, loops and temporaries.
+//! Writing statements of the intermediate form: guards, branches, blocks and loops.
 
 use dataword_base::limits::NESTING;
-use dataword_ir::{
-    Action, Check, Comparison, Expr, Int, Label, Range, Statement, Test, VariableId, statements,
-};
-use rustc_hash::FxHashSet;
+use dataword_ir::{Action, Check, Comparison, Expr, Int, Label, Statement, Test, statements};
 
 use super::facts::Fact;
 use super::state::{Lowering, Result, Storage};
@@ -106,9 +103,9 @@ impl Lowering<'_> {
         &mut self,
         lower: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<(Fragment, T)> {
-        let (assigned, unreachable) = (self.code.assigned.len(), self.code.unreachable);
+        let (mark, unreachable) = (self.code.mark(), self.code.unreachable);
         let (statements, result) = self.nested(lower)?;
-        self.code.assigned.truncate(assigned);
+        self.code.forget_since(mark);
         let fragment = Fragment {
             statements,
             unreachable: std::mem::replace(&mut self.code.unreachable, unreachable),
@@ -204,11 +201,11 @@ impl Lowering<'_> {
         label: Label,
         lower: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let assigned = self.code.assigned.len();
+        let mark = self.code.mark();
         let (mut body, result) = self.nested(lower)?;
         let exits = self.pass.exits[label.0];
         if exits > 0 {
-            self.code.assigned.truncate(assigned);
+            self.code.forget_since(mark);
             self.code.unreachable = false;
         }
         if exits > remove_final_exits(&mut body, label) {
@@ -256,46 +253,6 @@ impl Lowering<'_> {
         let label = self.label();
         self.emit_loop(label, test, body.statements);
         Ok(())
-    }
-
-    pub fn temporary(&mut self, name: &str, low: Int, high: Int) -> (VariableId, Term) {
-        let range = Range::between(low.clone().min(Int::ZERO), high.clone().max(Int::ZERO));
-        let variable = self.pass.program.add_temporary(name, range);
-        (variable, Term::new(variable.into(), low, high))
-    }
-
-    /// Makes `term` keep its present value, whatever is written later.
-    pub fn save(&mut self, term: &mut Term) {
-        self.save_at(self.code.statements.len(), term);
-    }
-
-    fn save_at(&mut self, position: usize, term: &mut Term) {
-        if term.value().is_none() {
-            let (variable, saved) = self.temporary("saved", term.low.clone(), term.high.clone());
-            let assignment = Action::Assign(variable, std::mem::replace(term, saved).expr);
-            if !self.code.unreachable || position < self.code.statements.len() {
-                let statement = assignment.at(self.span());
-                self.code.statements.insert(position, statement);
-            }
-        }
-    }
-
-    /// Lowers code, and saves beforehand those of the `earlier` terms that it would change.
-    pub fn keeping<T>(
-        &mut self,
-        earlier: Vec<&mut Term>,
-        lower: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<T> {
-        let start = self.code.statements.len();
-        let result = lower(self)?;
-        let new = statements(&self.code.statements[start..]);
-        let changed: FxHashSet<_> = new.filter_map(written).collect();
-        for term in earlier {
-            if read_by(term).iter().any(|read| changed.contains(read)) {
-                self.save_at(start, term);
-            }
-        }
-        Ok(result)
     }
 }
 

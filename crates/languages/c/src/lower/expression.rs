@@ -80,12 +80,12 @@ impl<'a> Lowering<'a> {
 
     /// The type of an expression that is not evaluated.
     pub fn type_of(&mut self, expression: &'a Node<Expression>) -> Result<Type> {
-        let postponed = self.code.postponed.take();
+        let (postponed, loads) = (self.code.postponed.take(), self.pass.loads);
         let (_, operand) = self.fragment(|this| {
             this.code.unreachable = true;
             this.at(expression.span, |this| this.operand(&expression.node))
         })?;
-        self.code.postponed = postponed;
+        (self.code.postponed, self.pass.loads) = (postponed, loads);
         Ok(match operand {
             Operand::Place(place) => place.ty,
             Operand::Value(value) => value.ty(),

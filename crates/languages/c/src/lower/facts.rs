@@ -83,6 +83,8 @@ pub struct Facts {
     values: FxHashMap<Leaf, Option<Int>>,
     /// What the pointers in each slot point to.
     targets: FxHashMap<Slot, Slot>,
+    /// For each pointer variable that is reused, one more thing that it points to.
+    second_targets: FxHashMap<Slot, Slot>,
 }
 
 impl Facts {
@@ -141,6 +143,14 @@ impl Facts {
         self.changed |= self.targets.insert(pointer, target).is_none();
     }
 
+    pub fn second_target(&self, pointer: &Slot) -> Option<&Slot> {
+        self.second_targets.get(pointer)
+    }
+
+    pub fn set_second_target(&mut self, pointer: Slot, target: Slot) {
+        self.changed |= self.second_targets.insert(pointer, target).is_none();
+    }
+
     /// Lets the heap object stand for many allocations.
     pub fn pool(&mut self, heap: ObjectId) {
         let Allocation { length, freed, .. } = self.allocations[&heap];
@@ -157,6 +167,7 @@ impl Facts {
             .filter(|object| **object == other)
             .for_each(|object| *object = kept);
         self.targets.clear();
+        self.second_targets.clear();
         self.values.clear();
         self.changed = true;
     }

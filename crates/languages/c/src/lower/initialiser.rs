@@ -102,17 +102,18 @@ impl<'a> Lowering<'a> {
         };
         // The way from this part to the next one to initialise: each aggregate and the position.
         let mut cursor = vec![(ty.clone(), 0)];
-        let mut length = 0;
+        let (mut length, mut may_override) = (0, false);
         for Node { node: item, span } in items {
             self.at(*span, |this| {
                 let given = Initialiser::from(&*item.initializer);
                 if !item.designation.is_empty() {
                     cursor = this.designated(ty, &item.designation)?;
+                    may_override = true;
                 }
                 let part = this.descend(&mut cursor, given)?;
                 let positions = cursor.iter().map(|(_, position)| *position);
                 let path: Vec<_> = path.iter().copied().chain(positions).collect();
-                if !item.designation.is_empty() {
+                if may_override {
                     this.spend(stores.len() / 64)?;
                     stores.retain(|Store(earlier, _)| !earlier.starts_with(&path));
                 }
@@ -209,7 +210,7 @@ impl<'a> Lowering<'a> {
             &mut stores,
         )?;
         let ty = char.array(Length::Fixed(length.into()));
-        let object = self.static_object("string", ty.clone());
+        let object = self.static_object("string literal", ty.clone());
         let place = Address::of(object, ty);
         if self.pass.live.insert(object) {
             self.in_prologue(|this| {

@@ -26,7 +26,7 @@ impl Lowering<'_> {
         if let Some(term) = self.alias(leaf) {
             return term.clone();
         }
-        if !self.code.assigned.contains(leaf) {
+        if !self.code.unreachable && !self.code.assigned.contains(leaf) {
             self.facts.learn(Fact::FirstValueRead(leaf.clone()));
         }
         if let Some(constant) = self.facts.constant(leaf) {
@@ -88,11 +88,17 @@ impl Lowering<'_> {
     /// Turns `t := input; x := t` into `x := input`, if one assignment emitted both since `start`.
     pub fn shorten_input(&mut self, start: usize) {
         let program = &self.pass.program;
+        let is_aliased = |variable| {
+            let leaves = self.pass.dependents.get(&Storage::Variable(variable));
+            let is_live = |leaf: &Leaf| self.pass.aliases.contains_key(&leaf.slot.object);
+            leaves.into_iter().flatten().any(is_live)
+        };
         if let [first, second] = &mut self.code.statements[start..]
             && let Action::Input { variable, .. } = &mut first.action
             && let Action::Assign(target, Expr::Variable(copied)) = second.action
             && copied == *variable
             && program[copied].is_temporary
+            && !is_aliased(copied)
             && program[copied].range == program[target].range
         {
             *variable = target;

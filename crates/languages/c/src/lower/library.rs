@@ -1,6 +1,6 @@
 //! The functions that need no body: inputs, assumptions, and a part of the standard library.
 
-use dataword_ir::{Action, Comparison, Operator, Test};
+use dataword_ir::{Action, Comparison, Expr, Int, Operator, Test};
 use lang_c::ast::Expression;
 use lang_c::span::Node;
 
@@ -129,7 +129,7 @@ impl<'a> Lowering<'a> {
             return self.refuse(&format!("using the result of `{name}`"));
         }
         if let Expression::StringLiteral(format) = &arguments[0].node
-            && literal::string(&format.node).is_ok_and(|text| text.windows(2).any(|w| w == b"%n"))
+            && literal::string(&format.node).is_ok_and(|text| stores_count(&text))
             && name.ends_with("printf")
         {
             return self.refuse("the conversion `%n`");
@@ -138,6 +138,26 @@ impl<'a> Lowering<'a> {
             .iter()
             .rev()
             .try_for_each(|argument| self.effect(argument))
+    }
+
+    fn string_length(&mut self, text: Address) -> Result<Term> {
+        if text.target.is_some() && !matches!(text.ty, Type::Integer(Integer { bits: 8, .. })) {
+            return self.refuse("`strlen` of anything but characters");
+        }
+        let (counter, length) = self.temporary("strlen", Int::ZERO, self.size_type().max());
+        let cell = text.moved(length.clone());
+        self.emit(Action::Assign(counter, Expr::constant(0)));
+        let goes_on = self.load_integer(&cell)?.truth();
+        let (body, _) = self.repeated(|this| {
+            // The cell is inside an array, so its index is not the largest `size_t`.
+            let next = length.clone().plus(1);
+            this.assume(next.within(1, length.high.clone()));
+            this.emit(Action::Assign(counter, next.expr));
+            this.load_integer(&cell)
+        })?;
+        let label = self.label();
+        self.emit_loop(label, goes_on, body.statements);
+        Ok(length)
     }
 
     fn absolute(&mut self, argument: &'a Node<Expression>, ty: Integer) -> Result<Value> {
@@ -167,4 +187,15 @@ impl<'a> Lowering<'a> {
             _ => self.error("expected a pointer as the argument"),
         }
     }
+}
+
+/// Whether a format has the conversion `%n`, which writes to its argument.
+fn stores_count(format: &[u8]) -> bool {
+    let mut bytes = format.iter();
+    while bytes.any(|&byte| byte == b'%') {
+        if bytes.find(|byte| !b"0123456789$-+ #'.*hljztL".contains(byte)) == Some(&b'n') {
+            return true;
+        }
+    }
+    false
 }

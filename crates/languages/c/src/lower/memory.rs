@@ -72,7 +72,7 @@ impl<'a> Lowering<'a> {
                 let mut pointer = Address::null(Type::clone(pointee));
                 if let Some(slot) = self.access(place)? {
                     self.refuse_open_pointer(&slot)?;
-                    pointer.target = self.facts.target(&slot).cloned();
+                    pointer.target = self.target(&slot)?;
                     pointer.crosses_rows = true;
                     let count = pointer.target.as_ref().map(|target| target.path.len() + 1);
                     let mut read = |part| self.read(&slot.leaf(part), &place.indices);
@@ -162,11 +162,8 @@ impl<'a> Lowering<'a> {
         let Some(target) = pointer.target else {
             return Ok(parts);
         };
-        if let Some(old) = self.facts.target(slot).cloned() {
-            self.unify(&old, &target)?;
-        }
         self.name_allocation(target.object, slot);
-        self.facts.set_target(slot.clone(), target);
+        self.set_target(slot, target)?;
         for (position, index) in pointer.indices.into_iter().enumerate() {
             // No pointer gets this far from its array.
             let (low, high) = (Integer::LONG_LONG.min(), Integer::LONG_LONG.max());
@@ -176,23 +173,6 @@ impl<'a> Lowering<'a> {
             parts.push((Part::Index(position), index.narrowed(low, high)));
         }
         Ok(parts)
-    }
-
-    /// Requires that two targets of one pointer are the same. Heap objects can be made so.
-    pub fn unify(&mut self, first: &Slot, second: &Slot) -> Result<()> {
-        if first == second {
-            return Ok(());
-        }
-        let names = [first, second].map(|slot| self.slot_name(slot));
-        let [a, b] = [first, second].map(|slot| self.facts.allocations.get(&slot.object));
-        if a.zip(b).is_some_and(|(a, b)| a.zeroed == b.zeroed) && first.path == second.path {
-            // The next pass finds them merged, and so does not get here.
-            self.facts.merge(first.object, second.object);
-        }
-        let [first, second] = names;
-        self.refuse(&format!(
-            "a pointer that stands for both `{first}` and `{second}`"
-        ))
     }
 
     /// Copies an object to another of the same type.
@@ -223,8 +203,8 @@ impl<'a> Lowering<'a> {
                     this.copy(to, from.part(Step::Element, &source).moved(index))
                 })
             }
-            // No run can read such a field, so its copy does not matter.
-            (Type::Unsupported { .. }, _) => Ok(()),
+            // No run can read such a field, so only its bounds matter.
+            (Type::Unsupported { .. }, _) => self.access(&from).and(self.access(&to)).map(drop),
             _ => {
                 let value = self.load(&from)?;
                 self.store(&to, value)

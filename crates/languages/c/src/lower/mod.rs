@@ -26,10 +26,13 @@ mod leaves;
 mod library;
 mod memory;
 mod pointer;
+mod rows;
 mod specifiers;
 mod state;
 mod statement;
 mod tags;
+mod targets;
+mod temporaries;
 mod value;
 
 use dataword_base::Diagnostic;
@@ -65,7 +68,7 @@ pub fn lower(
         let outcome = lowering.entry();
         // Even an error may rest on an assumption that this pass has refuted.
         if !std::mem::take(&mut lowering.facts.changed) {
-            let entry = outcome?;
+            let entry = lowering.pass.error.take().map_or(outcome, Err)?;
             let mut body = std::mem::take(&mut lowering.pass.prologue);
             let setup = body.len() + entry.setup;
             body.append(&mut lowering.code.statements);

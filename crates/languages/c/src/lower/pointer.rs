@@ -2,6 +2,7 @@
 
 use dataword_ir::{Check, Comparison, Operator, Test};
 
+use super::rows::same_row;
 use super::state::{Lowering, Result};
 use super::value::{Address, Step, Value};
 use crate::term::Term;
@@ -92,28 +93,6 @@ impl Lowering<'_> {
         pointer
     }
 
-    /// The same place with each index inside its dimension, if it is reached from the first row.
-    ///
-    /// Programs walk over a whole matrix from `&m[0][0]`, and compilers let them. To end those runs
-    /// at the second row, as the standard allows, would prove such a program safe for no reason.
-    pub fn in_rows(&mut self, place: &Address) -> Result<Address> {
-        let mut place = place.clone();
-        let Some(slot) = place.target.clone().filter(|_| place.crosses_rows) else {
-            return Ok(place);
-        };
-        let lengths = self.shape(&slot).1;
-        let mut last = slot.path.len();
-        while slot.path[..last].ends_with(&[Step::Element; 2]) && place.indices[last - 1].is(0) {
-            let length = self.length(&lengths[last], &place.indices[0])?;
-            let flat = place.indices[last].clone();
-            place.indices[last - 1] = flat.clone().apply(Operator::Div, length.clone());
-            place.indices[last] = flat.apply(Operator::Mod, length);
-            last -= 1;
-        }
-        place.crosses_rows = false;
-        Ok(place)
-    }
-
     pub fn advance(&self, pointer: &Address, by: Term) -> Result<Address> {
         match &pointer.ty {
             Type::Void => self.refuse("arithmetic on a `void` pointer"),
@@ -128,9 +107,18 @@ impl Lowering<'_> {
         left: &Address,
         right: &Address,
     ) -> Result<Test> {
+        let [left, right] = &self.comparable(left, right)?;
         if !matches!(comparison, Comparison::Equal | Comparison::Different) {
-            self.same_array(left, right)?;
-            return Ok(left.offset().compare(comparison, right.offset()));
+            self.same_object(left, right)?;
+            // The first index in which they differ decides.
+            let outer = left.indices.iter().zip(&right.indices).rev().skip(1);
+            let last = left.offset().compare(comparison, right.offset());
+            return Ok(outer.fold(last, |inner, (a, b)| {
+                Test::any([
+                    Test::all([a.equals(b), inner]),
+                    Test::all([!a.equals(b), a.compare(comparison, b)]),
+                ])
+            }));
         }
         let same_place = match (&left.target, &right.target) {
             (Some(a), Some(b)) if a == b => {
@@ -161,14 +149,16 @@ impl Lowering<'_> {
 
     pub fn pointer_difference(&mut self, left: &Address, right: &Address) -> Result<Value> {
         self.advance(left, Term::constant(0))?;
-        self.same_array(left, right)?;
+        let [left, right] = &self.comparable(left, right)?;
+        self.same_object(left, right)?;
+        self.guard(Check::Bounds, same_row(left, right));
         let difference = (left.offset().clone()).apply(Operator::Subtract, right.offset().clone());
         let ty = Integer::difference(self.options.data_model);
         Ok(Value::Integer(self.result(difference, ty), ty))
     }
 
-    /// Guards that two pointers lead into one array, as ordering and subtracting them need.
-    fn same_array(&mut self, left: &Address, right: &Address) -> Result<()> {
+    /// Guards that two pointers lead into one object, as ordering and subtracting them need.
+    fn same_object(&mut self, left: &Address, right: &Address) -> Result<()> {
         if left
             .target
             .as_ref()
@@ -181,13 +171,9 @@ impl Lowering<'_> {
             Check::Bounds,
             Test::all([left.valid.truth(), right.valid.truth()]),
         );
-        self.guard(Check::Bounds, same_row(left, right));
+        if (left.target.as_ref()).is_some_and(|target| self.facts[target.object].pooled) {
+            self.guard(Check::Bounds, left.indices[0].equals(&right.indices[0]));
+        }
         Ok(())
     }
-}
-
-/// That two addresses in one slot differ at most in their last index.
-pub fn same_row(left: &Address, right: &Address) -> Test {
-    let pairs = left.indices.iter().zip(&right.indices).rev().skip(1);
-    Test::all(pairs.map(|(a, b)| a.equals(b)))
 }

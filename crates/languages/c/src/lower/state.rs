@@ -9,7 +9,7 @@ use lang_c::span::{Node, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::{Facts, Site};
-use super::value::{Address, Leaf};
+use super::value::{Address, Leaf, Slot};
 use crate::index::Index;
 use crate::limits::{LOWERING_STEPS, SYNTAX_NESTING};
 use crate::options::Options;
@@ -89,6 +89,14 @@ pub enum Storage {
     Array(ArrayId),
 }
 
+/// The present target of a pointer variable that has several.
+pub struct Pointing {
+    pub pointer: Slot,
+    pub target: Slot,
+    /// How many loops were open where it was set.
+    pub loops: usize,
+}
+
 /// The code being written, and what holds at its end.
 #[derive(Default)]
 pub struct Code {
@@ -97,11 +105,26 @@ pub struct Code {
     pub unreachable: bool,
     /// The leaves without indices that every run has assigned by now.
     pub assigned: Numbering<Leaf>,
+    /// The changes of target that every run has passed. One that a later one may undo is `None`.
+    pub pointing: Vec<Option<Pointing>>,
     /// How many loops are open, and how many compound statements of any kind.
     pub loops: usize,
     pub nesting: usize,
     /// The `x++` and `x--` that are carried out when the statement ends, where that is allowed.
     pub postponed: Option<Vec<(Address, i32, Span)>>,
+}
+
+impl Code {
+    /// Marks what is known to hold here, for [`Self::forget_since`].
+    pub fn mark(&self) -> [usize; 2] {
+        [self.assigned.len(), self.pointing.len()]
+    }
+
+    /// Forgets what the code since the mark has established, as some runs pass it by.
+    pub fn forget_since(&mut self, [assigned, pointing]: [usize; 2]) {
+        self.assigned.truncate(assigned);
+        self.pointing.truncate(pointing);
+    }
 }
 
 /// All that a pass builds up, and the next starts without.
@@ -130,6 +153,8 @@ pub struct Pass<'a> {
     pub loads: usize,
     /// The globals and arguments that hold any value at the start.
     pub open: Numbering<ObjectId>,
+    /// An error after which the pass went on, since later code may teach how to avoid it.
+    pub error: Option<Diagnostic>,
 }
 
 pub struct Lowering<'a> {

@@ -1,7 +1,9 @@
 //! Structs and enums.
 
 use dataword_ir::Int;
-use lang_c::ast::{EnumType, Identifier, StructDeclaration, StructField, StructKind, StructType};
+use lang_c::ast::{
+    EnumType, Identifier, StructDeclaration, StructField, StructKind, StructType, TypeSpecifier,
+};
 use lang_c::span::{Node, Span};
 
 use super::state::{Binding, Lowering, Result};
@@ -37,8 +39,12 @@ impl<'a> Lowering<'a> {
     }
 
     fn add_fields(&mut self, field: &'a StructField, fields: &mut Vec<Field>) -> Result<()> {
-        let base = self.base_type(&Specifiers::of_type(&field.specifiers))?;
-        if field.declarators.is_empty() && !base.ty.is_scalar() {
+        let specifiers = Specifiers::of_type(&field.specifiers);
+        let base = self.base_type(&specifiers)?;
+        let is_anonymous = specifiers.types.iter().any(|specifier| {
+            matches!(&specifier.node, TypeSpecifier::Struct(it) if it.node.identifier.is_none())
+        });
+        if field.declarators.is_empty() && is_anonymous {
             let (name, ty) = (String::new(), base.ty.clone());
             fields.push(Field { name, ty });
         }

@@ -5,13 +5,12 @@
 
 use std::ops::Range;
 
-use dataword_base::Meter;
 use dataword_c::{DataModel, Options};
 use dataword_ir::{ArrayId, Check, Ending, Environment, Expr, Int, Program, VariableId};
 use fastrand::Rng;
 
 use crate::random_program::{TYPES, program};
-use crate::support::{checking, compile_and_run, read};
+use crate::support::{checking, compile_and_run, read, run_in};
 
 /// How many programs share one run of the compiler.
 const BATCH: u64 = 500;
@@ -132,10 +131,7 @@ fn by_interpreter(seed: u64, data_model: DataModel, expected: u64) -> Ending {
         program: &unit.program,
         inputs: inputs(seed).into_iter(),
     };
-    let meter = &mut Meter::unlimited().with_work(1_000_000_000);
-    dataword_ir::run(&unit.program, &mut environment, meter)
-        .unwrap()
-        .0
+    run_in(&unit, &mut environment)
 }
 
 /// Gives the input functions the same values as the driver does.

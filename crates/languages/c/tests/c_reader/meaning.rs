@@ -18,7 +18,11 @@ fn ending(case: &str, options: &Options) -> (Ending, String) {
     let unit = read(&text, options).unwrap_or_else(|error| panic!("{error}: {case}"));
     let ending = run(
         &unit,
-        &inputs(&[("__VERIFIER_nondet_int", &[3; 9]), ("unwritten", &[7])]),
+        &inputs(&[
+            ("__VERIFIER_nondet_int", &[3; 9]),
+            ("__VERIFIER_nondet_uint", &[3]),
+            ("unwritten", &[7]),
+        ]),
     );
     match ending {
         Ending::Finished => (ending, String::new()),
@@ -61,6 +65,9 @@ fn declarations_mean_what_they_do_in_gcc() {
         "char s[] = \"a\\x42\" \"c\", t[2][3] = { \"ab\", \"xyz\" }; assert(strlen(s) == 3 && s[1] == 'B' && t[1][2] == 'z');",
         "struct { int k; struct { int x, y; }; } v = { .y = 2 }; assert(v.x == 0 && v.y == 2);",
         "int n = N; int a[n][n + 1]; n = 9; a[2][3] = 1; assert(sizeof a == 48 && sizeof a[0] == 16);",
+        "int a[3], b[sizeof a / sizeof a[0]] = { 1 }; assert(b[2] == 0);",
+        "int a[2][2] = { [1] = { 1, 2 }, [0] = { 0 }, { 3 } }; assert(a[1][0] == 3 && a[1][1] == 0);",
+        "struct { struct inner { int x; }; int y; } v = { 1 }; assert(v.y == 1);",
         "int x = 1; { int x = 2; x++; } assert(x == 1);",
         "int g; int next() { static int n = 5; return n++ + g; } int main() { next(); g = 1; assert(next() == 7); }",
         "struct p { int x; double unused; }; int main() { struct p a = { 1 }, b = a; assert(b.x == 1); }",
@@ -87,7 +94,39 @@ fn pointers_follow_their_array() {
         "switch (N) { case 3: int x = 1; assert(x); default: } printf(__FILE__ \":%d\", __LINE__);",
         "int a[2] = { -1, -1 }; memset(a, 1, 5); assert(a[0] == 0x01010101 && a[1] == -255);",
         "int a[2] = { 1, 2 }; memset(a, 0, a[1] * sizeof *a); assert(a[1] == 0);",
-        "printf(\"%s %d\\n\", N ? \"yes\" : \"no\", abs(-N)); puts(__func__);",
+        "printf(\"%s %d\\n\", N ? \"yes\" : \"no\", abs(-N)); puts(__func__); printf(\"100%%n\");",
+    ]);
+}
+
+#[test]
+fn the_rows_of_a_matrix_adjoin() {
+    all_finish(&[
+        "int m[2][3] = { 1, 2, 3, 4, 5, 6 }, s = 0; for (int *p = &m[0][0]; p <= &m[1][2]; p++) s += *p; assert(s == 21);",
+        "int n = N, m[n][n], *p = m[0]; assert(p + n == m[1] && &m[2][1] - p == 7 && m[1] != m[2]);",
+        "int a[3]; assert(*(&a + 1) - a == 3);",
+        "struct { int k, v; } t[4]; assert(&t[0].v < &t[N].v && !(&t[N].v <= &t[1].v) && &t[N].v >= &t[3].v);",
+        "int m[3][2] = { 1, 2, 3, 4, 5, 6 }; memmove(m[0], m[1], 2 * sizeof m[0]); assert(m[0][0] == 3 && m[1][1] == 6);",
+        "int m[3][2] = { 1, 2, 3, 4, 5, 6 }; memmove(m[N - 2], m[0], 2 * sizeof m[0]); assert(m[1][0] == 1 && m[2][1] == 4);",
+        "int n = N, m[n][n]; memset(m[1], 0, 2 * n * sizeof(int)); memcpy(m[0], m[2], n * sizeof(int)); assert(m[0][2] == 0);",
+        "struct { int a[2][2]; } x = { 1, 2, 3, 4 }, y = x; int *p = y.a[0]; assert(p[N] == 4);",
+    ]);
+}
+
+#[test]
+fn bytes_are_copied_between_widths_and_before_memory_has_a_type() {
+    all_finish(&[
+        "uint8_t b[5] = { 9, 1, 2, 3, 255 }; int x; memcpy(&x, b + 1, 4); assert(x == (int)0xff030201);",
+        "short h[2] = { -2, 0x1234 }; char b[4] = { 7, 7, 7, 7 }; memcpy(b, h, N); assert(b[0] == -2 && b[1] == -1 && b[2] == 0x34 && b[3] == 7);",
+        "void *zeroed(size_t n) { void *p = malloc(n); memset(p, 0, n); return p; } int main() { int *a = zeroed(4 * N); assert(a[2] == 0); }",
+    ]);
+}
+
+#[test]
+fn a_pointer_may_be_reused_for_another_array() {
+    all_finish(&[
+        "int a[2] = { 1, 2 }, b[1][2] = { 3, 4 }, *p, s = 0; for (p = a; p < a + 2; p++) s += *p; for (p = b[0]; p < b[0] + 2; p++) s += *p; assert(s == 10);",
+        "int x = 0, y = 0, *p; for (int i = 0; i < N; i++) { p = &x; ++*p; p = &y; *p += 2; } assert(x == 3 && y == 6);",
+        "int *p = malloc(8); p[1] = 5; free(p); p = calloc(N, sizeof *p); assert(p[1] == 0);",
     ]);
 }
 
@@ -101,6 +140,8 @@ fn values_are_taken_before_later_effects() {
         "struct p { int x, y; }; struct p flip(struct p p) { return (struct p){ p.y, p.x }; } int main() { struct p a = { 1, N }; a = flip(a); assert(a.x == 3 && flip(a).x == 1); }",
         "int f(int n) { goto in; while (n < 9) { n += 2; in: n++; } return n; } int main() { assert(f(N) == 10); }",
         "int n = 0; again: if (++n < N) goto again; goto out; n = 0; out: assert(n == 3);",
+        "int i = N, j = i++ ?: 9; i - 4 ?: i++; assert(j == 3 && i == 5 && (i - 5 ?: 7) == 7);",
+        "int *p; unsigned make(unsigned n) { p = calloc(n, 4); return n; } int main() { unsigned n = make(__VERIFIER_nondet_uint()); assert(p[2] == 0 && n == 3); }",
         "assert(({ int t = N; t * t; }) == 9);",
     ]);
 }
@@ -120,6 +161,17 @@ fn undefined_behaviour_ends_the_run_or_fails_if_it_is_checked() {
             "*p = i",
         ),
         ("int *p = malloc(4); free(p); free(p);", Bounds, "free(p)"),
+        ("double a[2]; memset(a, 0, 24);", Bounds, "memset(a, 0, 24)"),
+        (
+            "double a[2], b[3]; memcpy(a, b, 24);",
+            Bounds,
+            "memcpy(a, b, 24)",
+        ),
+        (
+            "int m[2][2]; memset(m[1], 0, 12);",
+            Bounds,
+            "memset(m[1], 0, 12)",
+        ),
         ("int a[N - 3];", Bounds, "N - 3"),
         ("char s[2] = \"ab\"; strlen(s);", Bounds, "strlen(s)"),
         (
@@ -186,7 +238,7 @@ fn the_data_model_sets_the_width_of_long() {
 #[test]
 fn the_output_has_no_needless_guard_or_variable() {
     let text = "void check(int holds) { if (!holds) reach_error(); }
-        void f(int n, unsigned char a[n]) { int limit = 9; for (int i = 0; i < n; i++) check(a[i] + 1 > limit); }";
+        void f(int n, unsigned char a[n]) { int limit = 9, *p = malloc(sizeof *p); for (int i = 0; i < n; i++) check(a[i] + 1 > limit); }";
     let options = Options {
         function: Some("f".to_owned()),
         ..Options::default()

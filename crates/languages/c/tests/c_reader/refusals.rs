@@ -43,7 +43,39 @@ fn a_construct_is_refused_only_where_a_run_reaches_it() {
             "scramble(1);",
             "`scramble` has no body",
         ),
-        ("int a[2], b[2];", "int *p = a; p = b;", "both `a` and `b`"),
+        (
+            "int a[2], b[2];",
+            "int *p[] = { a, b };",
+            "both `a` and `b`",
+        ),
+        (
+            "int a, b, *p;",
+            "p = &a; if (__VERIFIER_nondet_int()) p = &b; *p = 1;",
+            "both `a` and `b`",
+        ),
+        (
+            "int a, b, *p;",
+            "p = &a; while (*p < 5) { ++*p; p = &b; }",
+            "both `a` and `b`",
+        ),
+        (
+            "int a, b, *p;",
+            "p = &a; if (__VERIFIER_nondet_int()) goto on; p = &b; on: *p = 1;",
+            "both `a` and `b`",
+        ),
+        (
+            "int a, b, *p = &a;",
+            "while (++*p < 5) p = &b;",
+            "both `a` and `b`",
+        ),
+        (
+            "",
+            "char *p[] = { \"a\", \"b\" };",
+            "more than one `string literal`",
+        ),
+        ("", "memset(malloc(4), 0, 4);", "never gets a type"),
+        ("long n;", "printf(\"%d%ln\", 1, &n);", "`%n`"),
+        ("int a = 7; int f(a) { return a; }", "f(1);", "old-style"),
         ("int a[2];", "char *p = (char *)a;", "another type"),
         ("int a[2];", "long x = (long)a;", "a pointer to an integer"),
         (
@@ -133,10 +165,11 @@ fn deep_or_exploding_input_is_an_error() {
             text + &next(level, level - 1)
         })
     };
-    let calls = doubling("void f0() {}", |n, m| {
-        format!("void f{n}() {{ f{m}(); f{m}(); }}")
+    let zeros = format!("void f0() {{ char s[] = \"{}\"; }}", "\\0".repeat(2000));
+    let calls = doubling(&zeros, |n, m| format!("void f{n}() {{ f{m}(); f{m}(); }}"));
+    let macros = doubling(&format!("#define M0 {}\n", "x".repeat(16_000)), |n, m| {
+        format!("#define M{n} M{m} M{m}\n")
     });
-    let macros = doubling("#define M0 1\n", |n, m| format!("#define M{n} M{m} M{m}\n"));
     for (text, wanted) in [
         (
             main(format!("{}x{};", "(".repeat(9000), ")".repeat(9000))),

@@ -5,7 +5,7 @@ use std::process::{Command, Output};
 
 use dataword_base::{Diagnostic, Meter};
 use dataword_c::{Options, Unit};
-use dataword_ir::{Ending, Inputs, Int, Replay};
+use dataword_ir::{Ending, Environment, Inputs, Int, Replay};
 
 /// The one header that these tests can include.
 const HEADER: &str =
@@ -37,9 +37,17 @@ pub fn inputs(values: &[(&str, &[i64])]) -> Inputs {
 }
 
 pub fn run(unit: &Unit, inputs: &Inputs) -> Ending {
+    run_in(unit, &mut Replay::new(&unit.program, inputs))
+}
+
+/// Also checks that the variables end inside their ranges, which proofs rely on.
+pub fn run_in(unit: &Unit, environment: &mut impl Environment) -> Ending {
     let meter = &mut Meter::unlimited().with_work(1_000_000_000);
-    let replay = &mut Replay::new(&unit.program, inputs);
-    dataword_ir::run(&unit.program, replay, meter).unwrap().0
+    let (ending, state) = dataword_ir::run(&unit.program, environment, meter).unwrap();
+    for (variable, value) in unit.program.variables.iter().zip(&state.variables) {
+        assert!(variable.range.contains(value), "{variable:?} holds {value}");
+    }
+    ending
 }
 
 /// Compiles the `sources` in `folder` with gcc, and runs the result.
