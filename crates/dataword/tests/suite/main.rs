@@ -15,4 +15,5 @@ mod logs;
 mod nets;
 mod properties;
 mod reasoning;
+mod respelling;
 mod support;
