@@ -19,14 +19,16 @@ pub fn standard(name: &str) -> Option<&'static str> {
         "limits.h" => include_str!("limits.h"),
         "stdbool.h" => "#define bool _Bool\n#define true 1\n#define false 0",
         "stddef.h" | "string.h" | "strings.h" | "memory.h" | "alloca.h" | "malloc.h"
-        | "locale.h" | "wchar.h" => include_str!("stddef.h"),
+        | "locale.h" | "wchar.h" | "uchar.h" => include_str!("stddef.h"),
         "stdint.h" => include_str!("stdint.h"),
         "inttypes.h" => include_str!("inttypes.h"),
         "stdio.h" => include_str!("stdio.h"),
         "stdlib.h" => include_str!("stdlib.h"),
         "iso646.h" => include_str!("iso646.h"),
         "errno.h" => include_str!("errno.h"),
-        "sys/types.h" | "unistd.h" | "time.h" => include_str!("types.h"),
+        "sys/types.h" | "sys/stat.h" | "sys/time.h" | "fcntl.h" | "unistd.h" | "time.h" => {
+            include_str!("types.h")
+        }
         "pthread.h" | "threads.h" | "stdatomic.h" => include_str!("threads.h"),
         "stdarg.h" => "typedef __builtin_va_list va_list;\n#define va_arg __builtin_va_arg",
         "stdalign.h" => "#define alignas _Alignas\n#define alignof _Alignof",

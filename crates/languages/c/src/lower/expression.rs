@@ -11,6 +11,7 @@ use lang_c::ast::{
 use lang_c::span::Node;
 
 use super::arithmetic::Operation;
+use super::facts::Kind;
 use super::state::{Binding, Lowering, Result};
 use super::value::{Address, Step, Value};
 use crate::literal;
@@ -81,11 +82,20 @@ impl<'a> Lowering<'a> {
     /// The type of an expression that is not evaluated.
     pub fn type_of(&mut self, expression: &'a Node<Expression>) -> Result<Type> {
         let (postponed, loads) = (self.code.postponed.take(), self.pass.loads);
+        let known = self.scope().objects.len();
         let (_, operand) = self.fragment(|this| {
             this.code.unreachable = true;
             this.at(expression.span, |this| this.operand(&expression.node))
         })?;
         (self.code.postponed, self.pass.loads) = (postponed, loads);
+        // C would evaluate such a length after all.
+        let declared = self.scope().objects[known..].to_vec();
+        if declared
+            .iter()
+            .any(|&it| self.facts[it].kind == Kind::Length)
+        {
+            return self.refuse("a cast with a variable length inside `sizeof` or `typeof`");
+        }
         Ok(match operand {
             Operand::Place(place) => place.ty,
             Operand::Value(value) => value.ty(),

@@ -4,9 +4,10 @@ use dataword_ir::Int;
 use lang_c::ast::{CompoundLiteral, Designator, Expression, Initializer, InitializerListItem};
 use lang_c::span::Node;
 
+use super::facts::Fact;
 use super::leaves::Contents;
 use super::state::{Lowering, Result};
-use super::value::{Address, Step, Value};
+use super::value::{Address, Part, Slot, Step, Value};
 use crate::literal;
 use crate::term::Term;
 use crate::types::{Integer, Length, Type};
@@ -212,7 +213,9 @@ impl<'a> Lowering<'a> {
         let ty = char.array(Length::Fixed(length.into()));
         let object = self.static_object("string literal", ty.clone());
         let place = Address::of(object, ty);
-        if self.pass.live.insert(object) {
+        // One that is only tested, as in `assert(n > 0 && "empty")`, needs no cells.
+        let cells = Slot::whole(object).then(Step::Element).leaf(Part::Value);
+        if self.facts.knows(&Fact::FirstValueRead(cells)) && self.pass.live.insert(object) {
             self.in_prologue(|this| {
                 this.fill(object, Contents::Zero)?;
                 this.initialise(&place, stores)

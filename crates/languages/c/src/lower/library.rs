@@ -98,6 +98,13 @@ impl<'a> Lowering<'a> {
             (name @ ("memset" | "memcpy" | "memmove"), [_, _, _]) => {
                 return self.block_function(name, arguments);
             }
+            // Fortified headers add the size of the target, which the bounds guards know already.
+            (name @ ("__memset_chk" | "__memcpy_chk" | "__memmove_chk"), [given @ .., _])
+                if given.len() == 3 =>
+            {
+                let name = name.trim_start_matches('_').trim_end_matches("_chk");
+                return self.block_function(name, given);
+            }
             _ if name.starts_with("pthread_") || name.starts_with("thrd_") => {
                 return self.refuse(&format!("the use of threads, as in `{name}`,"));
             }

@@ -117,6 +117,7 @@ fn bytes_are_copied_between_widths_and_before_memory_has_a_type() {
     all_finish(&[
         "uint8_t b[5] = { 9, 1, 2, 3, 255 }; int x; memcpy(&x, b + 1, 4); assert(x == (int)0xff030201);",
         "short h[2] = { -2, 0x1234 }; char b[4] = { 7, 7, 7, 7 }; memcpy(b, h, N); assert(b[0] == -2 && b[1] == -1 && b[2] == 0x34 && b[3] == 7);",
+        "char s[4]; __builtin___memcpy_chk(s, \"abc\", 4, __builtin_object_size(s, 0)); assert(s[2] == 'c' && !*\"\");",
         "void *zeroed(size_t n) { void *p = malloc(n); memset(p, 0, n); return p; } int main() { int *a = zeroed(4 * N); assert(a[2] == 0); }",
     ]);
 }
@@ -238,7 +239,7 @@ fn the_data_model_sets_the_width_of_long() {
 #[test]
 fn the_output_has_no_needless_guard_or_variable() {
     let text = "void check(int holds) { if (!holds) reach_error(); }
-        void f(int n, unsigned char a[n]) { int limit = 9, *p = malloc(sizeof *p); for (int i = 0; i < n; i++) check(a[i] + 1 > limit); }";
+        void f(int n, unsigned char a[n]) { int limit = 9, *p = malloc(sizeof *p); for (int i = 0; i < n; i++) check(a[i] + 1 > limit && \"low\"); }";
     let options = Options {
         function: Some("f".to_owned()),
         ..Options::default()
@@ -250,6 +251,7 @@ fn the_output_has_no_needless_guard_or_variable() {
         .map(|variable| &variable.name)
         .collect();
     assert_eq!(names, ["n", "i"]);
+    assert_eq!(program.arrays.len(), 1, "{program}");
     assert!(
         program
             .to_string()

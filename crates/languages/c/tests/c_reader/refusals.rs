@@ -74,6 +74,11 @@ fn a_construct_is_refused_only_where_a_run_reaches_it() {
             "more than one `string literal`",
         ),
         ("", "memset(malloc(4), 0, 4);", "never gets a type"),
+        (
+            "int n = 2;",
+            "n = sizeof *(int (*)[n++])0;",
+            "variable length inside `sizeof`",
+        ),
         ("long n;", "printf(\"%d%ln\", 1, &n);", "`%n`"),
         ("int a = 7; int f(a) { return a; }", "f(1);", "old-style"),
         ("int a[2];", "char *p = (char *)a;", "another type"),
