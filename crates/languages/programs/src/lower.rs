@@ -17,6 +17,10 @@ pub const LENGTH: &str = "length(A)";
 pub const TAGS: &str = "A.s";
 const CHOICE: &str = "if *";
 
+/// Each index check repeats the earlier parts of its `and` or `or`. More than this many are kept
+/// in a variable, so that the result does not grow with the square of their number.
+const REPEATED_PARTS: usize = 16;
+
 struct Lowering<'a> {
     result: ir::Program,
     goal: &'a Goal,
@@ -338,12 +342,21 @@ impl Lowering<'_> {
 
     /// The parts, each through `sign`. A part is evaluated only where none before it is true.
     fn until_true(&mut self, parts: &[Test], sign: fn(ir::Test) -> ir::Test) -> Vec<ir::Test> {
-        let outer = self.skipped.len();
+        let (outer, unchecked) = (self.skipped.len(), self.block.len());
+        let mut lowered = Vec::new();
         for part in parts {
             let part = sign(self.test(part));
-            self.skipped.push(part);
+            self.skipped.push(part.clone());
+            lowered.push(part);
+            if self.skipped.len() > outer + REPEATED_PARTS && self.block.len() > unchecked {
+                let variable = self.result.add_temporary("skipped", Range::BOOLEAN);
+                let earlier = ir::Test::any(self.skipped.split_off(outer));
+                self.emit(Step::Assign(variable, earlier.to_number()));
+                self.skipped.push(equal(variable.into(), one()));
+            }
         }
-        self.skipped.split_off(outer)
+        self.skipped.truncate(outer);
+        lowered
     }
 
     fn number(&mut self, number: &Number) -> Expr {

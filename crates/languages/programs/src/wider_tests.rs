@@ -168,3 +168,25 @@ fn the_lowered_program_fails_where_the_program_meets_its_goal() {
     }
     assert!((1500..4500).contains(&accepted), "{accepted}");
 }
+
+#[test]
+fn a_long_chain_of_checked_indices_is_lowered_to_a_linear_size() {
+    let parts: Vec<_> = (1..=300).map(|index| format!("A[{index}] = 1")).collect();
+    let text = format!("assert {}", parts.join(" or "));
+    let lowered = &Program::parse(&text).unwrap().0.lower(&Goal::Asserts);
+    let mut size = 0;
+    ir::statements(&lowered.body).for_each(|statement| statement.walk(&mut |_| size += 1));
+    assert!(size < 100 * parts.len(), "{size}");
+    for last in [0, 1] {
+        let values = [0; 39].into_iter().chain([last]);
+        let array: Vec<_> = values.map(|value| Event { tag: Tag(0), value }).collect();
+        let input = Input {
+            lowered,
+            array: &array,
+            given: &Given::default(),
+            choices: Vec::new(),
+            made: 0,
+        };
+        assert_eq!(input.some_run_fails(), last == 0);
+    }
+}
