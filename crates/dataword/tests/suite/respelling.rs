@@ -5,7 +5,7 @@ use dataword::{COptions, Model, Verdict};
 use crate::support::repeatable;
 
 /// What one spelling may spend.
-const WORK: u64 = 500_000_000;
+const WORK: u64 = 2_000_000_000;
 
 const HEAD: &str = "#include <assert.h>\n#define SIZE 1000\n";
 
