@@ -5,7 +5,7 @@ use lang_c::ast::{Expression, TranslationUnit};
 use lang_c::driver::{Config, parse_preprocessed};
 use lang_c::span::Span;
 
-use crate::limits::SYNTAX_NESTING;
+use crate::limits::{SYNTAX_NESTING, TYPE_NESTING};
 use crate::preprocess::{Kind, Origin, Token};
 
 /// Attributes that change a type or add behaviour. A declaration that has one cannot be used.
@@ -89,6 +89,7 @@ impl SourceMap {
 
 pub fn parse(tokens: &[Token]) -> Result<Syntax, Diagnostic> {
     check_nesting(tokens)?;
+    check_type_nesting(tokens)?;
     let mut map = SourceMap::default();
     let mut rest = tokens;
     while let Some(token) = rest.first() {
@@ -199,6 +200,25 @@ fn check_nesting(tokens: &[Token]) -> Result<(), Diagnostic> {
         if depth > SYNTAX_NESTING {
             let message = format!("this nests more than {SYNTAX_NESTING} deep");
             return Err(token.origin.error(message));
+        }
+    }
+    Ok(())
+}
+
+fn check_type_nesting(tokens: &[Token]) -> Result<(), Diagnostic> {
+    // For each open bracket: whether it is a parenthesis, and how many `(… [` are open.
+    let mut open: Vec<(bool, usize)> = Vec::new();
+    for token in tokens {
+        let (in_parentheses, depth) = open.last().copied().unwrap_or_default();
+        match &*token.text {
+            "[" if in_parentheses && depth == TYPE_NESTING => {
+                let message = format!("`[` in parentheses nests more than {TYPE_NESTING} deep");
+                return Err(token.origin.error(message));
+            }
+            "[" => open.push((false, depth + usize::from(in_parentheses))),
+            "(" | "{" => open.push((token.is("("), depth)),
+            ")" | "]" | "}" => drop(open.pop()),
+            _ => {}
         }
     }
     Ok(())

@@ -185,6 +185,10 @@ fn deep_or_exploding_input_is_an_error() {
             "nests more than",
         ),
         (main("if (x) ; else ".repeat(9000) + ";"), "nests more than"),
+        (
+            main(format!("{}1{};", "sizeof(int[".repeat(40), "])".repeat(40))),
+            "nests more than",
+        ),
         (main("while (x++) ".repeat(300) + ";"), "nest more than"),
         (calls + &main("f39();".to_owned()), "too large"),
         (macros + "M39", "tokens"),
