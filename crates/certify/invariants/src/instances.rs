@@ -46,6 +46,11 @@ impl Cells {
         }
     }
 
+    pub(crate) fn matched(&self) -> BTreeSet<(usize, Vec<Sum>)> {
+        let indices = self.indices.values().flatten();
+        indices.map(|own| (self.depth(own), own.clone())).collect()
+    }
+
     fn depth(&self, index: &[Sum]) -> usize {
         let depths = index.iter().map(|part| self.depths[part]);
         depths.max().unwrap_or(0)

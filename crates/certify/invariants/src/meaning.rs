@@ -8,7 +8,9 @@ use crate::circuit::{Circuit, Fact, Id, Node, Sum};
 use crate::lemma::Lemma;
 
 /// A divisor from here on is likely a wrap-around, whose quotient is nearly always -1, 0 or 1.
-const WIDE: i16 = 256;
+const WIDE: i128 = 256;
+/// Up to this divisor the remainders are listed, which spares the solvers a search.
+const NARROW: i128 = 8;
 
 /// The value of each variable, and the contents of each array.
 #[derive(Clone, Debug)]
@@ -122,6 +124,11 @@ impl Circuit {
                 left.divided(by)
             }
             (Div, ..) => self.integer(Node::Floor(left, right)),
+            (Quotient, Some(by), _) if *by > Int::ZERO => {
+                let is_natural = self.at_least(&left, &zero);
+                let raised = self.select(is_natural, left.clone(), left.plus(by - Int::ONE));
+                self.operate(Div, raised, right)
+            }
             (Quotient, ..) => {
                 let signs = [&left, &right].map(|own| self.at_least(own, &zero));
                 let rounded_down = self.operate(Div, left.clone(), right.clone());
@@ -211,7 +218,14 @@ impl Circuit {
             let cases = [self.at_least(&zero, &divisor), self.all(range)];
             facts.push(self.any(cases));
         }
-        if divisor.terms().is_empty() && divisor.constant >= WIDE.into() {
+        let constant = i128::try_from(&divisor.constant)
+            .ok()
+            .filter(|_| divisor.terms().is_empty());
+        if let Some(by @ 1..=NARROW) = constant {
+            let cases = (0..by).map(|rest| own.times(&by.into()).plus(rest));
+            let cases: Vec<Fact> = cases.map(|case| self.equal(dividend, &case)).collect();
+            facts.push(self.any(cases));
+        } else if let Some(WIDE..) = constant {
             for step in (-1..=2).map(Int::from) {
                 let reached = self.at_least(dividend, &divisor.times(&step));
                 let counted = self.at_least(own, &Sum::constant(step));

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use dataword_base::{Meter, Stop};
 use dataword_ir::Label;
 
-use crate::circuit::{Circuit, Fact, Id};
+use crate::circuit::{Circuit, Fact, Id, Sum};
 use crate::conditions::Conditions;
 use crate::instances::Cells;
 use crate::lemma::Lemma;
@@ -20,6 +20,8 @@ pub struct Query {
     pub facts: Vec<Fact>,
     /// The nodes that the facts are made of.
     pub nodes: BTreeSet<Id>,
+    /// The indices that lemmas are instantiated at, each with how many instances led to it.
+    pub indices: BTreeSet<(usize, Vec<Sum>)>,
 }
 
 impl Query {
@@ -55,6 +57,7 @@ impl Query {
                 }
             }
             if made.len() == before {
+                query.indices = cells.matched();
                 return Ok(query);
             }
         }

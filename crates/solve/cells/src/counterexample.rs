@@ -12,7 +12,7 @@ use crate::sizes::Shrunk;
 use crate::term::Valuation;
 
 /// At most this many points of one state are tried for each number of quantified variables.
-const POINTS: usize = 36;
+const POINTS: usize = 14;
 /// After so many rounds of laws, a solution is used even if it gets some product wrong.
 const ROUNDS: usize = 25;
 
@@ -22,28 +22,68 @@ pub(crate) enum Verdict {
     Fails(Model),
 }
 
-/// The values of a query's nodes. Truth values are 0 and 1.
-pub(crate) struct Model(FxHashMap<Id, Int>);
+/// The order in which the solver gets its unknowns, which steers its pivots.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Order {
+    OldestFirst,
+    NewestFirst,
+}
 
+/// The values of a query's nodes. Truth values are 0 and 1.
+pub(crate) struct Model {
+    values: FxHashMap<Id, Int>,
+    /// The indices that lemmas are instantiated at, with the least depth of each.
+    points: BTreeMap<Vec<i128>, usize>,
+}
+
+/// `None` if `work` was not enough.
+///
 /// Products are refined by the checker's own laws, so that what holds here is accepted there.
 pub(crate) fn solve(
     circuit: &mut Circuit,
     mut query: Query,
     assumptions: &[Fact],
+    order: Order,
+    mut work: u64,
     meter: &mut Meter,
-) -> Result<Verdict, Stop> {
+) -> Result<Option<Verdict>, Stop> {
     let (mut encoding, mut products) = (Encoding::default(), Products::default());
-    for round in 0.. {
+    let mut unknowns: Vec<Id> = query.nodes.iter().copied().collect();
+    unknowns.retain(|&id| matches!(circuit[id], Node::Unknown(..) | Node::Floor(..)));
+    if order == Order::NewestFirst {
+        encoding.terms.extend(
+            unknowns
+                .into_iter()
+                .rev()
+                .map(|id| (id, encoding.solver.integer())),
+        );
+    }
+    let mut found = None;
+    for _ in 0..ROUNDS {
         encoding.extend(circuit, &mut query, meter)?;
         let assumed: Vec<Lit> = assumptions
             .iter()
             .map(|own| encoding.literal(own))
             .collect();
-        let Encoding { solver, terms, .. } = &mut encoding;
-        if solver.check(&assumed, meter)? == Answer::Unsat {
-            let is_used =
-                |own: &usize| assumed[*own] != Lit::TRUE && solver.core().contains(&assumed[*own]);
-            return Ok(Verdict::Holds((0..assumed.len()).filter(is_used).collect()));
+        let Encoding {
+            solver,
+            terms,
+            literals,
+        } = &mut encoding;
+        let start = meter.spent();
+        // Laws that are hard to meet are seldom what refutes a query.
+        let allowed = if found.is_some() { work / 4 } else { work };
+        match meter.attempt(allowed, |meter| solver.check(&assumed, meter))? {
+            None => break,
+            Some(Answer::Unsat) => {
+                let is_used = |own: &usize| {
+                    assumed[*own] != Lit::TRUE && solver.core().contains(&assumed[*own])
+                };
+                return Ok(Some(Verdict::Holds(
+                    (0..assumed.len()).filter(is_used).collect(),
+                )));
+            }
+            Some(_) => work = work.saturating_sub(meter.spent() - start),
         }
         meter.spend(200 * query.nodes.len())?;
         let values = terms
@@ -51,23 +91,29 @@ pub(crate) fn solve(
             .map(|(&id, own)| (id, solver.value(own)))
             .collect();
         let laws = products.laws(circuit, &query, &values, meter)?;
-        if laws.is_empty() || round == ROUNDS {
+        let truths = literals
+            .iter()
+            .map(|(&id, &own)| (id, solver.holds(own).into()));
+        found = Some(values.into_iter().chain(truths).collect());
+        if laws.is_empty() {
             break;
         }
         for law in laws {
             query.assert(circuit, law, meter)?;
         }
     }
-    let Encoding {
-        solver,
-        terms,
-        literals,
-    } = encoding;
-    let integers = terms.iter().map(|(&id, own)| (id, solver.value(own)));
-    let truths = literals
-        .iter()
-        .map(|(&id, &own)| (id, solver.holds(own).into()));
-    Ok(Verdict::Fails(Model(integers.chain(truths).collect())))
+    Ok(found.map(|values| {
+        let mut model = Model {
+            values,
+            points: BTreeMap::new(),
+        };
+        for (depth, index) in query.indices.iter().rev() {
+            if let Some(point) = model.point(index) {
+                model.points.insert(point, *depth);
+            }
+        }
+        Verdict::Fails(model)
+    }))
 }
 
 #[derive(Default)]
@@ -128,15 +174,18 @@ impl Encoding {
 
 impl Model {
     pub(crate) fn value(&self, sum: &Sum) -> Option<i128> {
-        let is_known = sum.terms().iter().all(|own| self.0.contains_key(&own.0));
+        let is_known = sum
+            .terms()
+            .iter()
+            .all(|own| self.values.contains_key(&own.0));
         is_known
-            .then(|| sum.evaluate(&|id| self.0[&id].clone()))?
+            .then(|| sum.evaluate(&|id| self.values[&id].clone()))?
             .try_into()
             .ok()
     }
 
     pub(crate) fn holds(&self, fact: Fact) -> Option<bool> {
-        Some(self.0.get(&fact.node)?.is_one() == fact.holds)
+        Some(self.values.get(&fact.node)?.is_one() == fact.holds)
     }
 
     fn point(&self, index: &[Sum]) -> Option<Vec<i128>> {
@@ -149,7 +198,7 @@ impl Model {
         let parameters = shrunk.parameters.iter().map(|own| Some(own.1));
         let mut reads = BTreeMap::new();
         let mut points = BTreeSet::new();
-        for (&id, value) in &self.0 {
+        for (&id, value) in &self.values {
             if let Node::Read(_, contents, index) = &circuit[id]
                 && let (Some(point), Ok(value)) = (self.point(index), i128::try_from(value))
             {
@@ -165,9 +214,17 @@ impl Model {
                 own.extend(value.map(|value| (point.clone(), value)));
             }
         }
+        let mut points: Vec<_> = self
+            .points
+            .iter()
+            .map(|(point, depth)| (*depth, point.clone()))
+            .collect();
+        points.retain(|(_, point)| cells.iter().any(|own| own.contains_key(point)));
+        points.sort();
         Partial {
             variables: variables.chain(parameters).collect(),
             cells,
+            points,
         }
     }
 
@@ -197,6 +254,8 @@ impl Model {
 pub(crate) struct Partial {
     variables: Vec<Option<i128>>,
     cells: Vec<BTreeMap<Vec<i128>, i128>>,
+    /// Where lemmas are instantiated and some cell is known, by rising depth.
+    points: Vec<(usize, Vec<i128>)>,
 }
 
 impl Partial {
@@ -210,27 +269,30 @@ impl Partial {
         self
     }
 
-    fn indices(&self, dimensions: usize) -> BTreeSet<&Vec<i128>> {
-        let indices = self.cells.iter().flat_map(BTreeMap::keys);
-        indices.filter(|own| own.len() == dimensions).collect()
+    fn indices(&self, dimensions: usize) -> impl Iterator<Item = &(usize, Vec<i128>)> {
+        self.points
+            .iter()
+            .filter(move |own| own.1.len() == dimensions)
+            .take(POINTS)
     }
 
     pub(crate) fn has_dimensions(&self, dimensions: usize) -> bool {
-        !self.indices(dimensions).is_empty()
+        self.indices(dimensions).next().is_some()
     }
 
-    /// Values for this many quantified variables, at which cells are known.
-    pub(crate) fn points(&self, arity: usize) -> Vec<Vec<i128>> {
-        let mut points: Vec<Vec<i128>> = self.indices(arity).into_iter().cloned().collect();
+    /// Values for this many quantified variables at which cells are known, each with its depth.
+    pub(crate) fn points(&self, arity: usize) -> Vec<(usize, Vec<i128>)> {
+        let mut points: Vec<_> = self.indices(arity).cloned().collect();
         if arity == 0 {
-            points.push(Vec::new());
+            points.push((0, Vec::new()));
         } else if arity == 2 && points.is_empty() {
-            let singles = self.indices(1);
-            for &first in &singles {
-                points.extend(singles.iter().map(|second| vec![first[0], second[0]]));
+            for (depth, first) in self.indices(1) {
+                let others = self.indices(1).filter(|own| own.1 != *first);
+                points.extend(others.map(|own| (own.0 + depth, vec![first[0], own.1[0]])));
             }
+            points.sort();
+            points.truncate(POINTS);
         }
-        points.truncate(POINTS);
         points
     }
 }

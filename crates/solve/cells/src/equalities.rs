@@ -24,7 +24,7 @@ const SPARE_ROWS: usize = 3;
 /// The most variables that monomials of degree 2 and 3 are made of.
 const MOST_FACTORS: [usize; 2] = [5, 3];
 /// An equality with more monomials is taken for chance.
-const MOST_MONOMIALS: usize = 8;
+const MOST_MONOMIALS: usize = 12;
 
 pub(crate) fn add_to(
     atoms: &mut Atoms,
@@ -94,7 +94,15 @@ fn halves(vocabulary: &Vocabulary, rows: &mut Rows, meter: &mut Meter) -> Result
         cuts.extend(moving.map(|own| &Term::from(Leaf::Bound(0)) - own));
     } else {
         let tests = vocabulary.differences.iter().filter(|own| !own.has_cell());
-        cuts.extend(tests.map(|&own| own.clone()));
+        let tests: BTreeSet<Term> = tests
+            .map(|&own| own.clone())
+            .chain(vocabulary.index_tests())
+            .collect();
+        cuts.extend(
+            tests
+                .into_iter()
+                .filter(|own| vocabulary.scope.changes(own)),
+        );
     }
     let mut halves = vec![Bits::full(rows.len())];
     for cut in cuts.iter().take(8) {

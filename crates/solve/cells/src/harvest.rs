@@ -25,6 +25,8 @@ pub(crate) struct Scope {
     pub(crate) span: Span,
     pub(crate) visible: Places,
     pub(crate) written: Places,
+    /// Whether the loop does nothing but count and assert, so that it finds out nothing about cells.
+    pub(crate) only_checks: bool,
 }
 
 impl Scope {
@@ -157,7 +159,7 @@ impl Walk<'_> {
                     merge(&mut self.values, after);
                 }
                 Action::While(label, test, body) => {
-                    self.enter(*label, statement.span, liveness::written(body));
+                    self.enter(*label, statement.span, test, body);
                     self.test(test);
                     let head = self.values.clone();
                     self.block(body)?;
@@ -209,7 +211,8 @@ impl Walk<'_> {
         value.leaves().into_iter().all(is_fixed)
     }
 
-    fn enter(&mut self, label: Label, span: Span, written: Places) {
+    fn enter(&mut self, label: Label, span: Span, test: &Test, body: &[Statement]) {
+        let written = liveness::written(body);
         for variable in (0..self.values.len()).map(VariableId) {
             let is_written = written.contains(&Place::Variable(variable));
             if is_written || !self.is_alias(variable, &self.values[variable.0]) {
@@ -227,10 +230,19 @@ impl Walk<'_> {
         }
         let counters = self.harvest.counters.iter().filter(|_| self.keeps_dead);
         visible.extend(counters.filter(|own| !written.contains(own)));
+        let mut only_checks = written.intersection(&visible).count() == 1;
+        test.walk(&mut |own| only_checks &= !matches!(own, Expr::Read(..)));
+        only_checks &= statements(body).all(|own| {
+            !matches!(
+                own.action,
+                Action::Store(..) | Action::Exit(_) | Action::Assume(_, Check::Written)
+            )
+        });
         let scope = Scope {
             span,
             visible,
             written,
+            only_checks,
         };
         self.harvest.scopes.insert(label, scope);
     }

@@ -9,11 +9,11 @@ use fastrand::Rng;
 
 use crate::counterexample::{Partial, Point};
 use crate::equalities;
-use crate::harvest::Harvest;
+use crate::harvest::{Harvest, Scope};
 use crate::rows::Rows;
 use crate::samples::Samples;
 use crate::sizes::Shrunk;
-use crate::table::{Clause, Shape, Table};
+use crate::table::{Clause, Shape, Start, Table};
 use crate::term::{Leaf, MOST_DIMENSIONS};
 use crate::vocabulary::{Templates, Vocabulary};
 
@@ -29,28 +29,35 @@ const RETRIES: usize = 6;
 struct Stage {
     /// The most literals beside ranges, in a clause about no, one and two quantified cells.
     literals: [usize; 3],
-    starts_with_pairs: bool,
+    start: Start,
     /// A clause with a lower score ends the search.
     good_enough: f32,
 }
 
-const fn stage(literals: [usize; 3], starts_with_pairs: bool, good_enough: f32) -> Stage {
+const fn stage(literals: [usize; 3], start: Start, good_enough: f32) -> Stage {
     Stage {
         literals,
-        starts_with_pairs,
+        start,
         good_enough,
     }
 }
 
-const STAGES: [Stage; 7] = [
-    stage([1, 0, 0], false, 16.0),
-    stage([2, 1, 0], false, 30.0),
-    stage([0, 0, 1], false, 36.0),
-    stage([3, 2, 0], false, 44.0),
-    stage([3, 2, 0], true, 50.0),
-    stage([4, 3, 2], false, 60.0),
-    stage([5, 4, 3], true, f32::INFINITY),
+const STAGES: [Stage; 9] = [
+    stage([1, 0, 0], Start::Literal, 16.0),
+    stage([3, 3, 3], Start::Likeness, 30.0),
+    stage([2, 1, 0], Start::Literal, 30.0),
+    stage([0, 0, 1], Start::Literal, 33.0),
+    stage([3, 2, 0], Start::Literal, 38.0),
+    stage([0, 0, 2], Start::Literal, 46.0),
+    stage([3, 2, 0], Start::Pair, 50.0),
+    stage([4, 3, 0], Start::Literal, 60.0),
+    stage([5, 4, 3], Start::Pair, f32::INFINITY),
 ];
+
+/// What it adds to a clause's score that it is false at an index which only an instance reads.
+const DEPTH: f32 = 3.0;
+/// What it takes off, for each quantified variable and once more, that it resembles the lemma it serves.
+const LIKENESS: f32 = 6.0;
 
 /// A clause of one loop's table for some number of quantified variables.
 #[derive(Clone, PartialEq, Eq)]
@@ -92,13 +99,18 @@ impl<'a> Learner<'a> {
         })
     }
 
-    /// The best guess that is false in one of these states. `most` limits its literals beside ranges.
+    /// The best guess that is false in one of these states. One that resembles `like` is preferred.
+    /// `most` limits its literals beside ranges.
     pub(crate) fn guess(
         &mut self,
         states: &[(Label, Partial)],
+        like: Option<&Guess>,
         most: usize,
         meter: &mut Meter,
     ) -> Result<Option<Guess>, Stop> {
+        let likeness = like.map_or(Vec::new(), |own| {
+            self.tables[&(own.label, own.arity)].0.spell(&own.clause)
+        });
         let mut best = None;
         let mut score = f32::INFINITY;
         for stage in STAGES.iter().filter(|own| own.literals[1] <= most) {
@@ -108,17 +120,28 @@ impl<'a> Learner<'a> {
                     let is_one_cell = state.has_dimensions(arity);
                     let literals = stage.literals[if is_one_cell { 1 } else { arity.min(2) }];
                     let points = state.points(arity);
-                    if literals == 0 || points.is_empty() {
+                    let is_alike = like.is_some_and(|own| {
+                        own.arity == arity && (own.label != *label || arity > 0)
+                    });
+                    if literals == 0
+                        || points.is_empty()
+                        || stage.start == Start::Likeness && !is_alike
+                    {
                         continue;
                     }
                     let Some((table, more)) = self.table(*label, arity, meter)? else {
                         continue;
                     };
-                    for bound in &points {
+                    for (depth, bound) in &points {
+                        let handicap = match stage.start {
+                            Start::Likeness => -LIKENESS * (1 + arity) as f32,
+                            _ => DEPTH * *depth as f32,
+                        };
                         let shape = Shape {
                             literals,
-                            starts_with_pairs: stage.starts_with_pairs,
-                            score,
+                            start: stage.start,
+                            likeness: &likeness,
+                            score: score - handicap,
                         };
                         for _ in 0..RETRIES {
                             let Some((own, clause)) =
@@ -128,7 +151,7 @@ impl<'a> Learner<'a> {
                             };
                             if table.confirm(&clause, more, meter)? {
                                 (score, best) = (
-                                    own,
+                                    own + handicap,
                                     Some(Guess {
                                         label: *label,
                                         arity,
@@ -197,7 +220,13 @@ impl<'a> Learner<'a> {
         arity: usize,
         meter: &mut Meter,
     ) -> Result<Option<&mut (Table, Rows<'a>)>, Stop> {
-        if let Some(scope) = self.harvest.scopes.get(&label)
+        // What a loop only checks follows from lemmas of earlier loops, as a rule.
+        let is_idle = |scope: &Scope| scope.only_checks && self.attempt % 3 < 2;
+        if let Some(scope) = self
+            .harvest
+            .scopes
+            .get(&label)
+            .filter(|own| arity == 0 || !is_idle(own))
             && !self.tables.contains_key(&(label, arity))
         {
             let program = &self.shrunk.program;
@@ -219,6 +248,9 @@ impl<'a> Learner<'a> {
             )?;
             let mut atoms = vocabulary.atoms(meter)?;
             equalities::add_to(&mut atoms, &vocabulary, &mut rows, meter)?;
+            atoms
+                .0
+                .retain(|term, _| !is_idle(scope) || !term.has_cell());
             let table = Table::new(atoms, &vocabulary, &mut rows, meter)?;
             self.tables.insert((label, arity), (table, more));
         }

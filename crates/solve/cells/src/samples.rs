@@ -16,6 +16,11 @@ use crate::sizes::Shrunk;
 /// The work of one run, and how often it is tried again.
 const RUN_WORK: u64 = 400_000;
 const RETRIES: usize = 120;
+/// Sizes grow up to here while runs repeat each other.
+const LARGEST: i64 = 16;
+/// One in so many runs has sizes up to `LONG`, or the real ones.
+const LONG_PERIOD: usize = 20;
+const LONG: i64 = 150;
 /// A run gives a loop its first and last state, and this many others.
 const STATES_BETWEEN: usize = 4;
 
@@ -41,19 +46,26 @@ impl Samples {
         let end = meter.spent() + runs as u64 * RUN_WORK / 2;
         while useful < runs && useless < runs / 3 && meter.spent() < end {
             useless += 1;
-            let mut chooser = Chooser::new(shrunk, &constants, largest, random.fork());
+            // A few long runs refute what holds only of small numbers. They may be cut short.
+            let is_long = (useful + useless) % LONG_PERIOD == 0;
+            let size = if is_long { LONG } else { largest };
+            let mut chooser = Chooser::new(shrunk, &constants, size, random.fork());
+            if is_long && random.bool() {
+                chooser.choices = shrunk.parameters.iter().map(|own| own.1 as i64).collect();
+            }
             let ending = chooser.search(meter)?;
             match ending {
                 Some(Ending::Failed(span, _)) => {
                     self.failure = Some(span);
                     continue;
                 }
-                None => largest = (largest - 1).max(3),
+                None if !is_long => largest = (largest - 1).max(3),
                 _ => {}
             }
             // The same run is used twice, since it gives other states.
             let uses = seen.entry(chooser.choices.clone()).or_default();
             *uses += 1;
+            largest += i64::from(*uses > 2 && useless % 4 == 0 && largest < LARGEST);
             if chooser.visits.is_empty() || *uses > 2 {
                 continue;
             }

@@ -12,7 +12,7 @@ use dataword_base::{Meter, Span, Stop};
 use dataword_invariants::{Conditions, Fact, Goal, Invariants, Lemma, Query, Sum};
 use dataword_ir::{Label, Program};
 
-use crate::counterexample::{self, Model, Point, Verdict};
+use crate::counterexample::{self, Model, Order, Point, Verdict};
 use crate::learner::{Guess, Learner};
 use crate::sizes::Shrunk;
 
@@ -38,7 +38,7 @@ impl Limits {
             helpers: 12 + 4 * attempt,
             chain: 5 + attempt,
             lemmas: 80 * (1 + attempt),
-            query: 50_000_000 * (1 + attempt as u64),
+            query: 25_000_000 * (1 + attempt as u64),
         }
     }
 }
@@ -196,10 +196,27 @@ impl<'a> Search<'a> {
             .map(|own| (own.guess.label, &own.lemma, own.selector))
             .collect();
         let selectors: Vec<Fact> = premises.iter().map(|own| own.2).collect();
-        let mut verdict = meter.attempt(self.limits.query, |meter| {
-            let query = Query::new(&mut self.conditions, reach, claim, &premises, meter)?;
-            counterexample::solve(&mut self.conditions.circuit, query, &selectors, meter)
-        })?;
+        let work = self.limits.query;
+        // Branch and bound can lose its way in one order of the unknowns and not in the other.
+        let mut verdict = None;
+        for (order, work) in [(Order::NewestFirst, work / 4), (Order::OldestFirst, work)] {
+            let query = meter.attempt(work, |meter| {
+                Query::new(&mut self.conditions, reach, claim, &premises, meter)
+            })?;
+            if let Some(query) = query {
+                verdict = counterexample::solve(
+                    &mut self.conditions.circuit,
+                    query,
+                    &selectors,
+                    order,
+                    work,
+                    meter,
+                )?;
+            }
+            if verdict.is_some() {
+                break;
+            }
+        }
         if let Some(Verdict::Holds(used)) = &mut verdict {
             used.iter_mut().for_each(|own| *own = under[*own]);
         }
@@ -245,7 +262,11 @@ impl<'a> Search<'a> {
         };
         let states: Vec<_> = self.passed(model).into_iter().map(state).collect();
         meter.spend(20_000 * states.len())?;
-        let Some(guess) = self.learner.guess(&states, self.limits.literals, meter)? else {
+        let like = parent.map(|own| &self.candidates[own].guess);
+        let Some(guess) = self
+            .learner
+            .guess(&states, like, self.limits.literals, meter)?
+        else {
             return Ok(false);
         };
         self.candidates.push(Candidate {

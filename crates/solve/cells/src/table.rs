@@ -8,6 +8,8 @@ use std::collections::BTreeSet;
 
 use dataword_base::{Meter, Stop};
 
+use rustc_hash::FxHashSet;
+
 use crate::atom::{Atoms, Cost, Relation};
 use crate::bits::Bits;
 use crate::rows::Rows;
@@ -21,6 +23,13 @@ const LEAST_SUPPORT: u32 = 2;
 const REFUTING_ROWS: usize = 12;
 /// How many of the cheapest literals are tried in pairs.
 const PAIRED: usize = 20;
+/// A clause is not doubted if chance would have broken it in this many rows. Each halving costs.
+const CONVINCING: f32 = 24.0;
+const DOUBT: f32 = 3.0;
+/// How much pruning may still take off the score of a clause that is growing.
+const SLACK: f32 = 4.0;
+/// What it adds that a polynomial is only bounded, which is seldom inductive.
+const NONLINEAR: Cost = 8;
 const DISCOURAGEMENT: Cost = 2;
 
 pub(crate) struct Literal {
@@ -44,6 +53,7 @@ pub(crate) struct Feature {
 pub(crate) struct Table {
     arity: usize,
     pub(crate) features: Vec<Feature>,
+    /// Each at an even position is followed by its negation.
     pub(crate) literals: Vec<Literal>,
     rows: usize,
     /// The clauses that have been proposed and not given back.
@@ -55,16 +65,40 @@ pub(crate) type Clause = Vec<usize>;
 
 /// Which clauses are looked for.
 #[derive(Clone, Copy)]
-pub(crate) struct Shape {
+pub(crate) struct Shape<'a> {
     /// How many literals it may have beside the ranges of its quantified variables.
     pub(crate) literals: usize,
-    /// Whether it is grown from two literals, which finds what the greedy choice misses.
-    pub(crate) starts_with_pairs: bool,
+    pub(crate) start: Start,
+    /// The literals of a clause of some other table.
+    pub(crate) likeness: &'a [(Term, Relation, bool)],
     /// Its score must be lower.
     pub(crate) score: f32,
 }
 
+/// What a clause is grown from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Start {
+    Literal,
+    /// Two literals, which finds what the greedy choice of the second misses.
+    Pair,
+    /// The literals of [`Shape::likeness`], since a loop must often keep what a later one needs.
+    Likeness,
+}
+
 impl Table {
+    pub(crate) fn spell(&self, clause: &Clause) -> Vec<(Term, Relation, bool)> {
+        let literals = clause.iter().map(|&own| &self.literals[own]);
+        literals
+            .map(|own| {
+                (
+                    self.features[own.term].term.clone(),
+                    own.relation,
+                    own.holds,
+                )
+            })
+            .collect()
+    }
+
     pub(crate) fn new(
         atoms: Atoms,
         vocabulary: &Vocabulary,
@@ -78,7 +112,12 @@ impl Table {
             for (relation, cost) in relations {
                 meter.spend(200 + rows.len())?;
                 let [yes, no] = column.split(relation);
-                let (term, cost) = (features.len(), cost + surcharge);
+                let is_nonlinear = term.monomials().iter().any(|own| own.0.len() > 1);
+                let is_bounded = is_nonlinear && matches!(relation, Relation::AtLeast(_));
+                let (term, cost) = (
+                    features.len(),
+                    cost + surcharge + NONLINEAR * Cost::from(is_bounded),
+                );
                 let both = [(true, yes), (false, no)];
                 literals.extend(both.map(|(holds, rows)| Literal {
                     term,
@@ -192,28 +231,17 @@ impl Table {
             .sort_by_cached_key(|&own| (self.literals[own].cost, self.literals[own].rows.count()));
         let mut conditions = candidates.clone();
         conditions.retain(|&own| shape.literals > 1 || self.feature(own).is_range);
-        let bodies = candidates
-            .iter()
-            .copied()
-            .filter(|&own| self.feature(own).is_body);
-        let mut seeds: Vec<Clause> = bodies.map(|own| vec![own]).collect();
-        if shape.starts_with_pairs {
-            let others = candidates
-                .iter()
-                .filter(|&&own| !self.feature(own).is_range)
-                .take(PAIRED);
-            let pairs = seeds
-                .iter()
-                .take(PAIRED)
-                .flat_map(|seed| others.clone().map(|&own| vec![seed[0], own]));
-            seeds = pairs.collect();
-        }
+        let mut seen = FxHashSet::default();
+        conditions
+            .retain(|&own| seen.insert((self.feature(own).is_range, &self.literals[own].rows)));
+        meter.spend(candidates.len() * (50 + self.rows / 32))?;
         let mut best = None;
-        for seed in seeds {
+        for seed in self.seeds(&candidates, shape) {
             let Some(mut clause) = self.grow(seed, &conditions, shape, meter)? else {
                 continue;
             };
             self.prune(&mut clause, &conditions, meter)?;
+            self.strengthen(&mut clause, &candidates);
             let score = self.score(&clause);
             clause.sort_unstable();
             let changes = clause.iter().any(|&own| self.feature(own).changes);
@@ -222,6 +250,55 @@ impl Table {
             }
         }
         Ok(best)
+    }
+
+    /// The clauses to grow, each with its main literal first.
+    fn seeds(&self, candidates: &[usize], shape: Shape) -> Vec<Clause> {
+        let bodies = candidates
+            .iter()
+            .copied()
+            .filter(|&own| self.feature(own).is_body);
+        match shape.start {
+            Start::Literal => bodies.map(|own| vec![own]).collect(),
+            Start::Pair => {
+                let others = candidates
+                    .iter()
+                    .filter(|&&own| !self.feature(own).is_range)
+                    .take(PAIRED);
+                let with_each = |body| others.clone().map(move |&own| vec![body, own]);
+                bodies.take(PAIRED).flat_map(with_each).collect()
+            }
+            Start::Likeness => {
+                let mut alike = candidates.to_vec();
+                alike.retain(|&own| {
+                    let Literal {
+                        relation, holds, ..
+                    } = self.literals[own];
+                    let mut others = shape.likeness.iter();
+                    others.any(|other| {
+                        (other.1, other.2) == (relation, holds) && other.0 == self.feature(own).term
+                    })
+                });
+                alike.sort_by_key(|&own| !self.feature(own).is_body);
+                let has_body = alike.first().is_some_and(|&own| self.feature(own).is_body);
+                has_body.then_some(alike).into_iter().collect()
+            }
+        }
+    }
+
+    /// Takes an equation for the main literal, if one holds under the same conditions.
+    fn strengthen(&self, clause: &mut Clause, candidates: &[usize]) {
+        let applies = self.left_by(&clause[1..]);
+        let body = &self.literals[clause[0]];
+        let equation = candidates.iter().find(|&&own| {
+            let own = &self.literals[own];
+            let is_equation = own.holds && matches!(own.relation, Relation::Equal(_));
+            own.term == body.term
+                && is_equation
+                && own.cost <= body.cost
+                && applies.is_subset(&own.rows)
+        });
+        clause[0] = *equation.unwrap_or(&clause[0]);
     }
 
     fn feature(&self, literal: usize) -> &Feature {
@@ -249,11 +326,18 @@ impl Table {
         let mut cost: Cost = clause.iter().map(|&own| self.literals[own].cost).sum();
         let (mut good, mut bad) = (self.left_by(&clause[1..]), self.left_by(&clause));
         good.subtract(&bad);
-        let (mut others, mut ranges) = (clause.len(), 0);
+        let mut ranges = clause
+            .iter()
+            .filter(|&&own| self.feature(own).is_range)
+            .count();
+        let mut others = clause.len() - ranges;
         loop {
             let (kept, wrong) = (good.count(), bad.count());
             let is_rare = clause.len() > 1 && kept < LEAST_SUPPORT;
-            if cost as f32 >= shape.score || is_rare || kept == 0 {
+            let allowance = shape.score
+                + SLACK * self.arity as f32
+                + RARITY * (kept as f32 / self.rows as f32).log2();
+            if cost as f32 >= allowance || is_rare || kept == 0 {
                 return Ok(None);
             }
             if wrong == 0 {
@@ -269,7 +353,7 @@ impl Table {
                 } else {
                     others < shape.literals
                 };
-                if !fits || (cost + literal.cost) as f32 >= shape.score {
+                if !fits || (cost + literal.cost) as f32 >= allowance {
                     continue;
                 }
                 let still_wrong = bad.count_outside(&literal.rows);
@@ -345,6 +429,25 @@ impl Table {
             (Relation::AtLeast(_), _) => 0.5,
             (Relation::Equal(_), false) => 2.5,
         };
-        cost as f32 - RARITY * share.log2() + weakness
+        cost as f32 - RARITY * share.log2() + weakness + self.doubt(clause)
+    }
+
+    /// Grows as fewer rows would be expected to break the clause if its literals were independent.
+    /// Ranges count as one literal, and rows where a cell is unknown do not count.
+    fn doubt(&self, clause: &Clause) -> f32 {
+        let (ranges, others): (Clause, Clause) =
+            clause.iter().partition(|&&own| self.feature(own).is_range);
+        let falsity = |&own: &usize| {
+            let [holds, fails] = [own, own ^ 1].map(|own| self.literals[own].rows.count() as f32);
+            fails / (holds + fails).max(1.0)
+        };
+        let expected =
+            self.left_by(&ranges).count() as f32 * others.iter().map(falsity).product::<f32>();
+        let is_plain = others.len() == 1 && (self.arity == 0 || expected == 0.0);
+        if is_plain {
+            0.0
+        } else {
+            DOUBT * (CONVINCING / (1.0 + expected)).log2().max(0.0)
+        }
     }
 }

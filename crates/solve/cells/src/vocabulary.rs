@@ -22,6 +22,7 @@ const OTHER: Cost = 12;
 /// What a cell adds whose index has no quantified variable, if the loop keeps or moves the index.
 const FIXED_CELL: Cost = 3;
 const MOVING_CELL: Cost = 9;
+const FINAL_BOUND: Cost = 6;
 /// Residues are told apart up to this modulus.
 const LARGEST_MODULUS: i128 = 8;
 
@@ -29,6 +30,8 @@ const LARGEST_MODULUS: i128 = 8;
 pub(crate) struct Templates {
     /// For each number of quantified variables, the program's differences with that many.
     differences: [BTreeSet<Term>; MOST_DIMENSIONS + 1],
+    /// What the program asks of a cell's indices, with quantified variables for them, and how many.
+    index_tests: BTreeSet<(usize, Term)>,
     /// Places that are compared or assigned, directly or not, are in one class. `None` is any index.
     classes: BTreeMap<Option<Place>, Option<Place>>,
 }
@@ -37,6 +40,7 @@ impl Templates {
     pub(crate) fn new(harvest: &Harvest, meter: &mut Meter) -> Result<Self, Stop> {
         let mut templates = Self {
             differences: Default::default(),
+            index_tests: BTreeSet::new(),
             classes: BTreeMap::new(),
         };
         let indices = harvest.cells.iter().flat_map(|own| &own.1);
@@ -52,6 +56,18 @@ impl Templates {
                 if templates.differences[arity].insert(term.clone()) && arity < MOST_DIMENSIONS {
                     pending.extend(quantified(&term, arity, harvest));
                 }
+            }
+        }
+        let indices: BTreeSet<&Vec<Term>> = harvest.cells.iter().map(|own| &own.1).collect();
+        for difference in harvest.differences.iter().filter(|own| !own.has_cell()) {
+            for index in &indices {
+                meter.spend(3000)?;
+                let tests = solved(difference.clone(), index, 0, harvest).into_iter();
+                let is_inexact = |leaf: &Leaf| matches!(leaf, Leaf::Operation(Operator::Div, own, _) if own.has_bound());
+                let tests = tests.filter(|own| own.has_bound() && !own.has(is_inexact));
+                templates
+                    .index_tests
+                    .extend(tests.map(|own| (index.len(), own)));
             }
         }
         Ok(templates)
@@ -88,44 +104,45 @@ fn places(term: &Term) -> impl Iterator<Item = Place> {
 
 /// Each way to make all indices of one cell of `term` new quantified variables.
 fn quantified(term: &Term, arity: usize, harvest: &Harvest) -> Vec<(Term, usize)> {
-    let is_counter = |leaf: &Leaf| match leaf {
-        Leaf::Variable(own) => harvest.changing.contains(&Place::Variable(*own)),
-        _ => matches!(leaf, Leaf::Input(_)),
-    };
     let mut results = Vec::new();
     for leaf in term.leaves().into_iter().collect::<BTreeSet<_>>() {
         let Leaf::Cell(array, index) = leaf else {
             continue;
         };
-        if index.iter().any(Term::has_bound) || arity + index.len() > MOST_DIMENSIONS {
-            continue;
+        let more = arity + index.len();
+        if !index.iter().any(Term::has_bound) && more <= index.len().clamp(2, MOST_DIMENSIONS) {
+            let plain = term.replace(leaf, &Leaf::Cell(*array, bound(arity..more)).into());
+            let variants = solved(plain.clone(), index, arity, harvest);
+            results.extend(variants.into_iter().chain([plain]).map(|own| (own, more)));
         }
-        let cell = Term::from(Leaf::Cell(*array, bound(arity..arity + index.len())));
-        let mut variants = vec![term.replace(leaf, &cell)];
-        results.push((variants[0].clone(), arity + index.len()));
-        // Where the index is `c · counter + rest`, the counter is `(k - rest) / c` elsewhere too.
-        for (own, variable) in index.iter().zip(bound(arity..MOST_DIMENSIONS)) {
-            let counters = own.linear().filter(|own| is_counter(own.0));
-            let solved = counters.flat_map(|(counter, factor)| {
-                let multiple = &(&variable - own) + &Term::from(counter.clone()).times(factor);
-                let (multiple, size) = (multiple.times(factor.signum()), factor.wrapping_abs());
-                let value = Term::operation(Operator::Div, &multiple, &size.into());
-                let solve = move |variant: &Term| match size {
-                    1 => variant.replace(counter, &value),
-                    _ => {
-                        replace_multiple(variant, counter, size, &multiple).replace(counter, &value)
-                    }
-                };
-                variants.iter().map(solve)
-            });
-            let solved: Vec<Term> = solved.collect();
-            if !solved.is_empty() {
-                variants = solved;
-            }
-        }
-        results.extend(variants.into_iter().map(|own| (own, arity + index.len())));
     }
     results
+}
+
+/// Where a part of `index` is `c · counter + rest` and its quantified variable is `k`, the counter
+/// is `(k - rest) / c`. These are the ways to put that into `term`.
+fn solved(term: Term, index: &[Term], first_bound: usize, harvest: &Harvest) -> Vec<Term> {
+    let is_counter = |leaf: &Leaf| match leaf {
+        Leaf::Variable(own) => harvest.changing.contains(&Place::Variable(*own)),
+        _ => matches!(leaf, Leaf::Input(_)),
+    };
+    let mut variants = vec![term];
+    for (own, variable) in index.iter().zip(bound(first_bound..MOST_DIMENSIONS)) {
+        let mut next = Vec::new();
+        for (counter, factor) in own.linear().filter(|own| is_counter(own.0)) {
+            let multiple = &(&variable - own) + &Term::from(counter.clone()).times(factor);
+            let (multiple, size) = (multiple.times(factor.signum()), factor.wrapping_abs());
+            let value = Term::operation(Operator::Div, &multiple, &size.into());
+            let exact = variants
+                .iter()
+                .map(|own| replace_multiple(own, counter, size, &multiple));
+            next.extend(exact.map(|own| own.replace(counter, &value)));
+        }
+        if !next.is_empty() {
+            variants = next;
+        }
+    }
+    variants
 }
 
 /// Replaces `size · counter` by `multiple` wherever the counter's coefficient allows.
@@ -248,10 +265,24 @@ impl<'a> Vocabulary<'a> {
             {
                 MOVING_CELL
             }
+            Leaf::Cell(..) if self.arity == 0 => 2 * FIXED_CELL,
             Leaf::Cell(..) => FIXED_CELL,
             _ => 0,
         });
-        each.max().unwrap_or(0)
+        // What bounds a sum only by where the loop ends says too little of the way there.
+        let is_summed = |leaf: &Leaf| {
+            place(leaf).is_some_and(|own| {
+                self.harvest.accumulators.contains(&own) && self.scope.written.contains(&own)
+            })
+        };
+        let is_fixed = |leaf: &Leaf| matches!(place(leaf), Some(own @ Place::Variable(_)) if !self.scope.written.contains(&own));
+        let is_final = term.has(is_summed)
+            && term.has(is_fixed)
+            && term
+                .leaves()
+                .into_iter()
+                .all(|own| is_summed(own) || is_fixed(own));
+        each.max().unwrap_or(0) + FINAL_BOUND * Cost::from(is_final)
     }
 
     pub(crate) fn is_index(&self, term: &Term) -> bool {
@@ -280,6 +311,9 @@ impl<'a> Vocabulary<'a> {
                     }
                 }
             }
+        }
+        for test in self.index_tests() {
+            atoms.compare(&test, 0, SUGGESTED + 1);
         }
         let operands = self
             .cells
@@ -311,6 +345,28 @@ impl<'a> Vocabulary<'a> {
         Ok(atoms)
     }
 
+    /// What the program asks anywhere of a cell's indices, asked of the cells that this loop is at.
+    pub(crate) fn index_tests(&self) -> BTreeSet<Term> {
+        let mut tests = BTreeSet::new();
+        let indices = self.harvest.cells.iter().map(|own| &own.1);
+        for index in indices
+            .filter(|index| self.arity == 0 && index.iter().all(|own| self.scope.admits(own)))
+        {
+            let at_index = |leaf: &Leaf| match leaf {
+                Leaf::Bound(position) => index.get(*position).cloned(),
+                _ => None,
+            };
+            let fitting = self
+                .templates
+                .index_tests
+                .iter()
+                .filter(|own| own.0 == index.len());
+            tests.extend(fitting.map(|own| own.1.substitute(&at_index)));
+        }
+        tests.retain(|own| self.scope.admits(own) && self.scope.changes(own));
+        tests
+    }
+
     /// The bounds on one quantified variable.
     fn ranges(&self, position: usize, atoms: &mut Atoms, meter: &mut Meter) -> Result<(), Stop> {
         let own = Term::from(Leaf::Bound(position));
@@ -336,21 +392,20 @@ impl<'a> Vocabulary<'a> {
                 atoms.compare(&(&own - limit), stride.clamp(1, LARGEST_MODULUS), cost);
             }
         }
-        // What the program asks of an index, it may have asked of the cell's own index.
-        for difference in self.templates.differences[0]
+        for test in self
+            .templates
+            .index_tests
             .iter()
-            .filter(|own| !own.has_cell())
+            .filter(|own| own.0 == self.arity || own.0 == 1)
         {
-            for leaf in difference
-                .leaves()
-                .into_iter()
-                .filter(|own| self.is_counter(own))
-            {
-                meter.spend(3000)?;
-                let test = difference.replace(leaf, &own);
-                if self.scope.admits(&test) {
-                    atoms.compare(&test, 0, RANGE + 1);
-                }
+            meter.spend(3000)?;
+            let test = if test.0 == 1 {
+                test.1.replace(&Leaf::Bound(0), &own)
+            } else {
+                test.1.clone()
+            };
+            if self.scope.admits(&test) {
+                atoms.compare(&test, 0, RANGE + 1);
             }
         }
         for other in bound(0..position) {
@@ -365,15 +420,6 @@ impl<'a> Vocabulary<'a> {
         }
         self.residues(&own, RANGE + 2, atoms);
         Ok(())
-    }
-
-    fn is_counter(&self, leaf: &Leaf) -> bool {
-        match place(leaf) {
-            Some(own) => {
-                self.harvest.changing.contains(&own) && self.templates.class(Some(own)).is_none()
-            }
-            None => matches!(leaf, Leaf::Input(_)),
-        }
     }
 
     fn residues(&self, term: &Term, cost: Cost, atoms: &mut Atoms) {
