@@ -107,6 +107,10 @@ impl Circuit {
         self.integer(Node::Unknown(self.0.len(), range.clone()))
     }
 
+    pub(crate) fn unknowns(&mut self, count: usize) -> Vec<Sum> {
+        (0..count).map(|_| self.unknown(&Range::ALL)).collect()
+    }
+
     pub(crate) fn open(&mut self, range: &Range) -> Id {
         self.add(Node::Open(self.0.len(), range.clone()))
     }

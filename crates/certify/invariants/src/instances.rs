@@ -26,13 +26,22 @@ type Match = (Vec<Option<Sum>>, usize);
 pub(crate) struct Cells {
     indices: BTreeMap<ArrayId, BTreeSet<Vec<Sum>>>,
     depths: BTreeMap<Sum, usize>,
+    /// Whether a cell that is written counts too, since it may be a witness.
+    pub(crate) takes_writes: bool,
 }
 
 impl Cells {
     /// Takes in the cells among `nodes`. Indices that are new get this depth.
     pub(crate) fn note(&mut self, circuit: &Circuit, nodes: &[Id], depth: usize) {
         for &id in nodes {
-            if let Node::Read(array, _, index) = &circuit[id] {
+            let Node::Read(array, contents, index) = &circuit[id] else {
+                continue;
+            };
+            let written = match &circuit[*contents] {
+                Node::Stored(_, written, _) if self.takes_writes => Some(written),
+                _ => None,
+            };
+            for index in written.into_iter().chain([index]) {
                 for part in index {
                     self.depths.entry(part.clone()).or_insert(depth);
                 }
@@ -56,24 +65,26 @@ impl Cells {
         depths.max().unwrap_or(0)
     }
 
-    /// Values for all the lemma's bound variables, each list with its depth.
+    /// Values for the `count` quantified variables after those `given`, each list with its depth.
     pub(crate) fn instances(
         &self,
         circuit: &mut Circuit,
         lemma: &Lemma,
         state: &State,
+        given: &[Sum],
+        count: usize,
         meter: &mut Meter,
     ) -> Result<Vec<(Vec<Sum>, usize)>, Stop> {
-        let matches = self.matches(circuit, lemma, state, meter)?;
-        let mut joined = BTreeSet::from([(vec![None; lemma.bound], 0)]);
-        for variable in 0..lemma.bound {
+        let matches = self.matches(circuit, lemma, state, given, count, meter)?;
+        let mut joined = BTreeSet::from([(vec![None; count], 0)]);
+        for variable in 0..count {
             for (values, depth) in std::mem::take(&mut joined) {
                 if values[variable].is_some() {
                     joined.insert((values, depth));
                     continue;
                 }
                 for (more, other) in matches.iter().filter(|own| own.0[variable].is_some()) {
-                    meter.spend(300 * lemma.bound)?;
+                    meter.spend(300 * count)?;
                     let both = values.iter().zip(more);
                     let both = both.map(|(own, more)| own.clone().or_else(|| more.clone()));
                     joined.insert((both.collect(), depth.max(*other)));
@@ -90,6 +101,8 @@ impl Cells {
         circuit: &mut Circuit,
         lemma: &Lemma,
         state: &State,
+        given: &[Sum],
+        count: usize,
         meter: &mut Meter,
     ) -> Result<BTreeSet<Match>, Stop> {
         let mut patterns = BTreeSet::new();
@@ -99,22 +112,29 @@ impl Cells {
             }
         });
         let placeholder = |number| circuit.add(Node::Unknown(usize::MAX - number, <_>::default()));
-        let variables: Vec<Id> = (0..lemma.bound).map(placeholder).collect();
-        let bound: Vec<Sum> = variables.iter().map(|&id| Sum::variable(id)).collect();
+        let variables: Vec<Id> = (given.len()..lemma.bound + lemma.witnesses)
+            .map(placeholder)
+            .collect();
+        let placeholders = variables.iter().map(|&id| Sum::variable(id));
+        let bound: Vec<Sum> = given.iter().cloned().chain(placeholders).collect();
         let mut matches = BTreeSet::new();
-        for (array, pattern) in patterns.into_iter().filter(|_| lemma.bound > 0) {
+        for (array, pattern) in patterns.into_iter().filter(|_| count > 0) {
             let pattern = pattern
                 .iter()
                 .map(|own| circuit.value(own, state, &bound, meter));
             let pattern = pattern.collect::<Result<Vec<_>, _>>()?;
             for index in self.indices.get(array).into_iter().flatten() {
                 meter.spend(400 * index.len())?;
-                let mut values = vec![None; lemma.bound];
+                let mut values = vec![None; count];
                 for (own, target) in pattern.iter().zip(index) {
                     let mut present = (variables.iter().enumerate())
                         .filter_map(|(at, &id)| Some((at, own.coefficient(id)?)));
-                    if let (Some((at, factor)), None) = (present.next(), present.next()) {
-                        let multiple = target.minus(own).plus_multiple(factor, &bound[at]);
+                    if let (Some((at, factor)), None) = (present.next(), present.next())
+                        && at < count
+                    {
+                        let multiple = target
+                            .minus(own)
+                            .plus_multiple(factor, &Sum::variable(variables[at]));
                         let sign = Int::signum(factor);
                         let (multiple, factor) =
                             (multiple.times(&sign), Sum::constant(factor * sign));

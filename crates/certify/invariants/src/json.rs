@@ -36,7 +36,8 @@ impl Invariants {
     pub fn to_json(&self) -> Value {
         let lemmas = self.loops.iter().flat_map(|(label, lemmas)| {
             let object = |lemma: &Lemma| {
-                json!({"loop": label.0, "bound": lemma.bound, "test": encode_test(&lemma.test)})
+                let (bound, test) = (lemma.bound, encode_test(&lemma.test));
+                json!({"loop": label.0, "bound": bound, "witnesses": lemma.witnesses, "test": test})
             };
             lemmas.iter().map(object)
         });
@@ -49,7 +50,15 @@ impl Invariants {
         for (index, entry) in json.as_array().ok_or_else(refusal)?.iter().enumerate() {
             let read = || {
                 let (bound, test) = (position(&entry["bound"])?, decode_test(&entry["test"])?);
-                Some((Label(position(&entry["loop"])?), Lemma { bound, test }))
+                let witnesses = entry.get("witnesses").map_or(Some(0), position)?;
+                Some((
+                    Label(position(&entry["loop"])?),
+                    Lemma {
+                        bound,
+                        witnesses,
+                        test,
+                    },
+                ))
             };
             let refusal = || Refusal::Invalid(format!("lemma {} is malformed", index + 1));
             let (label, lemma) = read().ok_or_else(refusal)?;

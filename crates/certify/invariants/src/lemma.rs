@@ -14,17 +14,23 @@ pub struct Invariants {
     pub loops: BTreeMap<Label, Vec<Lemma>>,
 }
 
-/// A test that holds for all integer values of its bound variables.
+/// For all integer values of its bound variables, some values of its witnesses make the test hold.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Lemma {
     /// How many variables it binds. They are numbered after those of the program.
     pub bound: usize,
+    /// How many witnesses it has. They are numbered after the bound variables.
+    pub witnesses: usize,
     pub test: Test,
 }
 
 impl From<Test> for Lemma {
     fn from(test: Test) -> Self {
-        Self { bound: 0, test }
+        Self {
+            bound: 0,
+            witnesses: 0,
+            test,
+        }
     }
 }
 
@@ -37,11 +43,12 @@ impl Invariants {
     pub fn validate(&self, program: &Program) -> Result<(), Refusal> {
         for (label, lemmas) in &self.loops {
             for (index, lemma) in lemmas.iter().enumerate() {
-                let mut fits = lemma.bound <= MOST_BOUND;
+                let quantified = lemma.bound.saturating_add(lemma.witnesses);
+                let mut fits = quantified <= MOST_BOUND;
                 lemma.test.walk(&mut |expression| {
                     fits = fits
                         && match expression {
-                            Expr::Variable(own) => own.0 < program.variables.len() + lemma.bound,
+                            Expr::Variable(own) => own.0 < program.variables.len() + quantified,
                             Expr::Read(own, index) => (program.arrays.get(own.0))
                                 .is_some_and(|array| array.dimensions == index.len()),
                             Expr::Wrap { low, high, .. } => low <= high,

@@ -27,7 +27,7 @@ pub use dataword_checker::Refusal;
 pub use lemma::{Invariants, Lemma, WithBound};
 pub use meaning::State;
 pub use products::Products;
-pub use query::Query;
+pub use query::{Claim, Query};
 
 /// Confirms that no run of `program` fails.
 pub fn check(program: &Program, invariants: &Invariants, meter: &mut Meter) -> Result<(), Refusal> {
@@ -77,7 +77,10 @@ fn for_each_query(
         let mut claims = Vec::new();
         match &obligation.goal {
             Goal::Assertion(fact, test) => {
-                claims.push((*fact, format!("`{}` holds", program.test(test))));
+                claims.push((
+                    Claim::Fact(*fact),
+                    format!("`{}` holds", program.test(test)),
+                ));
             }
             Goal::Entry(label, state) | Goal::Round(label, state) => {
                 let when = match obligation.goal {
@@ -85,17 +88,16 @@ fn for_each_query(
                     _ => "is kept by a round",
                 };
                 for (index, lemma) in invariants.of(*label).iter().enumerate() {
-                    let fact = conditions.circuit.claim(lemma, state, meter)?.0;
                     claims.push((
-                        fact,
+                        Claim::Lemma(lemma, state),
                         format!("lemma {} of loop {} {when}", index + 1, label.0),
                     ));
                 }
             }
         }
-        for (fact, claim) in claims {
-            let query = Query::new(&mut conditions, obligation.reach, fact, &premises, meter)?;
-            visit(&mut conditions.circuit, query, &claim, meter)?;
+        for (claim, words) in claims {
+            let query = Query::new(&mut conditions, obligation.reach, claim, &premises, meter)?;
+            visit(&mut conditions.circuit, query, &words, meter)?;
         }
     }
     Ok(())

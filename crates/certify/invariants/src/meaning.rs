@@ -5,11 +5,9 @@ use dataword_counter::Int;
 use dataword_ir::{ArrayId, Comparison, Expr, Operator, Range, Test};
 
 use crate::circuit::{Circuit, Fact, Id, Node, Sum};
-use crate::lemma::Lemma;
 
-/// A divisor from here on is likely a wrap-around, whose quotient is nearly always -1, 0 or 1.
-const WIDE: i128 = 256;
-/// Up to this divisor the remainders are listed, which spares the solvers a search.
+/// Up to this divisor the remainders are listed, which spares the solvers a search. A wider one
+/// is often a wrap-around, so the quotients -1, 0 and 1 are told apart instead.
 const NARROW: i128 = 8;
 
 /// The value of each variable, and the contents of each array.
@@ -20,19 +18,6 @@ pub struct State {
 }
 
 impl Circuit {
-    /// The lemma for new unknowns, which stand for all values of its bound variables, and those.
-    pub fn claim(
-        &mut self,
-        lemma: &Lemma,
-        state: &State,
-        meter: &mut Meter,
-    ) -> Result<(Fact, Vec<Sum>), Stop> {
-        let bound: Vec<Sum> = (0..lemma.bound)
-            .map(|_| self.unknown(&Range::ALL))
-            .collect();
-        Ok((self.test(&lemma.test, state, &bound, meter)?, bound))
-    }
-
     /// `bound` has the values of the variables that come after the program's.
     pub(crate) fn test(
         &mut self,
@@ -225,7 +210,7 @@ impl Circuit {
             let cases = (0..by).map(|rest| own.times(&by.into()).plus(rest));
             let cases: Vec<Fact> = cases.map(|case| self.equal(dividend, &case)).collect();
             facts.push(self.any(cases));
-        } else if let Some(WIDE..) = constant {
+        } else if let Some(1..) = constant {
             for step in (-1..=2).map(Int::from) {
                 let reached = self.at_least(dividend, &divisor.times(&step));
                 let counted = self.at_least(own, &Sum::constant(step));

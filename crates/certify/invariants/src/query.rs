@@ -13,6 +13,14 @@ use crate::circuit::{Circuit, Fact, Id, Sum};
 use crate::conditions::Conditions;
 use crate::instances::Cells;
 use crate::lemma::Lemma;
+use crate::meaning::State;
+
+/// What a query denies.
+#[derive(Clone, Copy)]
+pub enum Claim<'a> {
+    Fact(Fact),
+    Lemma(&'a Lemma, &'a State),
+}
 
 /// Facts that are asserted together.
 #[derive(Default)]
@@ -20,6 +28,8 @@ pub struct Query {
     pub facts: Vec<Fact>,
     /// The nodes that the facts are made of.
     pub nodes: BTreeSet<Id>,
+    /// The unknowns at which a lemma is denied, one for each of its bound variables.
+    pub counterexample: Vec<Sum>,
     /// The indices that lemmas are instantiated at, each with how many instances led to it.
     pub indices: BTreeSet<(usize, Vec<Sum>)>,
 }
@@ -29,14 +39,23 @@ impl Query {
     pub fn new(
         conditions: &mut Conditions,
         reach: Fact,
-        claim: Fact,
+        claim: Claim,
         premises: &[(Label, &Lemma, Fact)],
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
         let Conditions { circuit, heads, .. } = conditions;
         let (mut query, mut cells) = (Self::default(), Cells::default());
+        cells.takes_writes = matches!(claim, Claim::Lemma(lemma, _) if lemma.witnesses > 0);
         let mut new = query.assert(circuit, reach, meter)?;
-        new.extend(query.assert(circuit, !claim, meter)?);
+        let denied = match claim {
+            Claim::Fact(fact) => fact,
+            Claim::Lemma(lemma, state) => {
+                let values = circuit.unknowns(lemma.bound + lemma.witnesses);
+                query.counterexample = values[..lemma.bound].to_vec();
+                circuit.test(&lemma.test, state, &values, meter)?
+            }
+        };
+        new.extend(query.assert(circuit, !denied, meter)?);
         cells.note(circuit, &new, 0);
         let mut made = BTreeSet::new();
         loop {
@@ -47,11 +66,33 @@ impl Query {
                 else {
                     continue;
                 };
-                for (values, depth) in cells.instances(circuit, lemma, state, meter)? {
-                    if made.insert((number, values.clone())) {
+                for (mut values, depth) in
+                    cells.instances(circuit, lemma, state, &[], lemma.bound, meter)?
+                {
+                    if made.insert((Some(number), values.clone())) {
+                        // Each instance has witnesses of its own.
+                        values.extend(circuit.unknowns(lemma.witnesses));
                         let body = circuit.test(&lemma.test, state, &values, meter)?;
                         let instance = circuit.any([!*passed, !condition, body]);
                         let new = query.assert(circuit, instance, meter)?;
+                        cells.note(circuit, &new, depth + 1);
+                    }
+                }
+            }
+            // Where a lemma is false, it is false for all witnesses.
+            if let Claim::Lemma(lemma @ Lemma { witnesses: 1.., .. }, state) = claim {
+                let given = query.counterexample.clone();
+                for (values, depth) in
+                    cells.instances(circuit, lemma, state, &given, lemma.witnesses, meter)?
+                {
+                    if made.insert((None, values.clone())) {
+                        let body = circuit.test(
+                            &lemma.test,
+                            state,
+                            &[given.clone(), values].concat(),
+                            meter,
+                        )?;
+                        let new = query.assert(circuit, !body, meter)?;
                         cells.note(circuit, &new, depth + 1);
                     }
                 }

@@ -93,7 +93,11 @@ fn filled(first: i64, end: Expr) -> Lemma {
         of(K).compare(AtLeast, end),
         cell(of(K)).compare(Equal, of(K)),
     ]);
-    Lemma { bound: 1, test }
+    Lemma {
+        bound: 1,
+        witnesses: 0,
+        test,
+    }
 }
 
 fn triangle_proof() -> Vec<Vec<Lemma>> {
@@ -150,6 +154,51 @@ fn a_path_that_leaves_a_loop_early_is_not_forgotten() {
     let proof = [vec![of(SUM).compare(Equal, number(0)).into()]];
     assert_eq!(checked(&claiming(1), &proof), Ok(()));
     assert!(refusal(&claiming(0), &proof).contains("sum <= 0"));
+}
+
+#[test]
+fn a_witness_is_found_and_is_not_taken_for_every_index() {
+    let (array, extents) = (ArrayId(0), Vec::new());
+    let start = vec![
+        Action::Allocate {
+            array,
+            extents,
+            fill: None,
+        },
+        assume(of(N).compare(AtLeast, number(1))),
+        Action::Assign(SUM, cell(number(0))),
+    ];
+    let copy = each_index(0, vec![Action::Assign(SUM, cell(of(I)))]);
+    let ending = |rest: Vec<Action>| program([start.clone(), copy.clone(), rest].concat());
+    let occurs = |first| {
+        let parts = [
+            of(K).compare(AtLeast, number(first)),
+            of(K).compare(Less, of(N)),
+            cell(of(K)).compare(Equal, of(SUM)),
+        ];
+        let lemma = Lemma {
+            bound: 0,
+            witnesses: 1,
+            test: Test::all(parts),
+        };
+        vec![lemma, of(I).compare(AtLeast, number(0)).into()]
+    };
+    let absent = Test::any([
+        of(K).compare(Less, number(0)),
+        of(K).compare(AtLeast, of(I)),
+        cell(of(K)).compare(Different, of(SUM)),
+    ]);
+    let absent = vec![Lemma {
+        bound: 1,
+        witnesses: 0,
+        test: absent,
+    }];
+    let scan = each_index(1, vec![assume(cell(of(I)).compare(Different, of(SUM)))]);
+    let never_missed = ending([scan, vec![assert(Test::Constant(false))]].concat());
+    assert_eq!(checked(&never_missed, &[occurs(0), absent.clone()]), Ok(()));
+    assert!(refusal(&never_missed, &[occurs(1), absent]).ends_with("holds on entry"));
+    let is_first = ending(vec![assert(cell(number(0)).compare(Equal, of(SUM)))]);
+    assert!(refusal(&is_first, &[occurs(0)]).contains("a[0] = sum"));
 }
 
 #[test]

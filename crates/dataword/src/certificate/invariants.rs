@@ -92,16 +92,25 @@ fn sentence(program: &Program, lemma: &Lemma) -> String {
         other => vec![other.clone()],
     };
     let is_range = |literal: &Test| {
-        let (mut has_bound, mut has_cell) = (false, false);
+        let (mut has_bound, mut is_body) = (false, false);
         literal.walk(&mut |part| match part {
+            Expr::Variable(own) if own.0 >= first + lemma.bound => is_body = true,
             Expr::Variable(own) => has_bound |= own.0 >= first,
-            Expr::Read(..) => has_cell = true,
+            Expr::Read(..) => is_body = true,
             _ => {}
         });
-        has_bound && !has_cell
+        has_bound && !is_body
     };
     let (ranges, body): (Vec<Test>, Vec<Test>) = literals.into_iter().partition(is_range);
-    let body = names.test(&Test::any(body));
+    let mut body = names.test(&Test::any(body));
+    let witnesses =
+        (0..lemma.witnesses).map(|own| names.variable(VariableId(first + lemma.bound + own)));
+    if lemma.witnesses > 0 {
+        body = format!(
+            "for some {}: {body}",
+            witnesses.collect::<Vec<_>>().join(", ")
+        );
+    }
     if lemma.bound == 0 {
         return body;
     }

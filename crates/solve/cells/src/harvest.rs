@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use dataword_base::{Meter, Span, Stop};
 use dataword_ir::{
-    Action, ArrayId, Check, Comparison, Expr, Label, Operator, Program, Statement, Test,
+    Action, ArrayId, Check, Comparison, Expr, Label, Operator, Program, Range, Statement, Test,
     VariableId, statements,
 };
 
@@ -59,6 +59,10 @@ pub(crate) struct Harvest {
     pub(crate) cells: BTreeSet<(ArrayId, Vec<Term>)>,
     /// The end of each dimension of each array.
     pub(crate) ends: BTreeSet<(usize, Term)>,
+    /// The index that arrays start at.
+    pub(crate) first_index: i128,
+    /// The variables that are given a value which is not a constant or a truth value.
+    pub(crate) computed: Places,
     /// The variables that are advanced by constants, and those constants.
     pub(crate) counters: Places,
     pub(crate) steps: BTreeSet<i128>,
@@ -141,6 +145,8 @@ impl Walk<'_> {
                     fill,
                 } => {
                     for (dimension, extent) in extents.iter().enumerate() {
+                        let first = self.plain(&extent.0).first().and_then(Term::as_constant);
+                        self.harvest.first_index = first.unwrap_or(0);
                         let ends = self.plain(&extent.1).into_iter();
                         self.harvest.ends.extend(ends.map(|end| (dimension, end)));
                     }
@@ -266,6 +272,11 @@ impl Walk<'_> {
                     self.note(change);
                 }
             }
+        }
+        if values.iter().any(|own| own.as_constant().is_none())
+            && self.program[variable].range != Range::BOOLEAN
+        {
+            self.harvest.computed.insert(Place::Variable(variable));
         }
         let is_named = !self.is_changing(variable) && !self.program[variable].is_temporary;
         match is_named && !self.is_alias(variable, &values) {

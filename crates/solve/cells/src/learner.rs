@@ -10,11 +10,12 @@ use fastrand::Rng;
 use crate::counterexample::{Partial, Point};
 use crate::equalities;
 use crate::harvest::{Harvest, Scope};
+use crate::membership;
 use crate::rows::Rows;
 use crate::samples::Samples;
 use crate::sizes::Shrunk;
 use crate::table::{Clause, Shape, Start, Table};
-use crate::term::{Leaf, MOST_DIMENSIONS};
+use crate::term::{MOST_DIMENSIONS, Term};
 use crate::vocabulary::{Templates, Vocabulary};
 
 /// How many states and rows a table of the first attempt starts with.
@@ -55,7 +56,11 @@ const STAGES: [Stage; 9] = [
 ];
 
 /// What it adds to a clause's score that it is false at an index which only an instance reads.
-const DEPTH: f32 = 3.0;
+const DEPTH: f32 = 2.0;
+/// What it takes off that each further dimension of a cell needs a range.
+const DIMENSION: f32 = 6.0;
+/// The first attempt takes no clause with a higher score.
+const WORST_SCORE: f32 = 50.0;
 /// What it takes off, for each quantified variable and once more, that it resembles the lemma it serves.
 const LIKENESS: f32 = 6.0;
 
@@ -112,7 +117,7 @@ impl<'a> Learner<'a> {
             self.tables[&(own.label, own.arity)].0.spell(&own.clause)
         });
         let mut best = None;
-        let mut score = f32::INFINITY;
+        let mut score = WORST_SCORE * (1.0 + self.attempt as f32 / 5.0);
         for stage in STAGES.iter().filter(|own| own.literals[1] <= most) {
             for (label, state) in states.iter().rev() {
                 for arity in 0..=MOST_DIMENSIONS {
@@ -135,6 +140,9 @@ impl<'a> Learner<'a> {
                     for (depth, bound) in &points {
                         let handicap = match stage.start {
                             Start::Likeness => -LIKENESS * (1 + arity) as f32,
+                            _ if is_one_cell => {
+                                DEPTH * *depth as f32 - DIMENSION * (arity - 1) as f32
+                            }
                             _ => DEPTH * *depth as f32,
                         };
                         let shape = Shape {
@@ -198,20 +206,45 @@ impl<'a> Learner<'a> {
     /// The guess as a lemma of the real program.
     pub(crate) fn lemma(&self, guess: &Guess) -> Lemma {
         let (table, _) = &self.tables[&(guess.label, guess.arity)];
-        let first_bound = self.shrunk.program.variables.len() - self.shrunk.parameters.len();
-        let real = |leaf: &Leaf| match leaf {
-            Leaf::Variable(own) => self.shrunk.real_value(*own).map(Into::into),
-            _ => None,
-        };
         let literals = guess.clause.iter().map(|&own| {
             let literal = &table.literals[own];
-            let term = table.features[literal.term].term.substitute(&real);
-            literal.relation.to_test(literal.holds, &term, first_bound)
+            let term = self.shrunk.real_term(&table.features[literal.term].term);
+            literal
+                .relation
+                .to_test(literal.holds, &term, self.shrunk.first_bound())
         });
         Lemma {
             bound: guess.arity,
+            witnesses: 0,
             test: Test::any(literals),
         }
+    }
+
+    /// The lemmas with a witness that hold in the samples. Every other attempt does without.
+    pub(crate) fn memberships(&self, meter: &mut Meter) -> Result<Vec<(Label, Lemma)>, Stop> {
+        let spell = |own: &Term| {
+            self.shrunk
+                .real_term(own)
+                .to_expression(self.shrunk.first_bound())
+        };
+        let mut found = Vec::new();
+        for (label, scope) in self.harvest.scopes.iter().filter(|_| self.attempt % 2 == 1) {
+            let vocabulary = Vocabulary::new(
+                &self.shrunk.program,
+                self.harvest,
+                &self.templates,
+                scope,
+                1,
+            );
+            let states = self
+                .samples
+                .states
+                .get(label)
+                .map_or(&[][..], Vec::as_slice);
+            let lemmas = membership::lemmas(&vocabulary, states, &spell, meter)?;
+            found.extend(lemmas.into_iter().map(|own| (*label, own)));
+        }
+        Ok(found)
     }
 
     fn table(

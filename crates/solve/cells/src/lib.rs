@@ -12,6 +12,7 @@ mod equalities;
 mod harvest;
 mod learner;
 mod liveness;
+mod membership;
 mod rows;
 mod samples;
 mod search;
@@ -66,10 +67,17 @@ impl fmt::Display for Obstacle {
 }
 
 /// How many attempts are made. Each samples more runs, and searches further.
-const ATTEMPTS: usize = 6;
+const ATTEMPTS: usize = 7;
+/// The work after which the first attempt proposes no more lemmas. It doubles with each attempt.
+const FIRST_WORK: u64 = 130_000_000;
 
 /// Looks for a proof that no run of `program` fails.
-pub fn prove(program: &Program, meter: &mut Meter) -> Result<Outcome, Stop> {
+/// `stuck_at` is told what stood in the way of each attempt.
+pub fn prove(
+    program: &Program,
+    mut stuck_at: impl FnMut(Obstacle),
+    meter: &mut Meter,
+) -> Result<Outcome, Stop> {
     let shrunk = Shrunk::new(program);
     let (mut samples, mut random) = (Samples::default(), fastrand::Rng::with_seed(0));
     let mut obstacle = Obstacle::Assertion(Span::default());
@@ -80,13 +88,15 @@ pub fn prove(program: &Program, meter: &mut Meter) -> Result<Outcome, Stop> {
         }
         let harvest = Harvest::new(&shrunk, attempt % 2 == 1, meter)?;
         let learner = Learner::new(&shrunk, &harvest, &samples, attempt, random.fork(), meter)?;
-        match Search::new(program, &shrunk, learner, Limits::of(attempt), meter)?.run(meter)? {
+        let mut search = Search::new(program, &shrunk, learner, Limits::of(attempt), meter)?;
+        match search.run(FIRST_WORK << attempt, meter)? {
             Ok(invariants) => return Ok(Outcome::Proved(invariants)),
             Err(stuck) => {
                 let scope = stuck.label.and_then(|own| harvest.scopes.get(&own));
                 obstacle = scope.map_or(Obstacle::Assertion(stuck.assertion), |own| {
                     Obstacle::Loop(own.span)
                 });
+                stuck_at(obstacle);
             }
         }
     }

@@ -25,6 +25,13 @@ pub(crate) struct Row<'a> {
     bound: [i128; MOST_DIMENSIONS],
 }
 
+impl<'a> Row<'a> {
+    pub(crate) fn of(state: &'a State) -> Self {
+        let bound = [0; MOST_DIMENSIONS];
+        Self { state, bound }
+    }
+}
+
 impl Valuation for Row<'_> {
     fn variable(&self, variable: VariableId) -> Option<i128> {
         (&self.state.variables[variable.0]).try_into().ok()
@@ -69,6 +76,8 @@ impl Column {
 
 pub(crate) struct Rows<'a> {
     rows: Vec<Row<'a>>,
+    /// The rows whose quantified variables are near no end of an array and no index in use.
+    pub(crate) interior: Bits,
     leaves: FxHashMap<Leaf, Rc<Column>>,
 }
 
@@ -86,11 +95,8 @@ impl<'a> Rows<'a> {
         let mut rows = Vec::new();
         for state in states {
             meter.spend(2000 + 100 * each)?;
-            let row = Row {
-                state,
-                bound: [0; MOST_DIMENSIONS],
-            };
-            let mut points = vec![row.bound; each];
+            let row = Row::of(state);
+            let mut points = vec![(row.bound, true); each];
             for (position, anchors) in vocabulary.anchors.iter().enumerate() {
                 let near: Vec<i128> = anchors
                     .iter()
@@ -104,7 +110,7 @@ impl<'a> Rows<'a> {
                     .max()
                     .unwrap_or(0)
                     .clamp(1, LONGEST);
-                for point in &mut points {
+                for (point, is_interior) in &mut points {
                     let anchor = random.choice(&near).copied().unwrap_or(0);
                     point[position] = match random.usize(..6 + 2 * arity) {
                         0 => random.i128(-FAR..=end + FAR),
@@ -113,15 +119,30 @@ impl<'a> Rows<'a> {
                         other if other % 2 == 0 || other < 8 => random.i128(0..end),
                         _ => anchor,
                     };
+                    let mut landmarks = near
+                        .iter()
+                        .copied()
+                        .chain([vocabulary.harvest.first_index, end - 1]);
+                    *is_interior &= landmarks.all(|own| own.abs_diff(point[position]) > 1);
                 }
             }
             points.sort_unstable();
             points.dedup();
-            rows.extend(points.into_iter().map(|bound| Row { state, bound }));
+            rows.extend(
+                points
+                    .into_iter()
+                    .map(|(bound, is_interior)| (Row { state, bound }, is_interior)),
+            );
         }
         random.shuffle(&mut rows);
         let leaves = FxHashMap::default();
-        Ok(Self { rows, leaves })
+        let interior = Bits::of(&rows, |own| own.1);
+        let rows = rows.into_iter().map(|own| own.0).collect();
+        Ok(Self {
+            rows,
+            interior,
+            leaves,
+        })
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -9,7 +9,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use dataword_base::{Meter, Span, Stop};
-use dataword_invariants::{Conditions, Fact, Goal, Invariants, Lemma, Query, Sum};
+use dataword_invariants::{
+    Claim, Conditions, Fact, Goal, Invariants, Lemma, Obligation, Query, Sum,
+};
 use dataword_ir::{Label, Program};
 
 use crate::counterexample::{self, Model, Order, Point, Verdict};
@@ -25,8 +27,7 @@ pub(crate) struct Limits {
     pub(crate) helpers: usize,
     /// How many lemmas of one loop may stand in a chain, each proposed for the one before.
     pub(crate) chain: usize,
-    /// The lemmas that may be proposed in all.
-    pub(crate) lemmas: usize,
+
     /// The work of one query.
     pub(crate) query: u64,
 }
@@ -37,15 +38,17 @@ impl Limits {
             literals: 3 + attempt / 3,
             helpers: 12 + 4 * attempt,
             chain: 5 + attempt,
-            lemmas: 80 * (1 + attempt),
+
             query: 25_000_000 * (1 + attempt as u64),
         }
     }
 }
 
 struct Candidate {
-    guess: Guess,
+    label: Label,
     lemma: Lemma,
+    /// The clause that it stands for, if it is one.
+    guess: Option<Guess>,
     /// A query uses the lemma where this is assumed.
     selector: Fact,
     is_active: bool,
@@ -62,6 +65,7 @@ pub(crate) struct Search<'a> {
     learner: Learner<'a>,
     limits: Limits,
     conditions: Conditions,
+    obligations: Vec<Obligation>,
     candidates: Vec<Candidate>,
     /// The candidates that each task was shown with.
     shown: BTreeMap<Task, Vec<usize>>,
@@ -82,20 +86,52 @@ impl<'a> Search<'a> {
         limits: Limits,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
-        let conditions = Conditions::new(program, meter)?;
+        let mut conditions = Conditions::new(program, meter)?;
+        let obligations = std::mem::take(&mut conditions.obligations);
         let (candidates, shown) = (Vec::new(), BTreeMap::new());
-        Ok(Self {
+        let memberships = learner.memberships(meter)?;
+        let mut search = Self {
             shrunk,
             learner,
             limits,
             conditions,
+            obligations,
             candidates,
             shown,
-        })
+        };
+        for (label, lemma) in memberships {
+            search.activate(label, lemma, None, None);
+        }
+        Ok(search)
     }
 
-    pub(crate) fn run(&mut self, meter: &mut Meter) -> Result<Result<Invariants, Stuck>, Stop> {
-        let mut given_up = None;
+    fn activate(
+        &mut self,
+        label: Label,
+        lemma: Lemma,
+        guess: Option<Guess>,
+        parent: Option<usize>,
+    ) {
+        let (selector, is_active, helpers) = (self.conditions.circuit.proposition(), true, 0);
+        self.candidates.push(Candidate {
+            label,
+            lemma,
+            guess,
+            selector,
+            is_active,
+            parent,
+            helpers,
+        });
+        parent.inspect(|&parent| self.candidates[parent].helpers += 1);
+    }
+
+    /// Proposes no more lemmas once `work` is spent.
+    pub(crate) fn run(
+        &mut self,
+        work: u64,
+        meter: &mut Meter,
+    ) -> Result<Result<Invariants, Stuck>, Stop> {
+        let (mut given_up, end) = (None, meter.spent().saturating_add(work));
         while let Some((root, task)) = self.survey(meter)?.1 {
             let active = (0..self.candidates.len()).filter(|&own| self.candidates[own].is_active);
             let (verdict, bound) = self.attempt(task, &active.collect::<Vec<_>>(), meter)?;
@@ -107,7 +143,7 @@ impl<'a> Search<'a> {
                 Some(Verdict::Fails(model)) => Some(model),
                 None => None,
             };
-            let may_go_on = self.candidates.len() < self.limits.lemmas;
+            let may_go_on = meter.spent() < end;
             if let Some(model) = model
                 .as_ref()
                 .filter(|_| may_go_on && self.may_help(task.1))
@@ -118,20 +154,20 @@ impl<'a> Search<'a> {
                 self.refute(task, model, &bound, meter)?;
             }
             let Some(candidate) = task.1.filter(|_| may_go_on) else {
-                let assertion = self.conditions.obligations[root].span;
+                let assertion = self.obligations[root].span;
                 let label = given_up.or_else(|| model.and_then(|own| self.passed(&own).pop()));
                 return Ok(Err(Stuck { assertion, label }));
             };
-            given_up = Some(self.candidates[candidate].guess.label);
+            given_up = Some(self.candidates[candidate].label);
             self.give_up(candidate);
         }
         self.minimise(meter)?;
         let mut invariants = Invariants::default();
         for own in self.survey(meter)?.0 {
-            let Candidate { guess, lemma, .. } = &self.candidates[own];
+            let Candidate { label, lemma, .. } = &self.candidates[own];
             invariants
                 .loops
-                .entry(guess.label)
+                .entry(*label)
                 .or_default()
                 .push(lemma.clone());
         }
@@ -141,13 +177,13 @@ impl<'a> Search<'a> {
     /// The candidates that are needed so far, and the first task that is needed and not shown, with
     /// the assertion that needs it.
     fn survey(&self, meter: &mut Meter) -> Result<(BTreeSet<usize>, Option<(usize, Task)>), Stop> {
-        let obligations = self.conditions.obligations.iter().enumerate();
+        let obligations = self.obligations.iter().enumerate();
         let assertions = obligations.filter(|own| matches!(own.1.goal, Goal::Assertion(..)));
         let mut needed = BTreeSet::new();
         for (root, _) in assertions {
             let mut pending = std::collections::VecDeque::from([(root, None)]);
             while let Some(task) = pending.pop_back() {
-                meter.spend(100 + 5 * self.conditions.obligations.len())?;
+                meter.spend(100 + 5 * self.obligations.len())?;
                 let Some(used) = self.shown.get(&task) else {
                     return Ok((needed, Some((root, task))));
                 };
@@ -160,8 +196,8 @@ impl<'a> Search<'a> {
     }
 
     fn tasks_of(&self, candidate: usize) -> impl Iterator<Item = Task> {
-        let own = self.candidates[candidate].guess.label;
-        let obligations = self.conditions.obligations.iter().enumerate();
+        let own = self.candidates[candidate].label;
+        let obligations = self.obligations.iter().enumerate();
         obligations.filter_map(move |(position, obligation)| match obligation.goal {
             Goal::Entry(label, _) | Goal::Round(label, _) if label == own => {
                 Some((position, Some(candidate)))
@@ -178,32 +214,30 @@ impl<'a> Search<'a> {
         under: &[usize],
         meter: &mut Meter,
     ) -> Result<(Option<Verdict>, Vec<Sum>), Stop> {
-        let Conditions {
-            circuit,
-            obligations,
-            ..
-        } = &mut self.conditions;
-        let (claim, bound) = match (&obligations[position].goal, candidate) {
+        let Obligation {
+            reach, ref goal, ..
+        } = self.obligations[position];
+        let claim = match (goal, candidate) {
             (Goal::Entry(_, state) | Goal::Round(_, state), Some(own)) => {
-                circuit.claim(&self.candidates[own].lemma, state, meter)?
+                Claim::Lemma(&self.candidates[own].lemma, state)
             }
-            (Goal::Assertion(fact, _), _) => (*fact, Vec::new()),
-            _ => (Fact::TRUE, Vec::new()),
+            (Goal::Assertion(fact, _), _) => Claim::Fact(*fact),
+            _ => Claim::Fact(Fact::TRUE),
         };
-        let reach = obligations[position].reach;
         let candidates = under.iter().map(|&own| &self.candidates[own]);
         let premises: Vec<_> = candidates
-            .map(|own| (own.guess.label, &own.lemma, own.selector))
+            .map(|own| (own.label, &own.lemma, own.selector))
             .collect();
         let selectors: Vec<Fact> = premises.iter().map(|own| own.2).collect();
         let work = self.limits.query;
         // Branch and bound can lose its way in one order of the unknowns and not in the other.
-        let mut verdict = None;
+        let (mut verdict, mut bound) = (None, Vec::new());
         for (order, work) in [(Order::NewestFirst, work / 4), (Order::OldestFirst, work)] {
             let query = meter.attempt(work, |meter| {
                 Query::new(&mut self.conditions, reach, claim, &premises, meter)
             })?;
             if let Some(query) = query {
+                bound.clone_from(&query.counterexample);
                 verdict = counterexample::solve(
                     &mut self.conditions.circuit,
                     query,
@@ -228,9 +262,7 @@ impl<'a> Search<'a> {
             return true;
         };
         let ancestors = std::iter::successors(Some(own), |own| Some(&self.candidates[own.parent?]));
-        let chain = ancestors
-            .filter(|other| other.guess.label == own.guess.label)
-            .count();
+        let chain = ancestors.filter(|other| other.label == own.label).count();
         own.helpers < self.limits.helpers && chain < self.limits.chain
     }
 
@@ -262,22 +294,14 @@ impl<'a> Search<'a> {
         };
         let states: Vec<_> = self.passed(model).into_iter().map(state).collect();
         meter.spend(20_000 * states.len())?;
-        let like = parent.map(|own| &self.candidates[own].guess);
+        let like = parent.and_then(|own| self.candidates[own].guess.as_ref());
         let Some(guess) = self
             .learner
             .guess(&states, like, self.limits.literals, meter)?
         else {
             return Ok(false);
         };
-        self.candidates.push(Candidate {
-            lemma: self.learner.lemma(&guess),
-            guess,
-            selector: self.conditions.circuit.proposition(),
-            is_active: true,
-            parent,
-            helpers: 0,
-        });
-        parent.inspect(|&parent| self.candidates[parent].helpers += 1);
+        self.activate(guess.label, self.learner.lemma(&guess), Some(guess), parent);
         Ok(true)
     }
 
@@ -289,8 +313,9 @@ impl<'a> Search<'a> {
         bound: &[Sum],
         meter: &mut Meter,
     ) -> Result<(), Stop> {
-        let goal = &self.conditions.obligations[task.0].goal;
-        let (Goal::Entry(_, state) | Goal::Round(_, state), Some(own)) = (goal, task.1) else {
+        let goal = &self.obligations[task.0].goal;
+        let guess = task.1.and_then(|own| self.candidates[own].guess.as_ref());
+        let (Goal::Entry(_, state) | Goal::Round(_, state), Some(guess)) = (goal, guess) else {
             return Ok(());
         };
         let state = &model.state(&self.conditions.circuit, state, self.shrunk);
@@ -299,7 +324,7 @@ impl<'a> Search<'a> {
             .map(|own| model.value(own).unwrap_or(0))
             .collect();
         self.learner.refute(
-            &self.candidates[own].guess,
+            guess,
             &Point {
                 state,
                 bound: &bound,
@@ -342,8 +367,10 @@ impl<'a> Search<'a> {
             }
         }
         for &own in dropped.difference(&kept) {
-            if std::mem::take(&mut self.candidates[own].is_active) {
-                self.learner.set_taken(&self.candidates[own].guess, false);
+            if std::mem::take(&mut self.candidates[own].is_active)
+                && let Some(guess) = &self.candidates[own].guess
+            {
+                self.learner.set_taken(guess, false);
             }
         }
         let is_active = |own: &usize| self.candidates[*own].is_active;

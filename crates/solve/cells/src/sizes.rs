@@ -8,6 +8,8 @@ use std::collections::BTreeSet;
 
 use dataword_ir::{Action, Expr, Program, Range, Statement, Test, VariableId, statements};
 
+use crate::term::{Leaf, Term};
+
 /// Loops up to this long are run as they are.
 const SMALL: i128 = 16;
 /// From here on a constant is likely the limit of a type.
@@ -52,6 +54,18 @@ impl Shrunk {
             program,
             parameters,
         }
+    }
+
+    /// The number of a lemma's first quantified variable in the real program.
+    pub(crate) fn first_bound(&self) -> usize {
+        self.program.variables.len() - self.parameters.len()
+    }
+
+    pub(crate) fn real_term(&self, term: &Term) -> Term {
+        term.substitute(&|leaf| match leaf {
+            Leaf::Variable(own) => self.real_value(*own).map(Term::from),
+            _ => None,
+        })
     }
 
     pub(crate) fn real_value(&self, variable: VariableId) -> Option<i128> {

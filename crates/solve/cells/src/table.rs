@@ -28,8 +28,12 @@ const CONVINCING: f32 = 24.0;
 const DOUBT: f32 = 3.0;
 /// How much pruning may still take off the score of a clause that is growing.
 const SLACK: f32 = 4.0;
-/// What it adds that a polynomial is only bounded, which is seldom inductive.
-const NONLINEAR: Cost = 8;
+/// What it adds that a polynomial is only bounded, or that the bound is about the limit of a type.
+/// Neither is often inductive.
+const LOOSE_BOUND: Cost = 8;
+const TYPE_LIMIT: u128 = 1 << 30;
+/// What it adds that a clause speaks only of cells next to an end or to an index in use.
+const MARGINAL: Cost = 9;
 const DISCOURAGEMENT: Cost = 2;
 
 pub(crate) struct Literal {
@@ -45,7 +49,7 @@ pub(crate) struct Feature {
     pub(crate) term: Term,
     /// Whether each quantified variable is in an index of it, so that a lemma can be instantiated.
     is_body: bool,
-    /// Whether it only limits the quantified variables.
+    /// Whether it only limits the quantified variables, or is a flag under which they are meant.
     is_range: bool,
     changes: bool,
 }
@@ -56,6 +60,8 @@ pub(crate) struct Table {
     /// Each at an even position is followed by its negation.
     pub(crate) literals: Vec<Literal>,
     rows: usize,
+    /// The rows that are not interior, for arrays of one dimension.
+    margin: Option<Bits>,
     /// The clauses that have been proposed and not given back.
     taken: BTreeSet<Clause>,
 }
@@ -113,10 +119,10 @@ impl Table {
                 meter.spend(200 + rows.len())?;
                 let [yes, no] = column.split(relation);
                 let is_nonlinear = term.monomials().iter().any(|own| own.0.len() > 1);
-                let is_bounded = is_nonlinear && matches!(relation, Relation::AtLeast(_));
+                let is_bounded = matches!(relation, Relation::AtLeast(own) if is_nonlinear || own.unsigned_abs() > TYPE_LIMIT);
                 let (term, cost) = (
                     features.len(),
-                    cost + surcharge + NONLINEAR * Cost::from(is_bounded),
+                    cost + surcharge + LOOSE_BOUND * Cost::from(is_bounded),
                 );
                 let both = [(true, yes), (false, no)];
                 literals.extend(both.map(|(holds, rows)| Literal {
@@ -133,17 +139,22 @@ impl Table {
             };
             features.push(Feature {
                 is_body: (0..vocabulary.arity).all(is_index),
-                is_range: term.has_bound() && !term.has_cell(),
+                is_range: term.has_bound() && !term.has_cell()
+                    || vocabulary.arity > 0 && vocabulary.is_flag(&term),
                 changes: vocabulary.scope.changes(&term),
                 term,
             });
         }
+        let mut margin = Bits::full(rows.len());
+        margin.subtract(&rows.interior);
+        let margin = vocabulary.is_about_lists().then_some(margin);
         let (arity, rows, taken) = (vocabulary.arity, rows.len(), BTreeSet::new());
         Ok(Self {
             arity,
             features,
             literals,
             rows,
+            margin,
             taken,
         })
     }
@@ -158,6 +169,9 @@ impl Table {
         let truths = self.truths(point, meter)?;
         for (literal, truth) in self.literals.iter_mut().zip(truths) {
             literal.rows.push(self.rows, truth.unwrap_or(if_unknown));
+        }
+        if let Some(margin) = &mut self.margin {
+            margin.push(self.rows, true);
         }
         self.rows += 1;
         Ok(())
@@ -231,6 +245,8 @@ impl Table {
             .sort_by_cached_key(|&own| (self.literals[own].cost, self.literals[own].rows.count()));
         let mut conditions = candidates.clone();
         conditions.retain(|&own| shape.literals > 1 || self.feature(own).is_range);
+        // To fix a quantified variable gains much at once, and hides the wider range that would do.
+        conditions.retain(|&own| !self.fixes_index(own));
         let mut seen = FxHashSet::default();
         conditions
             .retain(|&own| seen.insert((self.feature(own).is_range, &self.literals[own].rows)));
@@ -242,6 +258,7 @@ impl Table {
             };
             self.prune(&mut clause, &conditions, meter)?;
             self.strengthen(&mut clause, &candidates);
+            self.join_bounds(&mut clause, &candidates);
             let score = self.score(&clause);
             clause.sort_unstable();
             let changes = clause.iter().any(|&own| self.feature(own).changes);
@@ -265,7 +282,12 @@ impl Table {
                     .iter()
                     .filter(|&&own| !self.feature(own).is_range)
                     .take(PAIRED);
-                let with_each = |body| others.clone().map(move |&own| vec![body, own]);
+                let with_each = |body| {
+                    let apart = others
+                        .clone()
+                        .filter(move |&&own| !self.are_adjacent(body, own));
+                    apart.map(move |&own| vec![body, own])
+                };
                 bodies.take(PAIRED).flat_map(with_each).collect()
             }
             Start::Likeness => {
@@ -282,6 +304,50 @@ impl Table {
                 alike.sort_by_key(|&own| !self.feature(own).is_body);
                 let has_body = alike.first().is_some_and(|&own| self.feature(own).is_body);
                 has_body.then_some(alike).into_iter().collect()
+            }
+        }
+    }
+
+    /// Whether the literal, as a condition, makes a quantified variable equal to something.
+    fn fixes_index(&self, literal: usize) -> bool {
+        let Literal {
+            relation, holds, ..
+        } = self.literals[literal];
+        let has_index = || {
+            self.feature(literal)
+                .term
+                .linear()
+                .any(|own| matches!(own.0, Leaf::Bound(_)))
+        };
+        self.feature(literal).is_range
+            && !holds
+            && matches!(relation, Relation::Equal(_))
+            && has_index()
+    }
+
+    /// Whether the two literals together say what one bound would, as `x < y or x = y` does.
+    fn are_adjacent(&self, first: usize, second: usize) -> bool {
+        let [first, second] = [first, second].map(|own| &self.literals[own]);
+        match (first.relation, second.relation) {
+            (Relation::AtLeast(bound), Relation::Equal(value))
+            | (Relation::Equal(value), Relation::AtLeast(bound)) => {
+                first.term == second.term && (value == bound || value.checked_add(1) == Some(bound))
+            }
+            _ => false,
+        }
+    }
+
+    /// Writes `k < t or k > t` as `k != t`.
+    fn join_bounds(&self, clause: &mut Clause, candidates: &[usize]) {
+        for &equation in candidates.iter().filter(|&&own| self.fixes_index(own)) {
+            let Literal { term, ref rows, .. } = self.literals[equation];
+            let (bounds, rest): (Clause, Clause) = clause
+                .iter()
+                .partition(|&&own| self.literals[own].term == term);
+            if bounds.len() == 2
+                && self.left_by(&bounds).count_outside(rows) == self.left_by(&bounds).count()
+            {
+                *clause = [rest, vec![equation]].concat();
             }
         }
     }
@@ -349,11 +415,14 @@ impl Table {
             for &own in conditions {
                 let (literal, is_range) = (&self.literals[own], self.feature(own).is_range);
                 let fits = if is_range {
-                    ranges < 2 * self.arity + 2
+                    ranges < 2 * self.arity + 3
                 } else {
                     others < shape.literals
                 };
-                if !fits || (cost + literal.cost) as f32 >= allowance {
+                if !fits
+                    || clause.iter().any(|&other| self.are_adjacent(own, other))
+                    || (cost + literal.cost) as f32 >= allowance
+                {
                     continue;
                 }
                 let still_wrong = bad.count_outside(&literal.rows);
@@ -422,7 +491,13 @@ impl Table {
     /// Cheap clauses that say something of many rows come first, and then strong ones.
     fn score(&self, clause: &Clause) -> f32 {
         let cost: Cost = clause.iter().map(|&own| self.literals[own].cost).sum();
-        let share = self.left_by(&clause[1..]).count() as f32 / self.rows as f32;
+        let applies = self.left_by(&clause[1..]);
+        let share = applies.count() as f32 / self.rows as f32;
+        let is_marginal = self
+            .margin
+            .as_ref()
+            .is_some_and(|margin| applies.is_subset(margin));
+        let cost = cost + MARGINAL * Cost::from(is_marginal);
         let body = &self.literals[clause[0]];
         let weakness = match (body.relation, body.holds) {
             (Relation::Equal(_), true) => 0.0,
@@ -444,10 +519,15 @@ impl Table {
         let expected =
             self.left_by(&ranges).count() as f32 * others.iter().map(falsity).product::<f32>();
         let is_plain = others.len() == 1 && (self.arity == 0 || expected == 0.0);
+        let weight = if others.len() == 1 {
+            DOUBT / 2.0
+        } else {
+            DOUBT
+        };
         if is_plain {
             0.0
         } else {
-            DOUBT * (CONVINCING / (1.0 + expected)).log2().max(0.0)
+            weight * (CONVINCING / (1.0 + expected)).log2().max(0.0)
         }
     }
 }

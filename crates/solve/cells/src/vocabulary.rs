@@ -186,6 +186,8 @@ pub(crate) struct Vocabulary<'a> {
     pub(crate) anchors: Vec<BTreeSet<Term>>,
     /// The program's differences that can be said here.
     pub(crate) differences: Vec<&'a Term>,
+    /// The least and greatest values that the arrays' cells may hold.
+    limits: Vec<i128>,
 }
 
 impl<'a> Vocabulary<'a> {
@@ -243,7 +245,16 @@ impl<'a> Vocabulary<'a> {
         for own in &mut anchors {
             *own = own.iter().map(|index| visible_part(index, scope)).collect();
         }
+        let ranges = program
+            .arrays
+            .iter()
+            .flat_map(|own| [&own.range.low, &own.range.high]);
+        let limits = ranges
+            .flatten()
+            .filter_map(|own| own.try_into().ok())
+            .collect();
         Self {
+            limits,
             harvest,
             scope,
             templates,
@@ -283,6 +294,59 @@ impl<'a> Vocabulary<'a> {
                 .into_iter()
                 .all(|own| is_summed(own) || is_fixed(own));
         each.max().unwrap_or(0) + FINAL_BOUND * Cost::from(is_final)
+    }
+
+    /// Whether there are quantified variables, and each is the only index of its cells.
+    pub(crate) fn is_about_lists(&self) -> bool {
+        let is_of_list =
+            |own: &Term| matches!(own.as_leaf(), Some(Leaf::Cell(_, index)) if index.len() == 1);
+        self.arity > 0 && self.cells.iter().all(is_of_list)
+    }
+
+    pub(crate) fn are_related(&self, left: &Term, right: &Term) -> bool {
+        self.templates.class_of(left) == self.templates.class_of(right)
+    }
+
+    /// Whether the term is a variable that loops only set to constants.
+    pub(crate) fn is_flag(&self, term: &Term) -> bool {
+        let own = term
+            .as_leaf()
+            .and_then(place)
+            .filter(|own| matches!(own, Place::Variable(_)));
+        own.is_some_and(|own| {
+            self.harvest.changing.contains(&own) && !self.harvest.computed.contains(&own)
+        })
+    }
+
+    /// Bounds on a sum by its counter, times what one cell may hold or is compared with.
+    fn slopes(&self, atoms: &mut Atoms) {
+        let compared = self.harvest.differences.iter().filter(|own| own.has_cell());
+        let mut slopes: BTreeSet<i128> = compared
+            .flat_map(|own| [own.constant(), own.constant().wrapping_neg()])
+            .collect();
+        slopes.extend(&self.limits);
+        let is_sum = |own: &&Term| {
+            own.as_leaf()
+                .and_then(place)
+                .is_some_and(|own| self.harvest.accumulators.contains(&own))
+        };
+        for sum in self
+            .variables
+            .iter()
+            .filter(is_sum)
+            .filter(|own| self.scope.changes(own))
+        {
+            for (counter, &slope) in self
+                .counters()
+                .flat_map(|own| slopes.iter().map(move |slope| (own, slope)))
+            {
+                atoms.compare(
+                    &(sum - &counter.plus(-self.harvest.first_index).times(slope)),
+                    0,
+                    OTHER,
+                );
+            }
+        }
     }
 
     pub(crate) fn is_index(&self, term: &Term) -> bool {
@@ -330,11 +394,21 @@ impl<'a> Vocabulary<'a> {
             for &right in &operands[position + 1..] {
                 meter.spend(2000)?;
                 let is_wanted = self.arity == 0 || left.has_bound() || !right.has_cell();
-                if is_wanted && self.templates.class_of(left) == self.templates.class_of(right) {
+                if is_wanted && self.are_related(left, right) {
                     let reach = i128::from(!left.has_cell() && !right.has_cell());
                     atoms.compare(&(left - right), reach, OTHER);
                 }
             }
+        }
+        for flag in self
+            .variables
+            .iter()
+            .filter(|own| self.arity > 0 && self.is_flag(own))
+        {
+            atoms.compare(flag, 0, RANGE + 1);
+        }
+        if self.arity == 0 {
+            self.slopes(&mut atoms);
         }
         for own in self.counters() {
             self.residues(own, OTHER, &mut atoms);
