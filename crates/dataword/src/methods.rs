@@ -72,10 +72,15 @@ fn symbolic(program: &Program, progress: &mut String, meter: &mut Meter) -> Resu
 }
 
 fn cells(program: &Program, _: &mut String, meter: &mut Meter) -> Result<Finding, Stop> {
-    Ok(match dataword_cells::prove(program, meter)? {
-        Outcome::Proved(invariants) => Finding::Proof(Box::new(InvariantProof(invariants))),
-        Outcome::GaveUp(obstacle) => Finding::GaveUp(Some(obstacle.span()), obstacle.to_string()),
-    })
+    let mut latest = None;
+    let outcome = dataword_cells::prove(program, |obstacle| latest = Some(obstacle), meter);
+    match (outcome, latest) {
+        (Ok(Outcome::Proved(lemmas)), _) => Ok(Finding::Proof(Box::new(InvariantProof(lemmas)))),
+        (Ok(Outcome::GaveUp(obstacle)), _) | (Err(Stop::Time), Some(obstacle)) => {
+            Ok(Finding::GaveUp(Some(obstacle.span()), obstacle.to_string()))
+        }
+        (Err(stop), _) => Err(stop),
+    }
 }
 
 fn one_pass(program: &Program, progress: &mut String, meter: &mut Meter) -> Result<Finding, Stop> {

@@ -9,6 +9,7 @@ mod command_line;
 mod corpus;
 mod covering;
 mod docs;
+mod invariants;
 mod library;
 mod logic;
 mod logs;

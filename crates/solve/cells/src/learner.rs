@@ -7,16 +7,18 @@ use dataword_invariants::Lemma;
 use dataword_ir::{Label, Test};
 use fastrand::Rng;
 
-use crate::counterexample::{Partial, Point};
+use crate::clause::{Shape, Start};
 use crate::equalities;
 use crate::harvest::{Harvest, Scope};
 use crate::membership;
+use crate::model::{Partial, Point};
 use crate::rows::Rows;
 use crate::samples::Samples;
 use crate::sizes::Shrunk;
-use crate::table::{Clause, Shape, Start, Table};
+use crate::table::{Clause, Table};
+use crate::templates::Templates;
 use crate::term::{MOST_DIMENSIONS, Term};
-use crate::vocabulary::{Templates, Vocabulary};
+use crate::vocabulary::Vocabulary;
 
 /// How many states and rows a table of the first attempt starts with.
 const STATES: usize = 160;

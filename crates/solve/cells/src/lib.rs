@@ -7,17 +7,20 @@
 
 mod atom;
 mod bits;
+mod clause;
 mod counterexample;
 mod equalities;
 mod harvest;
 mod learner;
 mod liveness;
 mod membership;
+mod model;
 mod rows;
 mod samples;
 mod search;
 mod sizes;
 mod table;
+mod templates;
 mod term;
 mod vocabulary;
 

@@ -14,8 +14,9 @@ use dataword_invariants::{
 };
 use dataword_ir::{Label, Program};
 
-use crate::counterexample::{self, Model, Order, Point, Verdict};
+use crate::counterexample::{self, Order, Verdict};
 use crate::learner::{Guess, Learner};
+use crate::model::{Model, Point};
 use crate::sizes::Shrunk;
 
 /// How far one search goes.

@@ -1,0 +1,351 @@
+//! The search for a clause that fits the rows of a table.
+//!
+//! A clause is wanted that holds in all rows and is false at one given point. It is grown from a
+//! literal about cells, by adding the literal with the best information gain until no row is left
+//! uncovered (Quinlan's FOIL), and then pruned.
+
+use dataword_base::{Meter, Stop};
+use rustc_hash::FxHashSet;
+
+use crate::atom::{Cost, Relation};
+use crate::bits::Bits;
+use crate::table::{Clause, Literal, Table};
+use crate::term::{Leaf, Term, Valuation};
+
+/// What it adds to a clause's score that it says something of half as many rows.
+const RARITY: f32 = 1.5;
+/// The fewest rows that a clause with conditions must say something of.
+const LEAST_SUPPORT: u32 = 2;
+/// How many of the cheapest literals are tried in pairs.
+const PAIRED: usize = 20;
+/// A clause is not doubted if chance would have broken it in this many rows. Each halving costs.
+const CONVINCING: f32 = 24.0;
+const DOUBT: f32 = 3.0;
+/// How much pruning may still take off the score of a clause that is growing.
+const SLACK: f32 = 4.0;
+/// What it adds that a clause speaks only of cells next to an end or to an index in use.
+const MARGINAL: Cost = 9;
+
+/// Which clauses are looked for.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape<'a> {
+    /// How many literals it may have beside the ranges of its quantified variables.
+    pub(crate) literals: usize,
+    pub(crate) start: Start,
+    /// The literals of a clause of some other table.
+    pub(crate) likeness: &'a [(Term, Relation, bool)],
+    /// Its score must be lower.
+    pub(crate) score: f32,
+}
+
+/// What a clause is grown from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Start {
+    Literal,
+    /// Two literals, which finds what the greedy choice of the second misses.
+    Pair,
+    /// The literals of [`Shape::likeness`], since a loop must often keep what a later one needs.
+    Likeness,
+}
+
+impl Table {
+    /// The clause of lowest score that holds in every row and is false at `point`.
+    pub(crate) fn separate(
+        &self,
+        point: &impl Valuation,
+        mut shape: Shape,
+        meter: &mut Meter,
+    ) -> Result<Option<(f32, Clause)>, Stop> {
+        if self.rows == 0 {
+            let is_new = self.arity == 0 && !self.taken.contains(&Vec::new());
+            return Ok(is_new.then(|| (0.0, Vec::new())));
+        }
+        let truths = self.truths(point, meter)?;
+        let false_here = (0..truths.len()).filter(|&own| truths[own] == Some(false));
+        let mut candidates: Vec<usize> = false_here.collect();
+        candidates
+            .sort_by_cached_key(|&own| (self.literals[own].cost, self.literals[own].rows.count()));
+        let mut conditions = candidates.clone();
+        conditions.retain(|&own| shape.literals > 1 || self.feature(own).is_range);
+        // To fix a quantified variable gains much at once, and hides the wider range that would do.
+        conditions.retain(|&own| !self.fixes_index(own));
+        let mut seen = FxHashSet::default();
+        conditions
+            .retain(|&own| seen.insert((self.feature(own).is_range, &self.literals[own].rows)));
+        meter.spend(candidates.len() * (50 + self.rows / 32))?;
+        let mut best = None;
+        for seed in self.seeds(&candidates, shape) {
+            let Some(mut clause) = self.grow(seed, &conditions, shape, meter)? else {
+                continue;
+            };
+            self.prune(&mut clause, &conditions, meter)?;
+            self.strengthen(&mut clause, &candidates);
+            self.join_bounds(&mut clause, &candidates);
+            let score = self.score(&clause);
+            clause.sort_unstable();
+            let changes = clause.iter().any(|&own| self.feature(own).changes);
+            if score < shape.score && changes && !self.taken.contains(&clause) {
+                (shape.score, best) = (score, Some((score, clause)));
+            }
+        }
+        Ok(best)
+    }
+
+    /// The clauses to grow, each with its main literal first.
+    fn seeds(&self, candidates: &[usize], shape: Shape) -> Vec<Clause> {
+        let bodies = candidates
+            .iter()
+            .copied()
+            .filter(|&own| self.feature(own).is_body);
+        match shape.start {
+            Start::Literal => bodies.map(|own| vec![own]).collect(),
+            Start::Pair => {
+                let others = candidates
+                    .iter()
+                    .filter(|&&own| !self.feature(own).is_range)
+                    .take(PAIRED);
+                let with_each = |body| {
+                    let apart = others
+                        .clone()
+                        .filter(move |&&own| !self.are_adjacent(body, own));
+                    apart.map(move |&own| vec![body, own])
+                };
+                bodies.take(PAIRED).flat_map(with_each).collect()
+            }
+            Start::Likeness => {
+                let mut alike = candidates.to_vec();
+                alike.retain(|&own| {
+                    let Literal {
+                        relation, holds, ..
+                    } = self.literals[own];
+                    let mut others = shape.likeness.iter();
+                    others.any(|other| {
+                        (other.1, other.2) == (relation, holds) && other.0 == self.feature(own).term
+                    })
+                });
+                alike.sort_by_key(|&own| !self.feature(own).is_body);
+                let has_body = alike.first().is_some_and(|&own| self.feature(own).is_body);
+                has_body.then_some(alike).into_iter().collect()
+            }
+        }
+    }
+
+    /// Whether the literal, as a condition, makes a quantified variable equal to something.
+    fn fixes_index(&self, literal: usize) -> bool {
+        let Literal {
+            relation, holds, ..
+        } = self.literals[literal];
+        let has_index = || {
+            self.feature(literal)
+                .term
+                .linear()
+                .any(|own| matches!(own.0, Leaf::Bound(_)))
+        };
+        self.feature(literal).is_range
+            && !holds
+            && matches!(relation, Relation::Equal(_))
+            && has_index()
+    }
+
+    /// Whether the two literals together say what one bound would, as `x < y or x = y` does.
+    fn are_adjacent(&self, first: usize, second: usize) -> bool {
+        let [first, second] = [first, second].map(|own| &self.literals[own]);
+        match (first.relation, second.relation) {
+            (Relation::AtLeast(bound), Relation::Equal(value))
+            | (Relation::Equal(value), Relation::AtLeast(bound)) => {
+                first.term == second.term && (value == bound || value.checked_add(1) == Some(bound))
+            }
+            _ => false,
+        }
+    }
+
+    /// Writes `k < t or k > t` as `k != t`.
+    fn join_bounds(&self, clause: &mut Clause, candidates: &[usize]) {
+        for &equation in candidates.iter().filter(|&&own| self.fixes_index(own)) {
+            let Literal { term, ref rows, .. } = self.literals[equation];
+            let (bounds, rest): (Clause, Clause) = clause
+                .iter()
+                .partition(|&&own| self.literals[own].term == term);
+            if bounds.len() == 2
+                && self.left_by(&bounds).count_outside(rows) == self.left_by(&bounds).count()
+            {
+                *clause = [rest, vec![equation]].concat();
+            }
+        }
+    }
+
+    /// Takes an equation for the main literal, if one holds under the same conditions.
+    fn strengthen(&self, clause: &mut Clause, candidates: &[usize]) {
+        let applies = self.left_by(&clause[1..]);
+        let body = &self.literals[clause[0]];
+        let equation = candidates.iter().find(|&&own| {
+            let own = &self.literals[own];
+            let is_equation = own.holds && matches!(own.relation, Relation::Equal(_));
+            own.term == body.term
+                && is_equation
+                && own.cost <= body.cost
+                && applies.is_subset(&own.rows)
+        });
+        clause[0] = *equation.unwrap_or(&clause[0]);
+    }
+
+    /// The rows where all these literals are false.
+    fn left_by<'a>(&self, literals: impl IntoIterator<Item = &'a usize>) -> Bits {
+        let mut left = Bits::full(self.rows);
+        literals
+            .into_iter()
+            .for_each(|&own| left.subtract(&self.literals[own].rows));
+        left
+    }
+
+    /// Adds conditions to a clause until it holds in every row.
+    fn grow(
+        &self,
+        mut clause: Clause,
+        conditions: &[usize],
+        shape: Shape,
+        meter: &mut Meter,
+    ) -> Result<Option<Clause>, Stop> {
+        meter.spend(200 + self.rows / 8)?;
+        let mut cost: Cost = clause.iter().map(|&own| self.literals[own].cost).sum();
+        let (mut good, mut bad) = (self.left_by(&clause[1..]), self.left_by(&clause));
+        good.subtract(&bad);
+        let mut ranges = clause
+            .iter()
+            .filter(|&&own| self.feature(own).is_range)
+            .count();
+        let mut others = clause.len() - ranges;
+        loop {
+            let (kept, wrong) = (good.count(), bad.count());
+            let is_rare = clause.len() > 1 && kept < LEAST_SUPPORT;
+            let allowance = shape.score
+                + SLACK * self.arity as f32
+                + RARITY * (kept as f32 / self.rows as f32).log2();
+            if cost as f32 >= allowance || is_rare || kept == 0 {
+                return Ok(None);
+            }
+            if wrong == 0 {
+                return Ok(Some(clause));
+            }
+            meter.spend(200 + conditions.len() * (10 + self.rows / 20))?;
+            let purity = |kept: u32, wrong: u32| (kept as f32 / (kept + wrong) as f32).ln();
+            let mut best = (0.0, None);
+            for &own in conditions {
+                let (literal, is_range) = (&self.literals[own], self.feature(own).is_range);
+                let fits = if is_range {
+                    ranges < 2 * self.arity + 3
+                } else {
+                    others < shape.literals
+                };
+                if !fits
+                    || clause.iter().any(|&other| self.are_adjacent(own, other))
+                    || (cost + literal.cost) as f32 >= allowance
+                {
+                    continue;
+                }
+                let still_wrong = bad.count_outside(&literal.rows);
+                // The last literal that may be added has to finish the clause.
+                if still_wrong == wrong
+                    || self.arity == 0 && others + 1 == shape.literals && still_wrong > 0
+                {
+                    continue;
+                }
+                let still_kept = good.count_outside(&literal.rows);
+                let gain =
+                    still_kept as f32 * (purity(still_kept, still_wrong) - purity(kept, wrong));
+                let gain = gain / (20 + literal.cost) as f32;
+                if gain > best.0 {
+                    best = (gain, Some(own));
+                }
+            }
+            let Some(own) = best.1 else { return Ok(None) };
+            good.subtract(&self.literals[own].rows);
+            bad.subtract(&self.literals[own].rows);
+            cost += self.literals[own].cost;
+            *(if self.feature(own).is_range {
+                &mut ranges
+            } else {
+                &mut others
+            }) += 1;
+            clause.push(own);
+        }
+    }
+
+    /// Drops the conditions that are not needed, and widens each of the others as far as it can go.
+    fn prune(
+        &self,
+        clause: &mut Clause,
+        conditions: &[usize],
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        for position in (1..clause.len()).rev().cycle().take(2 * clause.len()) {
+            if position >= clause.len() {
+                continue;
+            }
+            meter.spend(500 + 20 * conditions.len())?;
+            let own = clause.remove(position);
+            let uncovered = self.left_by(&*clause);
+            if uncovered.count() > 0 {
+                let applies = self.left_by(&clause[1..]);
+                let is_range = self.feature(own).is_range;
+                let covering = conditions.iter().copied().filter(|&other| {
+                    (self.feature(other).is_range || !is_range)
+                        && uncovered.is_subset(&self.literals[other].rows)
+                });
+                let rating = |other: &usize| {
+                    let literal = &self.literals[*other];
+                    let support = applies.count_outside(&literal.rows) as f32;
+                    // Of two that are as good here, the weaker may make another needless.
+                    let weakness = literal.rows.count() as f32 / (10 * self.rows) as f32;
+                    literal.cost as f32 - 4.0 * RARITY * support.log2() - weakness
+                };
+                let widest = covering.min_by(|a, b| rating(a).total_cmp(&rating(b)));
+                clause.insert(position, widest.unwrap_or(own));
+            }
+        }
+        Ok(())
+    }
+
+    /// Cheap clauses that say something of many rows come first, and then strong ones.
+    fn score(&self, clause: &Clause) -> f32 {
+        let cost: Cost = clause.iter().map(|&own| self.literals[own].cost).sum();
+        let applies = self.left_by(&clause[1..]);
+        let share = applies.count() as f32 / self.rows as f32;
+        let is_marginal = self
+            .margin
+            .as_ref()
+            .is_some_and(|margin| applies.is_subset(margin));
+        let cost = cost + MARGINAL * Cost::from(is_marginal);
+        let body = &self.literals[clause[0]];
+        let weakness = match (body.relation, body.holds) {
+            (Relation::Equal(_), true) => 0.0,
+            (Relation::AtLeast(_), _) => 0.5,
+            (Relation::Equal(_), false) => 2.5,
+        };
+        cost as f32 - RARITY * share.log2() + weakness + self.doubt(clause)
+    }
+
+    /// Grows as fewer rows would be expected to break the clause if its literals were independent.
+    /// Ranges count as one literal, and rows where a cell is unknown do not count.
+    fn doubt(&self, clause: &Clause) -> f32 {
+        let (ranges, others): (Clause, Clause) =
+            clause.iter().partition(|&&own| self.feature(own).is_range);
+        let falsity = |&own: &usize| {
+            let [holds, fails] = [own, own ^ 1].map(|own| self.literals[own].rows.count() as f32);
+            fails / (holds + fails).max(1.0)
+        };
+        let expected =
+            self.left_by(&ranges).count() as f32 * others.iter().map(falsity).product::<f32>();
+        let is_plain = others.len() == 1 && (self.arity == 0 || expected == 0.0);
+        let weight = if others.len() == 1 {
+            DOUBT / 2.0
+        } else {
+            DOUBT
+        };
+        if is_plain {
+            0.0
+        } else {
+            weight * (CONVINCING / (1.0 + expected)).log2().max(0.0)
+        }
+    }
+}
