@@ -19,9 +19,7 @@ use dataword_ir::{
 };
 
 use crate::plan::Plan;
-use crate::rewrite::{
-    assume, blocks, equal, flat_map, fresh_label, input, labels, map_expressions, written,
-};
+use crate::rewrite::{assume, blocks, equal, fresh_label, input, map_expressions};
 
 /// A program with no arrays that fails if `program`, which has no assertion, can run to its end on
 /// schedule. The plan must be valid.
@@ -78,25 +76,22 @@ pub fn fuse(
     })
 }
 
-struct Fusion<'a> {
-    program: Program,
-    plan: &'a Plan,
-    live: &'a BTreeSet<(Label, VariableId)>,
-    clock: VariableId,
-    next_label: Label,
-    span: Span,
-    loops: usize,
+pub(crate) struct Fusion<'a> {
+    pub(crate) program: Program,
+    pub(crate) plan: &'a Plan,
+    pub(crate) live: &'a BTreeSet<(Label, VariableId)>,
+    pub(crate) clock: VariableId,
+    pub(crate) next_label: Label,
+    pub(crate) span: Span,
+    pub(crate) loops: usize,
     /// For each stream, the cell that is being handed on, and how many ticks it is behind the clock.
-    streams: BTreeMap<ArrayId, (VariableId, usize)>,
+    pub(crate) streams: BTreeMap<ArrayId, (VariableId, usize)>,
     /// What runs between the prologue and the pass, and what runs at each tick.
-    start: Vec<Statement>,
-    tick: Vec<Statement>,
+    pub(crate) start: Vec<Statement>,
+    pub(crate) tick: Vec<Statement>,
     /// The pass goes on while one of these holds.
-    pending: Vec<Test>,
+    pub(crate) pending: Vec<Test>,
 }
-
-/// For each array, the index and the register of each cell that a loop holds.
-type Registers = BTreeMap<ArrayId, Vec<(Expr, VariableId)>>;
 
 impl Fusion<'_> {
     fn prologue(&mut self, block: Vec<Statement>) -> Vec<Statement> {
@@ -180,226 +175,33 @@ impl Fusion<'_> {
             .push(self.when(Test::all(applies), vec![act(cell).at(self.span)]));
     }
 
-    /// Starts an outermost loop in the prologue `out`, and adds its round to the tick.
-    fn stage(&mut self, label: Label, test: Test, body: Vec<Statement>, out: &mut Vec<Statement>) {
-        self.loops += 1;
-        let (plan, span, clock, number) = (self.plan, self.span, self.clock, self.loops);
-        let (changed, inner, [again, ended]) =
-            (written(&body), labels(&body), [self.label(), self.label()]);
-        let running = self
-            .program
-            .add_variable(format!("running#{number}"), Range::BOOLEAN);
-        let is_running = equal(running, Expr::constant(1));
-        out.push(self.set(running, Expr::constant(1)));
-        self.pending.push(is_running.clone());
-
-        let outer = statements(&body).filter_map(|statement| match statement.action {
-            Action::Exit(target) if target != label && !inner.contains(&target) => Some(target),
-            _ => None,
-        });
-        let outer = Vec::from_iter(outer.collect::<BTreeSet<_>>());
-        let way = self.guess(
-            format!("exit#{number}"),
-            Range::between(0, outer.len()),
-            out,
-        );
-        let leaves_by = |code: usize| equal(way, Expr::constant(code));
-
-        let mut copies = BTreeMap::new();
-        let time = plan
-            .stages
-            .get(&label)
-            .map(|it| it.time.map(&mut |part| self.private(part, &mut copies)));
-        let registers = self.registers(label);
-        let round = vec![self.when(test, [body, vec![Action::Exit(again).at(span)]].concat())];
-        let round = flat_map(round, &mut |statement| match statement.action {
-            Action::Exit(target) if let Ok(at) = outer.binary_search(&target) => {
-                vec![
-                    assume(leaves_by(at + 1)).at(span),
-                    Action::Exit(ended).at(span),
-                ]
-            }
-            _ => self.in_round(statement, &registers, &mut copies),
-        });
-        out.extend(
-            copies
-                .iter()
-                .map(|(&shared, &copy)| self.set(copy, shared.into())),
-        );
-
-        let round = vec![
-            Action::Block(label, round).at(span),
-            assume(leaves_by(0)).at(span),
-        ];
-        let mut round = vec![
-            Action::Block(ended, round).at(span),
-            self.set(running, Expr::constant(0)),
-        ];
-        for variable in changed {
-            let (name, range) = (
-                &self.program[variable].name,
-                self.program[variable].range.clone(),
-            );
-            let guess = self.guess(format!("last({name}#{number})"), range, out);
-            out.push(self.set(variable, guess.into()));
-            let matters = self.live.contains(&(label, variable));
-            round.extend(matters.then(|| assume(equal(copies[&variable], guess)).at(span)));
-            round.push(self.set(copies[&variable], Expr::constant(0)));
-        }
-        let ways = outer.iter().zip(1..);
-        out.extend(ways.map(|(&target, code)| {
-            self.when(leaves_by(code), vec![Action::Exit(target).at(span)])
-        }));
-
-        let mut round = vec![Action::Block(again, round).at(span)];
-        if let Some(time) = time {
-            let is_not_late = plan.is_no_later(clock.into(), time.clone());
-            let is_earlier = Test::all([is_running.clone(), !is_not_late.clone()]);
-            self.start
-                .push(self.when(is_earlier, vec![self.set(clock, time.clone())]));
-            round = vec![
-                assume(is_not_late).at(span),
-                self.when(equal(time, clock), round),
-            ];
-        }
-        self.tick.push(self.when(is_running, round));
-        for (array, window) in plan
-            .stages
-            .get(&label)
-            .iter()
-            .flat_map(|stage| &stage.windows)
-        {
-            let (cell, passed) = (
-                self.streams[array].0,
-                registers[array][window.writable - window.newest].1,
-            );
-            self.tick.push(self.set(cell, passed.into()));
-            self.streams.insert(*array, (cell, window.writable));
-        }
-    }
-
-    /// Makes the registers of a loop's windows, and shifts the next cell into each at every tick.
-    fn registers(&mut self, label: Label) -> Registers {
-        let mut registers = Registers::new();
-        for (&array, window) in self
-            .plan
-            .stages
-            .get(&label)
-            .iter()
-            .flat_map(|stage| &stage.windows)
-        {
-            let (mut newer, shifts) = (self.streams[&array].0, self.tick.len());
-            for age in window.newest..=window.oldest {
-                let index = self.plan.before(self.clock.into(), age);
-                let last = self.plan.before(self.clock.into(), age + 1);
-                let name = format!(
-                    "{}#{}[{}]",
-                    self.program[array].name,
-                    self.loops,
-                    self.program.expression(&last)
-                );
-                let register = self
-                    .program
-                    .add_variable(name, self.program[array].range.clone());
-                self.start.push(input(register).at(self.span));
-                self.tick.insert(shifts, self.set(register, newer.into()));
-                registers.entry(array).or_default().push((index, register));
-                newer = register;
-            }
-        }
-        registers
-    }
-
-    /// One statement of a loop, on the loop's own variables and registers. A cell that the loop
-    /// does not hold reads as anything.
-    fn in_round(
+    pub(crate) fn guess(
         &mut self,
-        mut statement: Statement,
-        registers: &Registers,
-        copies: &mut BTreeMap<VariableId, VariableId>,
-    ) -> Vec<Statement> {
-        let (mut out, span) = (Vec::new(), statement.span);
-        let held = |array: &ArrayId| registers.get(array).into_iter().flatten().cloned();
-        map_expressions(&mut statement, &mut |part| {
-            let Expr::Read(array, index) = &part else {
-                return self.private(part, copies);
-            };
-            let any = self.guess(
-                "any".to_owned(),
-                self.program[*array].range.clone(),
-                &mut out,
-            );
-            let index = self.keep("index", index[0].clone(), &mut out);
-            held(array).fold(any.into(), |rest, (at, register)| {
-                equal(index, at).select(register.into(), rest)
-            })
-        });
-        match &mut statement.action {
-            Action::Assign(variable, _) | Action::Input { variable, .. } => {
-                *variable = self.copy(*variable, copies)
-            }
-            Action::Store(array, index, value) => {
-                let [index, value] =
-                    [&index[0], value].map(|it| self.keep("stored", it.clone(), &mut out));
-                let write = |(at, register)| {
-                    self.when(equal(index, at), vec![self.set(register, value.into())])
-                };
-                out.extend(held(array).map(write));
-                return out;
-            }
-            Action::Allocate { .. } => return Vec::new(),
-            Action::While(label, test, body) => {
-                let ends = !std::mem::replace(test, Test::Constant(true));
-                out.push(self.when(ends, vec![Action::Exit(*label).at(span)]));
-                body.splice(..0, out.drain(..));
-            }
-            _ => {}
-        }
-        [out, vec![statement]].concat()
-    }
-
-    fn private(&mut self, part: Expr, copies: &mut BTreeMap<VariableId, VariableId>) -> Expr {
-        if let Expr::Variable(shared) = part {
-            self.copy(shared, copies).into()
-        } else {
-            part
-        }
-    }
-
-    fn copy(
-        &mut self,
-        shared: VariableId,
-        copies: &mut BTreeMap<VariableId, VariableId>,
+        name: String,
+        range: Range,
+        out: &mut Vec<Statement>,
     ) -> VariableId {
-        *copies.entry(shared).or_insert_with(|| {
-            let name = format!("{}#{}", self.program[shared].name, self.loops);
-            self.program
-                .add_variable(name, self.program[shared].range.clone())
-        })
-    }
-
-    fn guess(&mut self, name: String, range: Range, out: &mut Vec<Statement>) -> VariableId {
         let variable = self.program.add_variable(name, range);
         out.push(input(variable).at(self.span));
         variable
     }
 
-    fn keep(&mut self, name: &str, value: Expr, out: &mut Vec<Statement>) -> VariableId {
+    pub(crate) fn keep(&mut self, name: &str, value: Expr, out: &mut Vec<Statement>) -> VariableId {
         let variable = self.program.add_temporary(name, Range::ALL);
         out.push(self.set(variable, value));
         variable
     }
 
-    fn label(&mut self) -> Label {
+    pub(crate) fn label(&mut self) -> Label {
         self.next_label.0 += 1;
         self.next_label
     }
 
-    fn set(&self, variable: VariableId, value: Expr) -> Statement {
+    pub(crate) fn set(&self, variable: VariableId, value: Expr) -> Statement {
         Action::Assign(variable, value).at(self.span)
     }
 
-    fn when(&self, test: Test, then: Vec<Statement>) -> Statement {
+    pub(crate) fn when(&self, test: Test, then: Vec<Statement>) -> Statement {
         Action::If(test, then, Vec::new()).at(self.span)
     }
 }

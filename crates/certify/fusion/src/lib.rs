@@ -8,6 +8,7 @@ mod fuse;
 mod plan;
 mod rewrite;
 mod shadow;
+mod stage;
 
 use std::collections::BTreeSet;
 

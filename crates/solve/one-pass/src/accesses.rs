@@ -7,7 +7,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use dataword_base::{Meter, Stop};
 use dataword_fusion::written;
-use dataword_ir::{Action, ArrayId, Expr, Int, Label, Operator, Program, Statement, VariableId};
+use dataword_ir::{
+    Action, ArrayId, Expr, Int, Label, Operator, Program, Statement, Test, VariableId,
+};
 
 /// Over the variables at the start of a round, and symbols numbered after them for unknown values.
 pub(crate) type Polynomial = dataword_smt::Polynomial<VariableId>;
@@ -113,6 +115,8 @@ impl<'a> Walk<'a, '_> {
                     self.exits.extend(merged.map(|state| (*label, state)));
                     None
                 }
+                Action::Assume(Test::Constant(false), _)
+                | Action::Assert(Test::Constant(false), _) => None,
                 _ => Some(state),
             };
         }

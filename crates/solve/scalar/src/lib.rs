@@ -8,6 +8,8 @@ mod atoms;
 mod cases;
 mod encode;
 mod equalities;
+mod execution;
+mod frames;
 mod hull;
 mod lemmas;
 mod liveness;

@@ -8,8 +8,8 @@ use dataword_ir::{Expr, Operator, Program, statements};
 
 use crate::cases::Precision;
 use crate::equalities::Equalities;
+use crate::frames::Pdr;
 use crate::lemmas::{Ending, Lemmas, proof, unproved};
-use crate::pdr::Pdr;
 use crate::samples::Samples;
 use crate::vocabulary::Kind;
 use crate::zones::Zones;

@@ -120,6 +120,11 @@ impl Vocabulary {
         }
         for atom in atoms(&program.body, head) {
             for variant in vocabulary.variants(atom, &inside, head) {
+                let congruence =
+                    congruence(&variant, body).filter(|it| variables(it).is_subset(&state));
+                vocabulary
+                    .predicates
+                    .extend(congruence.map(|test| (Kind::Bound, test)));
                 let tests = variant
                     .inequalities()
                     .into_iter()
@@ -309,6 +314,28 @@ impl Vocabulary {
         };
         found.into_iter().map(variant).collect()
     }
+}
+
+/// For an equation in a variable that the loop wraps around, the congruence that survives that.
+fn congruence(atom: &Atom, body: &[Statement]) -> Option<Test> {
+    let is_equation = matches!(atom.comparison, Comparison::Equal | Comparison::Different);
+    let difference = atom.difference().filter(|_| is_equation)?;
+    let moduli = statements(body).filter_map(|statement| match &statement.action {
+        Action::Assign(variable, Expr::Wrap { value, low, high })
+            if difference.mentions(*variable) =>
+        {
+            let is_step =
+                polynomial(value).is_some_and(|it| it.variables().all(|it| it == *variable));
+            (!is_step).then(|| high - low + Int::ONE)
+        }
+        _ => None,
+    });
+    let residue = Expr::binary(
+        Operator::Mod,
+        expression(&difference),
+        Expr::Constant(moduli.min()?),
+    );
+    Some(residue.compare(Comparison::AtMost, Expr::constant(0)))
 }
 
 /// The number if it is a modulus whose residues are told apart, and otherwise 0.

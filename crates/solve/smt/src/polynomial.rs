@@ -1,22 +1,25 @@
 //! Polynomials with integer coefficients.
 
-use std::collections::BTreeMap;
-
 use dataword_counter::Int;
 
-/// A sum of monomials. A monomial lists its variables in order, and no coefficient is zero.
+/// A sum of monomials, in order. A monomial lists its variables in order, and no coefficient is zero.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Polynomial<V>(BTreeMap<Vec<V>, Int>);
+pub struct Polynomial<V>(Vec<(Vec<V>, Int)>);
 
 impl<V: Copy + Ord> Polynomial<V> {
     /// Adds up the terms of each monomial.
     pub fn new(terms: impl IntoIterator<Item = (Vec<V>, Int)>) -> Self {
-        let mut sum = BTreeMap::<_, Int>::new();
-        for (mut monomial, coefficient) in terms {
-            monomial.sort_unstable();
-            *sum.entry(monomial).or_default() += coefficient;
-        }
-        sum.retain(|_, coefficient| !coefficient.is_zero());
+        let mut sum: Vec<(Vec<V>, Int)> = terms.into_iter().collect();
+        sum.iter_mut().for_each(|term| term.0.sort_unstable());
+        sum.sort_by(|one, other| one.0.cmp(&other.0));
+        sum.dedup_by(|next, kept| {
+            let is_same = next.0 == kept.0;
+            if is_same {
+                kept.1 += &next.1;
+            }
+            is_same
+        });
+        sum.retain(|term| !term.1.is_zero());
         Self(sum)
     }
 
@@ -36,15 +39,20 @@ impl<V: Copy + Ord> Polynomial<V> {
 
     /// Each variable, once for each occurrence.
     pub fn variables(&self) -> impl Iterator<Item = V> {
-        self.0.keys().flatten().copied()
+        self.0.iter().flat_map(|term| &term.0).copied()
     }
 
     pub fn coefficient(&self, monomial: &[V]) -> Int {
-        self.0.get(monomial).cloned().unwrap_or_default()
+        let found = self.0.binary_search_by(|term| term.0[..].cmp(monomial));
+        found.map_or(Int::ZERO, |at| self.0[at].1.clone())
     }
 
     pub fn degree(&self) -> usize {
-        self.0.keys().map(Vec::len).max().unwrap_or(0)
+        self.0.iter().map(|term| term.0.len()).max().unwrap_or(0)
+    }
+
+    pub fn mentions(&self, variable: V) -> bool {
+        self.0.iter().any(|term| term.0.contains(&variable))
     }
 
     pub fn as_constant(&self) -> Option<Int> {

@@ -26,7 +26,7 @@ pub(crate) struct Fact {
 impl Fact {
     /// `value` is what the variable equals.
     fn substitute(&mut self, variable: Var, value: &Fact, meter: &mut Meter) -> Result<(), Stop> {
-        let mentions = self.polynomial.variables().any(|other| other == variable);
+        let mentions = self.polynomial.mentions(variable);
         if mentions && self.polynomial.degree() * value.polynomial.degree() <= DEGREE {
             self.polynomial = self.polynomial.replace(variable, &value.polynomial);
             self.reasons.extend(&value.reasons);
@@ -34,7 +34,7 @@ impl Fact {
             self.reasons.dedup();
             meter.spend(TERM * self.polynomial.terms().len())?;
         }
-        meter.spend(30)
+        meter.spend(80)
     }
 }
 
@@ -121,7 +121,7 @@ impl Solver {
             {
                 fact.substitute(variable, &value, meter)?;
             }
-            let is_gone = |fact: &Fact| fact.polynomial.variables().all(|other| other != variable);
+            let is_gone = |fact: &Fact| !fact.polynomial.mentions(variable);
             bounds.retain(|fact| fact.polynomial.degree() > 0 && is_gone(fact));
         }
         let mut is_new = false;

@@ -5,6 +5,8 @@
 //! run fails.
 
 mod terms;
+#[cfg(test)]
+mod tests;
 
 use dataword_base::{Meter, Span, Stop};
 use dataword_ir::{Action, ArrayId, Expr, Label, Program, Statement, Test};
