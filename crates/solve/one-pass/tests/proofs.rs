@@ -105,7 +105,11 @@ fn each_kind_of_program_is_proved_and_its_faulty_twin_is_not() {
             "+= 1",
             "= 1",
         ),
-        ("unsigned s = 0, r = 0; EACH s += a[i]; EACH r += a[i] + 1u; assert(r == s + n);", "+ 1u", "+ 2u"),
+        (
+            "unsigned s = 0, r = 0; EACH s += a[i]; EACH r += a[i] + 1u; assert(r == s + n);",
+            "+ 1u",
+            "+ 2u",
+        ),
     ];
     for (body, right, wrong) in programs {
         let body = body.replace("EACH", EACH);
