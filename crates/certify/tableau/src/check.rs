@@ -44,8 +44,7 @@ impl Tableau {
         }
         for (at, (states, condition)) in cover.conditions.iter().zip(self.conditions()).enumerate()
         {
-            meter.spend(STEP * states.len() * cover.letters.len())?;
-            if !simulates(states, &cover.letters, condition) {
+            if !simulates(states, &cover.letters, condition, meter)? {
                 return Err(Uncovered::Condition(at));
             }
         }
@@ -98,15 +97,23 @@ fn simulates(
     states: &[ConditionState],
     letters: &[Signals],
     (number, condition): (usize, Condition),
-) -> bool {
-    let follows = |state: &ConditionState, memory: &Memory| {
-        let mut transitions = labels(letters.len()).zip(&state.next);
-        transitions.all(|((letter, side), &target)| {
+    meter: &mut Meter,
+) -> Result<bool, Stop> {
+    for state in states {
+        let Some(memory) = &state.memory else {
+            continue;
+        };
+        if condition.accepts(memory) && !state.accepting {
+            return Ok(false);
+        }
+        for ((letter, side), &target) in labels(letters.len()).zip(&state.next) {
+            meter.spend(STEP + 5 * memory.len())?;
             let signal = letters[letter as usize].get(&number).copied();
             let next = condition.step(memory, signal.filter(|_| side == Side::Same));
-            next.is_none() || next == states[target as usize].memory
-        }) && (state.accepting || !condition.accepts(memory))
-    };
-    states[0].memory == Some(Memory::new())
-        && (states.iter()).all(|state| state.memory.as_ref().is_none_or(|it| follows(state, it)))
+            if next.is_some() && next != states[target as usize].memory {
+                return Ok(false);
+            }
+        }
+    }
+    Ok(states[0].memory == Some(Memory::new()))
 }

@@ -1,5 +1,5 @@
 use dataword_automata::Fragment;
-use dataword_base::Meter;
+use dataword_base::{Meter, Stop};
 use dataword_logic::Sentences;
 use dataword_logic::testing::{random_sentence, sentences, words};
 use dataword_tableau::{Cover, Tableau, Uncovered};
@@ -160,4 +160,17 @@ fn the_search_meets_each_word_once_and_the_shorter_first() {
     shortest_word(&alphabet, is_long, &mut Meter::unlimited()).unwrap();
     met.pop();
     assert_eq!(met, words(4));
+}
+
+#[test]
+fn a_long_memory_in_a_cover_counts_as_work() {
+    let file = sentences(["forall x: a(x) implies exists y: x < y and x ~ y and b(y)"]);
+    let meter = &mut Meter::unlimited();
+    let tableau = Tableau::new(&file.alphabet, Some(&file), None, meter).unwrap();
+    let mut cover = translate(&tableau, meter).unwrap();
+    let mut long = cover.conditions[0][0].clone();
+    long.memory = Some(vec![1; 1_000_000]);
+    cover.conditions[0].push(long);
+    let checked = tableau.check(&cover, &mut Meter::unlimited().with_work(1_000_000));
+    assert_eq!(checked, Err(Uncovered::Stopped(Stop::Work)));
 }
