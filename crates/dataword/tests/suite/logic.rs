@@ -1,7 +1,8 @@
 //! Two-variable logic, as a library user meets it.
 
 use dataword::{
-    Conversion, ErrorKind, Log, LogVerdict, Model, Question, Solution, Verdict, Word, parse,
+    Conversion, ErrorKind, FindingKind, Log, LogVerdict, Model, Question, Solution, Verdict, Word,
+    parse,
 };
 use dataword_logic::testing::{random_sentence, sentences, words};
 use fastrand::Rng;
@@ -132,6 +133,19 @@ fn a_proof_with_a_part_changed_is_refused() {
         let refusal = file.certify(&json.to_string(), &repeatable()).unwrap_err();
         assert_eq!(refusal.kind(), ErrorKind::Refused, "{part}");
     }
+}
+
+#[test]
+fn lint_finds_the_sentences_that_add_nothing() {
+    let file = logic([
+        "forall x: a(x) implies exists y: y = x + 1 and b(y)",
+        "forall x: a(x) implies exists y: x < y and b(y)",
+        "forall x: x = x",
+    ]);
+    let lint = file.lint(&repeatable()).unwrap();
+    let kinds = Vec::from_iter(lint.findings.iter().map(|it| it.kind));
+    assert_eq!(kinds, [FindingKind::Follows, FindingKind::AlwaysHolds]);
+    assert_eq!(lint.findings[0].to_string(), "`p1` follows from `p0`");
 }
 
 #[test]

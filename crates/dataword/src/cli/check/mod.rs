@@ -27,7 +27,7 @@ Examples:
   dataword check rules.dw monday.jsonl.gz tuesday.jsonl --tag action --value /user/id --junit report.xml
   dataword check rules.dw - --regex '\[(?P<value>\d+)\]: session (?P<tag>opened|closed)'")]
 pub struct Args {
-    /// Properties, an automaton, a program or a counter machine
+    /// Properties, two-variable logic, an automaton, a program or a counter machine
     model: PathBuf,
 
     /// CSV, JSON, logfmt, XES, Parquet, a workbook or text, perhaps compressed; several are read in
