@@ -54,6 +54,7 @@ pub struct Claim {
     verdict: Verdict,
     sentence: String,
     reach: bool,
+    ignores_reach: bool,
     afresh: bool,
 }
 
@@ -66,6 +67,12 @@ impl Claim {
     /// Whether it is about a program's `reach` goal, and so says nothing of its asserts.
     pub fn is_about_reach(&self) -> bool {
         self.reach
+    }
+
+    /// Whether it is about the asserts of a program that also has a `reach` line, of which it says
+    /// nothing.
+    pub fn ignores_reach(&self) -> bool {
+        self.ignores_reach
     }
 
     /// Whether the certificate held a version-1 proof that rests on a translation. Its lemmas were
@@ -210,6 +217,9 @@ impl Question {
             verdict: read.verdict,
             sentence: question.claim(&read.question, read.verdict),
             reach: matches!(read.question.goal, Asked::Reach(_)),
+            ignores_reach: self
+                .subject()
+                .is_ok_and(|own| own.goal != read.question.goal),
             afresh,
         })
     }

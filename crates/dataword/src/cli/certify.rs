@@ -81,13 +81,13 @@ impl Expected {
             Self::Empty => ("empty", Verdict::Empty, false),
             Self::Nonempty => ("nonempty", Verdict::Nonempty, false),
         };
-        match of_asserts && claim.is_about_reach() {
-            true => Some(format!(
-                "expected `{name}`, but the certificate is about `reach`, not the asserts"
-            )),
-            false => (claim.verdict() != verdict)
-                .then(|| format!("expected `{name}`, but the certificate shows the opposite")),
-        }
+        let instead = match of_asserts {
+            true if claim.is_about_reach() => "is about `reach`, not the asserts",
+            false if claim.ignores_reach() => "is about the asserts, not `reach`",
+            _ if claim.verdict() != verdict => "shows the opposite",
+            _ => return None,
+        };
+        Some(format!("expected `{name}`, but the certificate {instead}"))
     }
 }
 
