@@ -85,6 +85,7 @@ pub(crate) fn check_conditions(deriver: &mut Deriver) -> Result<(), Refusal> {
     let claimed = automaton(deriver.question, proof);
     let mut conditions = Classes::new(&claimed, deriver.meter)?;
     for &start in &nfa.initial {
+        deriver.meter.spend(10 * nfa.size())?;
         let reached = graph::reachable(&graph::marks(nfa.edges.len(), [start]), |state| {
             nfa.from(state).map(|edge| edge.1)
         });

@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Question;
 use crate::format::{Abstraction, Derivation, Label, LabelId, Nfa, NfaId, PromiseId, Pruning};
-use crate::nfa::{explore, sorted};
+use crate::nfa::{explore, sorted, try_explore};
 use crate::validate::require;
 
 pub(crate) struct Deriver<'a> {
@@ -61,6 +61,7 @@ impl<'a> Deriver<'a> {
     ) -> Result<NfaId, Refusal> {
         nfa.trim();
         for pruning in &then.pruning {
+            self.meter.spend(30 * nfa.size())?;
             match pruning {
                 Pruning::Unkept(promises) => {
                     nfa.edges = self.own_edges(&nfa, promises, |_| true, |_| true)?
@@ -88,9 +89,10 @@ impl<'a> Deriver<'a> {
         let mut left = self.everywhere(None);
         for right in factors.iter().map(|&id| &self.proof.automata[id as usize]) {
             let (labels, mut joined) = (&mut self.labels, FxHashMap::default());
-            let arcs = |&(one, two): &(u32, u32)| {
+            let arcs = |&(one, two): &(u32, u32), meter: &mut Meter| {
                 let mut arcs = Vec::new();
                 for (first, one) in left.from(one) {
+                    meter.spend(10 * right.edges[two as usize].len())?;
                     for (second, two) in right.from(two) {
                         let [this, that] = [first, second].map(|id| &labels[id as usize]);
                         if this.symbol == that.symbol {
@@ -103,16 +105,14 @@ impl<'a> Deriver<'a> {
                         }
                     }
                 }
-                arcs
+                Ok(arcs)
             };
-            self.meter
-                .spend(20 * left.initial.len() * right.initial.len())?;
             let starts = left
                 .initial
                 .iter()
                 .flat_map(|&one| right.initial.iter().map(move |&two| (one, two)));
             let accepts = |&(one, two): &(u32, u32)| left.accepts(one) && right.accepts(two);
-            left = explore(starts, arcs, accepts, self.meter)?.0;
+            left = try_explore(starts, arcs, accepts, self.meter)?.0;
         }
         Ok(left)
     }

@@ -22,6 +22,7 @@ mod nfa;
 mod program;
 mod promises;
 pub mod question;
+mod rejecting;
 mod validate;
 
 use dataword_automata::Factored;

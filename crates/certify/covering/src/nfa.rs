@@ -14,11 +14,25 @@ pub(crate) fn explore<K: Hash + Eq>(
     accepts: impl Fn(&K) -> bool,
     meter: &mut Meter,
 ) -> Result<(Nfa, Numbering<K>), Stop> {
-    let mut keys = Numbering::from_iter(starts);
+    try_explore(starts, |key, _| Ok(arcs(key)), accepts, meter)
+}
+
+/// As [`explore`], where the arcs of one key can cost more than the proof is long.
+pub(crate) fn try_explore<K: Hash + Eq>(
+    starts: impl IntoIterator<Item = K>,
+    mut arcs: impl FnMut(&K, &mut Meter) -> Result<Vec<(LabelId, K)>, Stop>,
+    accepts: impl Fn(&K) -> bool,
+    meter: &mut Meter,
+) -> Result<(Nfa, Numbering<K>), Stop> {
+    let mut keys = Numbering::default();
+    for start in starts {
+        meter.spend(20)?;
+        keys.insert(start);
+    }
     let initial = (0..keys.len() as u32).collect();
     let mut edges = Vec::new();
     while let Some(key) = keys.get_index(edges.len()) {
-        let arcs = arcs(key);
+        let arcs = arcs(key, meter)?;
         meter.spend(100 + 100 * arcs.len())?;
         let number = |(label, key)| (label, keys.insert_full(key).0 as u32);
         edges.push(arcs.into_iter().map(number).collect());
@@ -41,6 +55,11 @@ impl Nfa {
 
     pub(crate) fn accepts(&self, state: u32) -> bool {
         self.accepting[state as usize]
+    }
+
+    /// The number of its states and edges.
+    pub(crate) fn size(&self) -> usize {
+        self.edges.iter().map(|edges| 1 + edges.len()).sum()
     }
 
     /// For each state, whether it accepts some word.
@@ -81,25 +100,24 @@ impl Nfa {
         meter: &mut Meter,
     ) -> Result<bool, Stop> {
         let mut stuck = false;
-        let arcs = |(state, set): &(u32, Vec<u32>)| {
-            let after = |label| {
+        let arcs = |(state, set): &(u32, Vec<u32>), meter: &mut Meter| {
+            stuck |= set.is_empty();
+            let arc = |(label, target)| {
                 let targets = set.iter().flat_map(|&state| {
                     let edges = &wider.edges[state as usize];
                     let from = &edges[edges.partition_point(|edge| edge.0 < label)..];
                     from.iter().take_while(move |edge| edge.0 == label)
                 });
-                sorted(targets.map(|edge| edge.1))
+                let targets = Vec::from_iter(targets.map(|edge| edge.1));
+                meter.spend(10 * (set.len() + targets.len()))?;
+                Ok((label, (target, sorted(targets))))
             };
-            stuck |= set.is_empty();
-            let edges = self.from(*state).filter(|_| !stuck);
-            edges
-                .map(|(label, target)| (label, (target, after(label))))
-                .collect()
+            self.from(*state).filter(|_| !stuck).map(arc).collect()
         };
         let missed = |(state, set): &(u32, Vec<u32>)| {
             set.is_empty() || self.accepts(*state) && !set.iter().any(|&state| wider.accepts(state))
         };
-        let (pairs, _) = explore([(start, vec![candidate])], arcs, missed, meter)?;
+        let (pairs, _) = try_explore([(start, vec![candidate])], arcs, missed, meter)?;
         Ok(!pairs.accepting.contains(&true))
     }
 }

@@ -4,15 +4,15 @@
 //! the data constants, which are the witnesses of the `exists`, and what an automaton emits.
 
 use dataword_automata::{Automaton, Letter};
-use dataword_base::{Meter, Numbering, Span, Stop};
+use dataword_base::{Meter, Numbering, Stop};
 use dataword_checker::Refusal;
-use dataword_programs::tree::{Action, Statement, Test};
 use dataword_programs::{Goal, Program};
 use dataword_properties::Properties;
 use dataword_properties::formula::{Formula, Quantifier};
 use dataword_syntax::{Alphabet, Tag};
 
 use crate::nfa::sorted;
+use crate::rejecting::rejecting;
 
 #[derive(Clone, Copy)]
 pub enum Model<'a> {
@@ -86,6 +86,8 @@ pub enum Body<'a> {
     Class(&'a Automaton),
     /// The transducer, which is deterministic, accepts, and the class condition accepts its output.
     Accepts(&'a Automaton),
+    /// Some run of the program, which nests no loops, meets the goal.
+    Meets(&'a Program, &'a Goal),
     /// The model knows every tag of the word.
     Readable,
 }
@@ -198,9 +200,13 @@ impl<'a> Model<'a> {
     fn claim(self, role: Role) -> Result<Claim<'a>, Refusal> {
         let negated = role == Role::Conclusion;
         Ok(match self {
-            Self::Program(program, goal) if negated => {
-                Claim::Program(role, rejecting(&program.narrowed(), goal), Goal::Asserts)
-            }
+            Self::Program(program, goal) if negated => match rejecting(&program.narrowed(), goal) {
+                Some(each) => {
+                    let fails = |program| Claim::Program(role, program, Goal::Asserts);
+                    Claim::All(each.into_iter().map(fails).collect())
+                }
+                None => leaf("runs", role, Scope::Word, Body::Meets(program, goal), true),
+            },
             Self::Program(program, goal) => {
                 Claim::Program(role, program.narrowed().into_owned(), goal.clone())
             }
@@ -297,34 +303,4 @@ fn split<'a>(name: &'a str, role: Role, formula: &'a Formula, negated: bool) -> 
         }
         _ => leaf(name, role, Scope::Word, Body::Formula(formula), negated),
     }
-}
-
-/// A program that fails an `assert` if some run of `program` does not meet `goal`.
-fn rejecting(program: &Program, goal: &Goal) -> Program {
-    fn swap(block: &mut [Statement], goal: &Goal) {
-        for statement in block {
-            match &mut statement.action {
-                Action::Assume(test) => statement.action = Action::Assert(test.clone()),
-                Action::Assert(test) if *goal == Goal::Asserts => {
-                    statement.action = Action::Assume(test.clone())
-                }
-                Action::For(repeated) => swap(&mut repeated.body, goal),
-                Action::If(arms, otherwise) => {
-                    arms.iter_mut().for_each(|arm| swap(&mut arm.body, goal));
-                    swap(otherwise, goal);
-                }
-                _ => {}
-            }
-        }
-    }
-    let mut rejecting = program.clone();
-    swap(&mut rejecting.body, goal);
-    let met = match goal {
-        Goal::Asserts => Test::Constant(false),
-        Goal::Reach(reach) => reach.test.clone(),
-    };
-    rejecting
-        .body
-        .push(Statement::new(Action::Assert(met), Span::default()));
-    rejecting
 }

@@ -55,16 +55,7 @@ impl Search<'_> {
                 system = dataword_lowering::lower(&built.automaton, meter)?.system;
                 match self.prove_again(&system)? {
                     Outcome::Proof(invariant) => (built.abstraction, invariant),
-                    Outcome::Run(_) if self.conclusion_chooses() => {
-                        let reason = "no counterexample was found, but a proof cannot rely on \
-                                      which way an `if *` of the conclusion goes";
-                        return Ok(Evidence::Lacking(reason.to_owned()));
-                    }
-                    Outcome::Run(_) => {
-                        return Ok(
-                            self.withheld("the automaton that covers the models is not empty")
-                        );
-                    }
+                    Outcome::Run(_) => return Ok(self.covered_too_widely()),
                     Outcome::Unknown(stop) => {
                         let cause =
                             stop.map_or("every engine gave up".to_owned(), |it| it.to_string());
@@ -83,13 +74,18 @@ impl Search<'_> {
         })
     }
 
-    fn conclusion_chooses(&self) -> bool {
-        let program = self
-            .question
-            .conclusion
-            .as_ref()
-            .and_then(|it| it.get::<Program>());
-        program.is_some_and(|it| it.body.iter().any(|statement| statement.chooses))
+    /// The question's automaton is empty, but the one that was built for the checker is not. That is
+    /// a fault, unless the conclusion has an `if *`: then the latter need not be exact.
+    pub(super) fn covered_too_widely(&mut self) -> Evidence {
+        let conclusion = self.question.conclusion.as_ref();
+        match conclusion.and_then(|it| it.get::<Program>()) {
+            Some(program) if program.body.iter().any(|it| it.chooses) => Evidence::Lacking(
+                "no counterexample was found, but where a conclusion nests loops, a proof can follow \
+                 only the run that takes every `if *` and the run that takes none"
+                    .to_owned(),
+            ),
+            _ => self.withheld("the automaton that covers the models is not empty"),
+        }
     }
 
     fn prove_again(&mut self, system: &System) -> Result<Outcome, Error> {

@@ -196,9 +196,7 @@ impl Search<'_> {
             };
             invariant = match self.solve_system(&system)? {
                 Outcome::Proof(invariant) => invariant,
-                Outcome::Run(_) => {
-                    return Ok(self.withheld("the automaton that covers the models is not empty"));
-                }
+                Outcome::Run(_) => return Ok(self.covered_too_widely()),
                 Outcome::Unknown(stop) => return Ok(Evidence::Lacking(self.how_far(stop))),
             };
         } else if self.question.conclusion.is_none() {

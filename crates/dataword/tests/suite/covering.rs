@@ -93,6 +93,29 @@ fn a_proof_of_version_1_has_its_claim_proved_afresh() {
 }
 
 #[test]
+fn a_conclusion_may_rely_on_its_choices() {
+    let conclusion = "tags a, b
+        for i := 1 to length(A) do if * then { assume A[i].s = a  found := true }
+        reach found";
+    for premise in [
+        "tags a, b property p: eventually a",
+        "two-variable logic tags a, b property p: exists x: a(x)",
+    ] {
+        let question = Question::implies(&parse(premise).unwrap(), &parse(conclusion).unwrap());
+        let certificate = question.solve(&repeatable()).unwrap().certificate();
+        let claim = question.certify(&certificate.unwrap(), &repeatable());
+        assert_eq!(claim.unwrap().verdict(), Verdict::Empty);
+    }
+}
+
+#[test]
+fn a_program_that_chooses_in_an_inner_loop_implies_itself() {
+    let program = model("corpus/applications/cache_eviction.dw");
+    let solution = program.implies(&program, &repeatable()).unwrap();
+    assert_eq!(solution.verdict(), Verdict::Empty);
+}
+
+#[test]
 fn many_pairs_of_variables_are_checked_one_pair_at_a_time() {
     let each =
         |part: fn(usize) -> String, separator| Vec::from_iter((0..30).map(part)).join(separator);
@@ -142,6 +165,7 @@ fn a_script_can_say_which_verdict_it_expects() {
             1,
             "\"as_expected\":false",
         ),
+        ("fails.json --expect nonempty", 1, "not `reach`"),
         ("reach.json --expect empty", 0, "valid"),
         ("reach.json --expect safe", 1, "about `reach`"),
         ("reach.json --smtlib --output reach.smt2", 0, ""),

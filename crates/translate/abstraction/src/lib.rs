@@ -32,8 +32,8 @@ pub use written::of_automaton;
 #[derive(Clone, Debug)]
 pub struct Built {
     /// Without data constants, it accepts exactly the words that answer the question, unless the
-    /// conclusion is a program with `if *`. An automaton cannot name a value, so with constants it
-    /// accepts those words up to a renaming of the values.
+    /// conclusion is a program with both `if *` and nested loops. An automaton cannot name a value,
+    /// so with constants it accepts those words up to a renaming of the values.
     pub automaton: Factored,
     /// For each letter, the constant that it marks its value as.
     pub marks: Vec<Option<u64>>,

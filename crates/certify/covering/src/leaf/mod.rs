@@ -14,7 +14,8 @@ use dataword_syntax::{Side, Tag};
 use crate::Question;
 use crate::derive::{Deriver, label};
 use crate::format::NfaId;
-use crate::nfa::explore;
+use crate::nfa::{explore, sorted};
+use crate::program::choices;
 use crate::question::{Body, Leaf, Scope};
 use crate::validate::require;
 
@@ -100,7 +101,17 @@ pub fn dfa(question: &Question, leaf: &Leaf, meter: &mut Meter) -> Result<Dfa, R
             class(automaton, meter)?,
             question.symbols.iter().map(|it| it.letter).collect(),
         ),
-        Body::Accepts(automaton) => (composed(automaton, meter)?, tags.map(|tag| tag.0).collect()),
+        Body::Accepts(automaton) => {
+            let read = sorted(question.tags(leaf.role).flatten());
+            (
+                composed(automaton, &read, meter)?,
+                tags.map(|tag| tag.0).collect(),
+            )
+        }
+        Body::Meets(program, goal) => (
+            choices::dfa(question, leaf.role, &program.narrowed(), goal, meter)?,
+            (0..question.symbols.len() as u32).collect(),
+        ),
         Body::Readable => {
             let (dfa, _) = Dfa::explore(
                 2,
@@ -135,12 +146,14 @@ fn class(automaton: &Automaton, meter: &mut Meter) -> Result<Dfa, Refusal> {
     .0)
 }
 
-/// The class condition on the output of the transducer, over the tags.
-fn composed(automaton: &Automaton, meter: &mut Meter) -> Result<Dfa, Refusal> {
-    let (transducer, class) = (
-        automaton.expanded_transducer(meter)?.trim(),
-        class(automaton, meter)?,
-    );
+/// The class condition on the output of the transducer, over the tags. A word has only those that
+/// are `read`, so the transducer need not be deterministic on others.
+fn composed(automaton: &Automaton, read: &[Tag], meter: &mut Meter) -> Result<Dfa, Refusal> {
+    let mut transducer = automaton.expanded_transducer(meter)?;
+    for edges in &mut transducer.edges {
+        edges.retain(|edge| read.binary_search(&edge.tag).is_ok());
+    }
+    let (transducer, class) = (transducer.trim(), class(automaton, meter)?);
     require(transducer.is_deterministic(), || {
         "the conclusion's transducer is not deterministic".to_owned()
     })?;

@@ -7,6 +7,7 @@ use std::cmp::Ordering;
 use std::ptr;
 
 use dataword_automata::Dfa;
+use dataword_base::Meter;
 use dataword_checker::Refusal;
 use dataword_programs::tree::{Action, Comparison, Data, Index, Loop, Statement, Test};
 use dataword_syntax::{Side, Tag};
@@ -14,8 +15,9 @@ use rustc_hash::FxHashMap;
 
 use crate::bdd::{Diagrams, FALSE, Function, TRUE};
 use crate::format::{Promise, PromiseId};
-use crate::nfa::explore;
+use crate::nfa::try_explore;
 use crate::promises::at_own;
+use crate::question::{Question, Role};
 
 /// A variable beyond the program's own: the `assert` that is aimed at has failed.
 pub(super) const FAILED: usize = usize::MAX - 1;
@@ -35,6 +37,8 @@ pub(super) enum Asserts<'a> {
     Block,
     /// This one sets [`FAILED`], and the others are passed over.
     Aim(Option<&'a Statement>),
+    /// Each sets [`FAILED`].
+    Every,
 }
 
 /// An inner loop at which runs stop, with the set to be in there. `after` receives the set that
@@ -52,11 +56,11 @@ pub(super) struct Backward<'a> {
     pub diagrams: Diagrams,
     /// For each symbol, its tag and the constant that its value is.
     pub cells: Vec<(Tag, Option<u64>)>,
-    pub promises: &'a [Promise],
-    pub asserts: Asserts<'a>,
+    promises: &'a [Promise],
+    asserts: Asserts<'a>,
     /// Results for the present `asserts`: of one cell of an inner loop, and of all.
-    pub steps: FxHashMap<(usize, View, Function), Function>,
-    pub scans: FxHashMap<(Option<usize>, u32, Vec<Exit>), Function>,
+    steps: FxHashMap<(usize, View, Function), Function>,
+    scans: FxHashMap<(Option<usize>, u32, Vec<Exit>), Function>,
 }
 
 impl View {
@@ -76,7 +80,30 @@ fn outside() -> Refusal {
     )
 }
 
+impl<'a> Pause<'a> {
+    pub fn new(inner: &'a Loop, before: Function) -> Self {
+        Self {
+            inner,
+            before,
+            after: TRUE,
+        }
+    }
+}
+
 impl<'a> Backward<'a> {
+    pub fn new(question: &Question, role: Role, promises: &'a [Promise], meter: &Meter) -> Self {
+        let tags = question.tags(role).map(|tag| tag.unwrap_or(Tag(0)));
+        let constants = question.symbols.iter().map(|it| it.constant);
+        Self {
+            diagrams: Diagrams::new(meter),
+            cells: tags.zip(constants).collect(),
+            promises,
+            asserts: Asserts::Block,
+            steps: FxHashMap::default(),
+            scans: FxHashMap::default(),
+        }
+    }
+
     pub fn set_asserts(&mut self, asserts: Asserts<'a>) {
         self.asserts = asserts;
         self.steps.clear();
@@ -99,11 +126,12 @@ impl<'a> Backward<'a> {
                     self.diagrams
                         .substitute(set, &|it| (it == *variable).then_some(value))?
                 }
-                (Action::Assert(test), Asserts::Aim(aimed)) => {
-                    let (holds, is_aim) = (
-                        self.test(test, view)?,
-                        aimed.is_some_and(|it| ptr::eq(it, statement)),
-                    );
+                (Action::Assert(test), Asserts::Aim(_) | Asserts::Every) => {
+                    let holds = self.test(test, view)?;
+                    let is_aim = match self.asserts {
+                        Asserts::Aim(aimed) => aimed.is_some_and(|it| ptr::eq(it, statement)),
+                        _ => true,
+                    };
                     let failing = self
                         .diagrams
                         .substitute(set, &|it| (is_aim && it == FAILED).then_some(TRUE))?;
@@ -111,7 +139,7 @@ impl<'a> Backward<'a> {
                 }
                 (Action::Assume(test) | Action::Assert(test), _) => {
                     let (holds, failed) = (self.test(test, view)?, self.diagrams.variable(FAILED));
-                    let aiming = matches!(self.asserts, Asserts::Aim(Some(_)));
+                    let aiming = matches!(self.asserts, Asserts::Aim(Some(_)) | Asserts::Every);
                     let going_on = self
                         .diagrams
                         .or(holds, if aiming { failed } else { FALSE })?;
@@ -172,7 +200,8 @@ impl<'a> Backward<'a> {
                 .map(|exit| Some(&promises[exit.0? as usize].dfa)),
         );
         // Arcs are labelled by a symbol and a side, and that of the outer cell comes last.
-        let arcs = |(states, passed): &(Vec<u32>, bool)| {
+        let arcs = |(states, passed): &(Vec<u32>, bool), meter: &mut Meter| {
+            meter.spend(10 * count * states.len())?;
             let next = |step: &dyn Fn(&Dfa, u32) -> u32| {
                 Vec::from_iter(
                     dfas.iter()
@@ -195,10 +224,10 @@ impl<'a> Backward<'a> {
                     (next(&|dfa, state| at_own(dfa, state, own, count)), true),
                 )
             });
-            (0..2 * count as u32).map(cell).chain(outer).collect()
+            Ok((0..2 * count as u32).map(cell).chain(outer).collect())
         };
         let start = (vec![Dfa::INITIAL; dfas.len()], false);
-        let (graph, keys) = explore([start], arcs, |_| false, &mut self.diagrams.meter)?;
+        let (graph, keys) = try_explore([start], arcs, |_| false, &mut self.diagrams.meter)?;
         let mut sets = Vec::new();
         for (states, passed) in &keys {
             let open = |&n: &usize| dfas[n].is_none_or(|dfa| dfa.accepts(states[n]));

@@ -5,6 +5,7 @@
 //! leave out is carried on as if the loop could read any array, so a gap makes the check fail.
 
 mod backward;
+pub(crate) mod choices;
 mod rounds;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -14,9 +15,8 @@ use backward::{Asserts, Backward, FAILED, View};
 use dataword_checker::Refusal;
 use dataword_programs::tree::{Action, Loop, Statement, statements};
 use dataword_programs::{Goal, Program};
-use dataword_syntax::Tag;
 
-use crate::bdd::{Diagrams, FALSE, Function, TRUE};
+use crate::bdd::{FALSE, Function, TRUE};
 use crate::derive::Deriver;
 use crate::format::{Aim, Case, Cube};
 use crate::question::Role;
@@ -41,17 +41,7 @@ pub(crate) fn cases<'a>(
     goal: &Goal,
 ) -> Result<Vec<Case>, Refusal> {
     let (question, proof) = (deriver.question, deriver.proof);
-    let tags = question.tags(role).map(|tag| tag.unwrap_or(Tag(0)));
-    let mut backward = Backward {
-        diagrams: Diagrams::new(deriver.meter),
-        cells: tags
-            .zip(question.symbols.iter().map(|it| it.constant))
-            .collect(),
-        promises: &proof.promises,
-        asserts: Asserts::Block,
-        steps: Default::default(),
-        scans: Default::default(),
-    };
+    let mut backward = Backward::new(question, role, &proof.promises, deriver.meter);
     let at_end = match goal {
         Goal::Asserts => FALSE,
         Goal::Reach(reach) => backward.test(&reach.test, View::own(0))?,

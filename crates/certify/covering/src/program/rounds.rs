@@ -146,11 +146,7 @@ impl Backward<'_> {
         symbol: u32,
         sets: &[Function],
     ) -> Result<(Function, Vec<Pause<'l>>), Refusal> {
-        let pause = |(&inner, &before): (&&'l Loop, &Function)| Pause {
-            inner,
-            before,
-            after: TRUE,
-        };
+        let pause = |(&inner, &before): (&&'l Loop, &Function)| Pause::new(inner, before);
         let mut pauses = Vec::from_iter(inner.iter().zip(sets).map(pause));
         let start = self.block(
             &outer.body,

@@ -219,7 +219,7 @@ impl<'a> Explainer<'a> {
             Body::Formula(_) => format!("a part of `{}` {outcome}", leaf.name),
             Body::Emits(_) => format!("the transducer of {name} accepts"),
             Body::Class(_) => format!("{name} accepts the class of every value"),
-            Body::Accepts(_) => format!("{name} rejects"),
+            Body::Accepts(_) | Body::Meets(..) => format!("{name} rejects"),
             Body::Readable if self.is_empty(self.proof.leaves[leaf.number].then.automaton) => {
                 return None;
             }

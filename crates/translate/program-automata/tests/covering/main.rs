@@ -1,7 +1,9 @@
 //! Holds the covering check, and all that it is given to check, against the plain interpreters.
 
+mod conclusions;
 mod explanations;
 mod faults;
+mod limits;
 mod narrowing;
 mod soundness;
 

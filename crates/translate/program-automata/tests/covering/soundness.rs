@@ -8,6 +8,7 @@ use dataword_covering::format::Abstraction;
 use dataword_covering::question::Model;
 use dataword_covering::{Question, check};
 use dataword_programs::testing::Writer;
+use dataword_programs::tree::{Action, Statement, statements};
 use dataword_programs::{Goal, Program};
 use dataword_properties::Properties;
 use dataword_properties::testing::random_properties;
@@ -74,9 +75,17 @@ impl Owned {
             })
     }
 
-    fn chooses(&self) -> bool {
-        matches!(self, Self::Program(program, _) if program.body.iter().any(|it| it.chooses))
+    fn chooses_and_nests(&self) -> bool {
+        matches!(self, Self::Program(program, _)
+            if program.body.iter().any(|it| it.chooses) && nests(program))
     }
+}
+
+/// Whether a loop is inside another.
+fn nests(program: &Program) -> bool {
+    let is_loop = |it: &&Statement| matches!(it.action, Action::For(_));
+    let mut loops = statements(&program.body).filter(is_loop);
+    loops.any(|it| statements(std::slice::from_ref(it)).filter(is_loop).count() > 1)
 }
 
 /// Changes one number or truth value, or drops one item of a list.
@@ -130,7 +139,7 @@ fn an_abstraction_that_passes_accepts_every_short_answer() {
         let all = words(question.alphabet.names.len(), 3).into_iter();
         let (answers, others): (Vec<_>, Vec<_>) =
             all.filter(|word| !word.is_empty()).partition(is_answer);
-        let is_exact = !conclusion.as_ref().is_some_and(Owned::chooses);
+        let is_exact = !conclusion.as_ref().is_some_and(Owned::chooses_and_nests);
         assert!(
             answers.iter().all(|word| accepts(&built.automaton, word)),
             "seed {seed}"
