@@ -73,8 +73,8 @@ pub use build::{
 };
 pub use certificate::Claim;
 pub use check::{
-    Checker, Log, LogEvent, LogFormat, LogReading, LogVerdict, PropertyReport, Report, Skipped,
-    TimeUnit, Violation, ViolationContext,
+    Checker, Log, LogEvent, LogFormat, LogReading, LogVerdict, PropertyReport, Report, RowKey,
+    Skipped, Split, Survey, TimeUnit, Violation, ViolationContext,
 };
 pub use classify::{Classification, Fragment};
 pub use construct::Conversion;

@@ -22,7 +22,8 @@ use crate::Engine;
 #[must_use]
 pub struct Options {
     timeout: Option<Duration>,
-    memory: Option<u64>,
+    pub(crate) memory: Option<u64>,
+    memory_besides: u64,
     threads: Option<NonZeroUsize>,
     pub(crate) engine: Option<Engine>,
     pub(crate) work_limit: Option<u64>,
@@ -35,6 +36,7 @@ impl Default for Options {
         Self {
             timeout: Some(Duration::from_secs(60)),
             memory: None,
+            memory_besides: 0,
             threads: None,
             engine: None,
             work_limit: None,
@@ -62,6 +64,15 @@ impl Options {
     pub fn memory(self, bytes: Option<u64>) -> Self {
         Self {
             memory: bytes,
+            ..self
+        }
+    }
+
+    /// How many bytes of the process are the caller's own, and do not count against
+    /// [`Self::memory`].
+    pub fn memory_besides(self, bytes: u64) -> Self {
+        Self {
+            memory_besides: bytes,
             ..self
         }
     }
@@ -105,10 +116,15 @@ impl Options {
         if let Some(timeout) = self.timeout {
             budget = budget.with_time(timeout);
         }
-        if let Some(bytes) = self.memory {
+        if let Some(bytes) = self.memory_share(1) {
             budget = budget.with_memory(bytes);
         }
         budget
+    }
+
+    /// What the whole process may hold, for work that gets one of so many `parts` of the memory.
+    pub(crate) fn memory_share(&self, parts: u64) -> Option<u64> {
+        Some((self.memory? / parts).saturating_add(self.memory_besides))
     }
 
     /// Starts the clock of a call that does one thing.

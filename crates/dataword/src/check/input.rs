@@ -11,7 +11,7 @@ use dataword_logs::{Layout, ReadError, Reader, Request};
 
 use super::log::{Input, Log};
 use super::pump::Pump;
-use crate::{Error, ErrorKind, Progress};
+use crate::{Error, ErrorKind, Options, Progress};
 
 /// A log that is about to be read.
 pub enum Origin {
@@ -30,22 +30,24 @@ pub enum Again {
 
 impl Origin {
     #[cfg_attr(not(feature = "arrow"), expect(unused_variables))]
-    pub fn new(input: Input, is_stream: bool, budget: &Budget) -> Self {
+    pub fn new(input: Input, is_stream: bool, options: &Options, budget: &Budget) -> Self {
         match input {
             Input::Path(path) if !is_stream => Self::Again(Again::File(path)),
             #[cfg(feature = "arrow")]
-            Input::Batches(batches) => Self::keeping(batches, budget),
+            Input::Batches(batches) => {
+                const MOST_BYTES: u64 = 256 << 20;
+                let quarter = options.memory.map_or(u64::MAX, |limit| limit / 4);
+                Self::keeping(batches, MOST_BYTES.min(quarter), budget)
+            }
+            #[cfg(feature = "arrow")]
+            Input::Table(batches) => Self::keeping(batches, u64::MAX, budget),
             input => Self::Once(input),
         }
     }
 
-    /// Keeps all of `batches` if they are few enough.
+    /// Keeps all of `batches` if they fit in `room` bytes.
     #[cfg(feature = "arrow")]
-    fn keeping(mut batches: Box<dyn RecordBatchReader + Send>, budget: &Budget) -> Self {
-        const MOST_BYTES: u64 = 256 << 20;
-        let room = budget
-            .memory()
-            .map_or(MOST_BYTES, |limit| MOST_BYTES.min(limit / 4));
+    fn keeping(mut batches: Box<dyn RecordBatchReader + Send>, room: u64, budget: &Budget) -> Self {
         let (schema, mut kept, mut bytes) = (batches.schema(), Vec::new(), 0);
         let mut failure = None;
         while bytes <= room && failure.is_none() && budget.check_time().is_ok() {
@@ -105,7 +107,9 @@ pub fn stream_reader<'a>(
         Input::Stream(stream) => Pump::new(|| Ok(stream), budget),
         Input::Path(path) => Pump::new(|| File::open(path), budget),
         #[cfg(feature = "arrow")]
-        Input::Batches(batches) => return Reader::open_batches(batches, layout, request),
+        Input::Batches(batches) | Input::Table(batches) => {
+            return Reader::open_batches(batches, layout, request);
+        }
     };
     Reader::open(pump?, layout, request)
 }

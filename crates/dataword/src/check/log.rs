@@ -33,6 +33,9 @@ pub(super) enum Input {
     Stream(Box<dyn Read + Send>),
     #[cfg(feature = "arrow")]
     Batches(Box<dyn arrow_array::RecordBatchReader + Send>),
+    /// Batches that are in memory anyway.
+    #[cfg(feature = "arrow")]
+    Table(Box<dyn arrow_array::RecordBatchReader + Send>),
 }
 
 impl Log {
@@ -97,6 +100,21 @@ impl Log {
         }
     }
 
+    /// As [`Self::arrow`], for batches that are in memory anyway, as those of a data frame are. They
+    /// are all kept, so at any size it is checked as a file is: on several threads, and with the
+    /// earlier events of violations.
+    #[cfg(feature = "arrow")]
+    pub fn arrow_table(
+        name: impl Into<String>,
+        batches: impl arrow_array::RecordBatchReader + Send + 'static,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            input: Input::Table(Box::new(batches)),
+            layout: Layout::default(),
+        }
+    }
+
     /// Whether it can be read only once, as a pipe can.
     pub fn is_stream(&self) -> bool {
         match &self.input {
@@ -104,6 +122,8 @@ impl Log {
             Input::Stream(_) => true,
             #[cfg(feature = "arrow")]
             Input::Batches(_) => true,
+            #[cfg(feature = "arrow")]
+            Input::Table(_) => false,
         }
     }
 

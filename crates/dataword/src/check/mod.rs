@@ -16,6 +16,7 @@ mod reading;
 mod report;
 mod rows;
 mod run;
+mod split;
 mod subjects;
 mod typos;
 mod violations;
@@ -29,6 +30,7 @@ pub use report::{
     LogEvent, LogVerdict, PropertyReport, Report, Skipped, Violation, ViolationContext,
 };
 use run::{Settings, run};
+pub use split::{RowKey, Split, Survey};
 
 use crate::{Error, Model, Options};
 
@@ -71,7 +73,7 @@ impl Model {
     pub fn checker(&self, options: &Options) -> Result<Checker, Error> {
         options.progress.begin("building the automaton");
         Ok(Checker {
-            plan: Plan::new(self, &options.budget())?,
+            plan: Plan::new(self, options)?,
             settings: Settings {
                 in_full: Checker::DEFAULT_IN_FULL,
                 is_ongoing: false,
@@ -152,6 +154,23 @@ impl Checker {
     pub fn per(&self, property: &str) -> Option<&[String]> {
         let mut properties = self.plan.model.get::<Properties>()?.properties.iter();
         Some(&properties.find(|it| it.name == property)?.per)
+    }
+
+    /// Reads a log without checking it, and tells `on_row` where each event belongs if the log is
+    /// [split](Model::splits) by the fields `per`, or with none by value. A log that is to be
+    /// [sorted](Log::sort) has its times read, and keeps its order.
+    ///
+    /// # Errors
+    ///
+    /// A log that cannot be read or has a malformed row, or a limit that runs out.
+    pub fn keys(
+        &self,
+        log: Log,
+        per: &[String],
+        options: &Options,
+        mut on_row: impl FnMut(RowKey),
+    ) -> Result<Survey, Error> {
+        split::keys(&self.plan, log, per, options, &mut on_row)
     }
 
     /// Whether a check is a single pass that keeps no events, as it is for automata with a

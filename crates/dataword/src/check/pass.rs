@@ -21,6 +21,8 @@ pub struct Pass<'a> {
     pub tags: &'a Tags,
     pub options: &'a Options,
     pub budget: &'a Budget,
+    /// Whether a log with no event is an error.
+    pub needs_event: bool,
     pub events: u64,
     pub census: Census,
     pub skipped: Skipped,
@@ -51,6 +53,7 @@ impl<'a> Pass<'a> {
             tags: &request.tags,
             options,
             budget,
+            needs_event: true,
             events: 0,
             census: Census::default(),
             skipped: Skipped::default(),
@@ -149,7 +152,7 @@ impl<'a> Pass<'a> {
     }
 
     fn read_sorted(&mut self, mut logs: Vec<Log>, deliver: Deliver) -> Result<(), Error> {
-        let mut sorter = Sorter::new(self.request, self.budget.memory());
+        let mut sorter = Sorter::new(self.request, self.options.memory);
         logs.iter_mut().for_each(|log| log.layout.sort = true);
         self.read_all(logs, &mut |batch| sorter.add(batch).map_err(no_room))?;
         sorter.finish().map_err(no_room)?;
@@ -174,7 +177,7 @@ impl<'a> Pass<'a> {
     ) -> Result<(), Error> {
         let mut logs = logs.into_iter().enumerate();
         logs.try_for_each(|(position, log)| self.read_one(position, log, take))?;
-        if self.events == 0 {
+        if self.events == 0 && self.needs_event {
             let error = Error::new(ErrorKind::Input, "no row is left to check");
             let help = "none passes --where; a condition on a field that a row lacks is false";
             return Err(error.with_help(help));
@@ -195,7 +198,7 @@ impl<'a> Pass<'a> {
             _ => failure(&name, error),
         };
         let again;
-        let (reader, threads) = match Origin::new(log.input, is_stream, budget) {
+        let (reader, threads) = match Origin::new(log.input, is_stream, self.options, budget) {
             Origin::Once(input) => (
                 input::stream_reader(input, &layout, self.request, budget),
                 1,
@@ -236,6 +239,7 @@ impl<'a> Pass<'a> {
                 );
                 Err(Error::new(ErrorKind::Input, message))
             }
+            _ if !self.needs_event => Ok(()),
             _ if self.events == events_before && summary.skipped.filtered == 0 => {
                 Err(no_event(&name, summary.skipped))
             }

@@ -11,7 +11,7 @@ use dataword_property_automata::Sharding;
 use dataword_syntax::{Alphabet, Side};
 
 use super::columns::Columns;
-use crate::{Error, Model, ModelKind};
+use crate::{Error, Model, ModelKind, Options};
 
 /// Compiling a property may always spend this much work, about a second's.
 const LEAST_WORK: u64 = 1_000_000_000;
@@ -32,7 +32,8 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(model: &Model, budget: &Budget) -> Result<Self, Error> {
+    pub fn new(model: &Model, options: &Options) -> Result<Self, Error> {
+        let budget = &options.budget();
         let meter = &mut budget.meter();
         let mut plan = Self {
             model: model.clone(),
@@ -43,7 +44,7 @@ impl Plan {
             sentences: None,
         };
         if let Some(file) = model.get::<Properties>() {
-            plan.add_properties(file, budget)?;
+            plan.add_properties(file, options, budget)?;
         } else if let Some(automaton) = model.get::<Automaton>() {
             let view = View::new(&automaton.factored(meter)?, meter)?;
             plan.rules.push((0, view.rule(meter)?));
@@ -64,10 +65,15 @@ impl Plan {
             || matches!(self.model.kind(), ModelKind::Program | ModelKind::Machine)
     }
 
-    fn add_properties(&mut self, file: &Properties, budget: &Budget) -> Result<(), Stop> {
+    fn add_properties(
+        &mut self,
+        file: &Properties,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
         let mut by_value = vec![false; file.properties.len()];
         for (position, property) in file.properties.iter().enumerate() {
-            if let Some((rule, sharding)) = compiled(property, &file.alphabet, budget)? {
+            if let Some((rule, sharding)) = compiled(property, &file.alphabet, options, budget)? {
                 by_value[position] = sharding != Sharding::Whole;
                 self.rules.push((position, rule));
             } else {
@@ -93,6 +99,7 @@ impl Plan {
 fn compiled(
     property: &Property,
     alphabet: &Alphabet,
+    options: &Options,
     budget: &Budget,
 ) -> Result<Option<(Rule, Sharding)>, Stop> {
     if !property.is_plain() {
@@ -103,8 +110,8 @@ fn compiled(
         share = share.with_time(time / 2);
         work = u64::try_from((time / WORK_SHARE).as_nanos()).unwrap_or(work);
     }
-    if let Some(bytes) = budget.memory() {
-        share = share.with_memory(bytes / 2);
+    if let Some(bytes) = options.memory_share(2) {
+        share = share.with_memory(bytes);
     }
     let meter = &mut share.meter().with_work(work.max(LEAST_WORK));
     let compiled =

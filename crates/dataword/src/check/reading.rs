@@ -3,7 +3,7 @@
 use std::fmt;
 
 use dataword_logs::{Format, Summary, Unit};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// How one log was read: what was said about it, and what was found from its content.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -25,10 +25,13 @@ pub struct LogReading {
     /// What the times count, if they are bare numbers.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub time_unit: Option<TimeUnit>,
+    /// Every field that was decoded. No other has any bearing on the report.
+    #[serde(skip)]
+    pub fields: Vec<String>,
 }
 
 /// How a log is written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum LogFormat {
@@ -58,7 +61,7 @@ pub enum LogFormat {
 }
 
 /// What a time that is a bare number counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum TimeUnit {
@@ -110,6 +113,7 @@ impl LogReading {
             value: summary.value.clone(),
             time: summary.time.clone(),
             time_unit: summary.time_unit.map(TimeUnit::from_inner),
+            fields: summary.fields.clone(),
         }
     }
 }

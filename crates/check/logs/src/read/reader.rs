@@ -45,6 +45,8 @@ pub struct Summary {
     pub time_unit: Option<Unit>,
     /// `date` or `year`, if the times have none.
     pub time_lacks: Option<&'static str>,
+    /// All that were decoded.
+    pub fields: Vec<String>,
     pub skipped: Skipped,
     pub warnings: Vec<ReadError>,
 }
@@ -194,6 +196,7 @@ impl<'a> Reader<'a> {
                 Some(Kind::NoYear) => Some("year"),
                 _ => None,
             },
+            fields: plan.slots.iter().map(|slot| slot.name.clone()).collect(),
             skipped: self.notes.skipped,
             warnings,
         }
