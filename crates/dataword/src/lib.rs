@@ -30,6 +30,13 @@
 
 #![warn(missing_docs)]
 
+// The binary compiles the command line apart, which keeps it to the public API.
+#[cfg(feature = "cli-entry")]
+extern crate self as dataword;
+#[cfg(feature = "cli-entry")]
+#[doc(hidden)]
+pub mod cli;
+
 mod build;
 mod certificate;
 mod check;

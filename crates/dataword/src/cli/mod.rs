@@ -19,6 +19,8 @@ mod status;
 mod text;
 mod watch;
 
+use std::ffi::OsString;
+
 use clap::{Parser, Subcommand};
 use status::{Failure, Status};
 
@@ -61,8 +63,9 @@ enum Command {
     Manual(manual::ManualArgs),
 }
 
-pub fn main() -> Status {
-    let ended = match Cli::parse().command {
+/// The first of the `arguments` is the name of the program.
+pub fn main(arguments: Vec<OsString>) -> Status {
+    let ended = match Cli::parse_from(arguments).command {
         Command::Verify(args) => args.run(),
         Command::Solve(args) => args.run(),
         Command::Check(args) => args.run(),

@@ -1,0 +1,128 @@
+"""A table gives the report of the same log in CSV."""
+
+import pickle
+import random
+
+import dataword
+import pandas
+import polars
+import pyarrow
+import pytest
+from support import command_report, package_report
+
+RULES = """
+property paid: per case: always (order implies eventually within 2h pay)
+property four_eyes: per case: forall u: not (eventually order[user = u] and eventually ship[user = u])
+property small: per case: always not pay[amount > 90.5]
+"""
+ONCE = dataword.parse("property once: forall x: matches /pay(x)?/")
+
+
+def awkward_frame():
+    """Ids that a null has made floats, categories with a null, and times across a change of clocks."""
+    choose = random.Random(1).choice
+    times = pandas.date_range("2026-03-28 20:00", periods=120, freq="11min", tz="Europe/Berlin")
+    return pandas.DataFrame(
+        {
+            "concept:name": pandas.Categorical([choose(["order", "pay", "ship"]) for _ in times]),
+            "case:concept:name": [choose([*range(1, 15), None]) for _ in times],
+            "time:timestamp": times,
+            "user": pandas.Categorical([choose(["ann", "bob", None]) for _ in times]),
+            "amount": [choose([10, 90.5, 90.75, None]) for _ in times],
+            "unread": [choose([1, "one", [1], {"a": 1}]) for _ in times],
+        }
+    ).sample(frac=1, random_state=1)
+
+
+def in_pieces(frame):
+    table = pyarrow.Table.from_pandas(frame.drop(columns="unread"), preserve_index=False)
+    return table.to_reader(max_chunksize=7)
+
+
+@pytest.mark.parametrize(
+    "convert",
+    [
+        lambda frame: frame,
+        lambda frame: frame.set_index("time:timestamp"),
+        lambda frame: frame.astype({"user": object, "case:concept:name": "Int64"}),
+        lambda frame: polars.from_pandas(frame.drop(columns="unread")),
+        lambda frame: polars.from_pandas(frame.drop(columns="unread")).lazy(),
+        in_pieces,
+    ],
+)
+def test_a_table_gives_the_report_of_its_csv(convert, tmp_path):
+    frame, rules, log = awkward_frame(), tmp_path / "rules.dw", tmp_path / "log.csv"
+    rules.write_text(RULES)
+    frame.astype({"case:concept:name": "Int64"}).to_csv(log, index=False)
+    expected = command_report(rules, log, "--sort")
+    assert all(expected[name][1] > 0 for name in ("paid", "four_eyes", "small"))
+    assert package_report(dataword.load(rules).check(convert(frame), sort=True)) == expected
+
+
+def test_rows_are_positions_and_lines_are_lines():
+    frame = pandas.DataFrame({"tag": "pay", "id": [7, 8, 7]}, index=[30, 20, 10])
+    (violation,) = ONCE.check(frame)["once"].violations
+    assert (violation.row, violation.line, violation.earlier[0].row) == (2, None, 0)
+    report = dataword.load("examples/files.dw").check("examples/files.csv")
+    (violation,) = pickle.loads(pickle.dumps(report)).properties[0].violations
+    assert (violation.row, violation.line) == (None, 7)
+
+
+def test_a_table_is_read_again_however_little_memory_the_call_has():
+    frame = pyarrow.table({"tag": ["pay"] * 2, "value": [7, 7], "wide": ["x" * (10 << 20)] * 2})
+    assert ONCE.check(frame, memory="40M")["once"].violations[0].earlier[0].row == 0
+    assert ONCE.check(frame.to_reader(), memory="40M")["once"].violations[0].earlier == ()
+
+
+def test_several_tables_are_one_log():
+    day = pandas.DataFrame({"tag": ["pay"], "id": [7]})
+    (violation,) = ONCE.check(day, day)["once"].violations
+    assert (violation.file, violation.row) == ("<table 2>", 0)
+
+
+def test_mixed_objects_are_their_texts():
+    frame = pandas.DataFrame({"tag": "pay", "id": [7, "7", 2**70, str(2**70), 8.0, "8"]})
+    assert [it.value for it in ONCE.check(frame)["once"].violations] == ["7", str(2**70), "8"]
+
+
+def test_a_column_of_dictionaries_has_dotted_fields():
+    frame = pandas.DataFrame({"tag": "pay", "user": [{"id": 1}, {"id": 2}, {"id": 1}]})
+    assert ONCE.check(frame, value="user.id")["once"].violations[0].row == 2
+
+
+def test_errors_name_the_row_and_the_keyword():
+    frame = pandas.DataFrame({"tag": "pay", "id": [7, None, 7]})
+    with pytest.raises(dataword.InputError, match="row 1 of <table>") as raised:
+        ONCE.check(frame)
+    assert raised.value.location.row == 1
+    with pytest.warns(dataword.DatawordWarning, match="malformed"):
+        assert ONCE.check(frame, skip_malformed=True).skipped["malformed"] == 1
+    with pytest.raises(dataword.InputError, match="sort=True"):
+        dataword.parse(RULES).check(awkward_frame())
+    with pytest.raises(dataword.InputError, match="no event"):
+        ONCE.check(frame.head(0))
+    with pytest.raises(TypeError, match="list"):
+        ONCE.check([("pay", 1)])
+
+
+def test_a_stream_that_fails_gives_no_verdict():
+    batch = pyarrow.RecordBatch.from_pydict({"tag": ["pay"], "id": [1]})
+
+    def batches():
+        yield batch
+        raise RuntimeError("the connection broke")
+
+    with pytest.raises(dataword.ReadError, match="the connection broke"):
+        ONCE.check(pyarrow.RecordBatchReader.from_batches(batch.schema, batches()))
+
+
+def test_violations_become_a_frame_even_if_there_are_none():
+    rules = dataword.parse("property p: per row: always (order implies eventually pay)")
+    frame = pandas.DataFrame({"tag": ["order", "order", "pay"], "row": ["a", "b", "a"]})
+    report = rules.check(frame, ongoing=True)
+    wanted = {"row": [1], "binding:row": ["b"], "pending": [True]}
+    assert report.verdict == "holds"
+    assert report.to_pandas()[list(wanted)].to_dict("list") == wanted
+    assert report.to_polars()[list(wanted)].to_dict(as_series=False) == wanted
+    none = rules.check(frame.tail(1))
+    assert none.to_pandas().shape == none.to_polars().shape == (0, 9)
