@@ -47,6 +47,13 @@ impl Bits {
         words.map(|(own, other)| (own & !other).count_ones()).sum()
     }
 
+    pub(crate) fn meets(&self, other: &Self) -> bool {
+        self.0
+            .iter()
+            .zip(&other.0)
+            .any(|(own, other)| own & other != 0)
+    }
+
     pub(crate) fn is_subset(&self, other: &Self) -> bool {
         self.0
             .iter()

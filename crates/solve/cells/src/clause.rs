@@ -25,6 +25,9 @@ const DOUBT: f32 = 3.0;
 const SLACK: f32 = 4.0;
 /// What it adds that a clause speaks only of cells next to an end or to an index in use.
 const MARGINAL: Cost = 9;
+/// What it adds that a clause would not have ruled out an earlier counterexample. The lemma that is
+/// lacking is false in all of them.
+const MISS: f32 = 5.0;
 
 /// Which clauses are looked for.
 #[derive(Clone, Copy)]
@@ -34,6 +37,8 @@ pub(crate) struct Shape<'a> {
     pub(crate) start: Start,
     /// The literals of a clause of some other table.
     pub(crate) likeness: &'a [(Term, Relation, bool)],
+    /// For earlier counterexamples to the same claim, the truth of each literal at each point.
+    pub(crate) earlier: &'a [Vec<Vec<Option<bool>>>],
     /// Its score must be lower.
     pub(crate) score: f32,
 }
@@ -74,14 +79,25 @@ impl Table {
             .retain(|&own| seen.insert((self.feature(own).is_range, &self.literals[own].rows)));
         meter.spend(candidates.len() * (50 + self.rows / 32))?;
         let mut best = None;
-        for seed in self.seeds(&candidates, shape) {
+        let mut seeds = self.seeds(&candidates, shape);
+        if shape.start == Start::Literal && self.arity == 1 {
+            meter.spend(seeds.len() * conditions.len() * (10 + self.rows / 64))?;
+            seeds.extend(self.widest(&seeds, &conditions));
+        }
+        for seed in seeds {
             let Some(mut clause) = self.grow(seed, &conditions, shape, meter)? else {
                 continue;
             };
             self.prune(&mut clause, &conditions, meter)?;
             self.strengthen(&mut clause, &candidates);
             self.join_bounds(&mut clause, &candidates);
-            let score = self.score(&clause);
+            let is_false =
+                |truths: &Vec<Option<bool>>| clause.iter().all(|&own| truths[own] == Some(false));
+            let missed = shape
+                .earlier
+                .iter()
+                .filter(|points| !points.iter().any(is_false));
+            let score = self.score(&clause) + MISS * missed.count() as f32;
             clause.sort_unstable();
             let changes = clause.iter().any(|&own| self.feature(own).changes);
             if score < shape.score && changes && !self.taken.contains(&clause) {
@@ -128,6 +144,34 @@ impl Table {
                 has_body.then_some(alike).into_iter().collect()
             }
         }
+    }
+
+    /// For each seed, the ranges that are left if it starts with all and drops the narrowest first.
+    /// That finds a wide range where a narrow one would gain more at once.
+    fn widest(&self, seeds: &[Clause], conditions: &[usize]) -> Vec<Clause> {
+        let mut ranges = conditions.to_vec();
+        ranges.retain(|&own| self.feature(own).is_range);
+        ranges.sort_by_cached_key(|&own| self.literals[own].rows.count());
+        // For each range, the rows that all the wider ones leave uncovered.
+        let (mut left, mut left_by_wider) = (Bits::full(self.rows), Vec::new());
+        for &own in &ranges {
+            left_by_wider.push(left.clone());
+            left.subtract(&self.literals[own].rows);
+        }
+        let possible = seeds
+            .iter()
+            .filter(|seed| left.is_subset(&self.literals[seed[0]].rows));
+        let clauses = possible.map(|seed| {
+            let (mut clause, mut uncovered) = (seed.clone(), self.left_by(seed));
+            for (&own, left) in ranges.iter().zip(&left_by_wider).rev() {
+                if uncovered.meets(left) {
+                    uncovered.subtract(&self.literals[own].rows);
+                    clause.push(own);
+                }
+            }
+            clause
+        });
+        clauses.collect()
     }
 
     /// Whether the literal, as a condition, makes a quantified variable equal to something.

@@ -107,10 +107,12 @@ impl<'a> Learner<'a> {
     }
 
     /// The best guess that is false in one of these states. One that resembles `like` is preferred.
+    /// So is one that is false in the `earlier` counterexamples too.
     /// `most` limits its literals beside ranges.
     pub(crate) fn guess(
         &mut self,
         states: &[(Label, Partial)],
+        earlier: &[Vec<(Label, Partial)>],
         like: Option<&Guess>,
         most: usize,
         meter: &mut Meter,
@@ -139,6 +141,14 @@ impl<'a> Learner<'a> {
                     let Some((table, more)) = self.table(*label, arity, meter)? else {
                         continue;
                     };
+                    let mut truths = Vec::new();
+                    for (_, state) in earlier.iter().flatten().filter(|own| own.0 == *label) {
+                        let points = state.points(arity);
+                        let each = points
+                            .iter()
+                            .map(|(_, bound)| table.truths(&Point { state, bound }, meter));
+                        truths.push(each.collect::<Result<_, _>>()?);
+                    }
                     for (depth, bound) in &points {
                         let handicap = match stage.start {
                             Start::Likeness => -LIKENESS * (1 + arity) as f32,
@@ -151,6 +161,7 @@ impl<'a> Learner<'a> {
                             literals,
                             start: stage.start,
                             likeness: &likeness,
+                            earlier: &truths,
                             score: score - handicap,
                         };
                         for _ in 0..RETRIES {
@@ -222,7 +233,8 @@ impl<'a> Learner<'a> {
         }
     }
 
-    /// The lemmas with a witness that hold in the samples. Every other attempt does without.
+    /// The lemmas with a witness that hold in the samples. They slow queries down, so most attempts
+    /// do without.
     pub(crate) fn memberships(&self, meter: &mut Meter) -> Result<Vec<(Label, Lemma)>, Stop> {
         let spell = |own: &Term| {
             self.shrunk
@@ -230,7 +242,7 @@ impl<'a> Learner<'a> {
                 .to_expression(self.shrunk.first_bound())
         };
         let mut found = Vec::new();
-        for (label, scope) in self.harvest.scopes.iter().filter(|_| self.attempt % 2 == 1) {
+        for (label, scope) in self.harvest.scopes.iter().filter(|_| self.attempt % 3 == 1) {
             let vocabulary = Vocabulary::new(
                 &self.shrunk.program,
                 self.harvest,

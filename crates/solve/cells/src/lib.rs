@@ -69,10 +69,9 @@ impl fmt::Display for Obstacle {
     }
 }
 
-/// How many attempts are made. Each samples more runs, and searches further.
-const ATTEMPTS: usize = 7;
-/// The work after which the first attempt proposes no more lemmas. It doubles with each attempt.
-const FIRST_WORK: u64 = 130_000_000;
+/// For each attempt, the millions of work after which it proposes no more lemmas. Each samples more
+/// runs and searches further. The second and fifth also look back at what earlier loops have left.
+const ATTEMPTS: [u64; 7] = [130, 260, 1500, 2500, 1500, 6000, 12_000];
 
 /// Looks for a proof that no run of `program` fails.
 /// `stuck_at` is told what stood in the way of each attempt.
@@ -84,15 +83,15 @@ pub fn prove(
     let shrunk = Shrunk::new(program);
     let (mut samples, mut random) = (Samples::default(), fastrand::Rng::with_seed(0));
     let mut obstacle = Obstacle::Assertion(Span::default());
-    for attempt in 0..ATTEMPTS {
+    for (attempt, work) in ATTEMPTS.into_iter().enumerate() {
         samples.add(&shrunk, 100 + 200 * attempt, &mut random, meter)?;
         if let Some(span) = samples.failure.filter(|_| shrunk.parameters.is_empty()) {
             return Ok(Outcome::GaveUp(Obstacle::Failure(span)));
         }
-        let harvest = Harvest::new(&shrunk, attempt % 2 == 1, meter)?;
+        let harvest = Harvest::new(&shrunk, attempt % 3 == 1, meter)?;
         let learner = Learner::new(&shrunk, &harvest, &samples, attempt, random.fork(), meter)?;
         let mut search = Search::new(program, &shrunk, learner, Limits::of(attempt), meter)?;
-        match search.run(FIRST_WORK << attempt, meter)? {
+        match search.run(work * 1_000_000, meter)? {
             Ok(invariants) => return Ok(Outcome::Proved(invariants)),
             Err(stuck) => {
                 let scope = stuck.label.and_then(|own| harvest.scopes.get(&own));

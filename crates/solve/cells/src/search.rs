@@ -16,8 +16,11 @@ use dataword_ir::{Label, Program};
 
 use crate::counterexample::{self, Order, Verdict};
 use crate::learner::{Guess, Learner};
-use crate::model::{Model, Point};
+use crate::model::{Model, Partial, Point};
 use crate::sizes::Shrunk;
+
+/// How many counterexamples to one task a guess is compared with.
+const REMEMBERED: usize = 2;
 
 /// How far one search goes.
 #[derive(Clone, Copy)]
@@ -70,6 +73,8 @@ pub(crate) struct Search<'a> {
     candidates: Vec<Candidate>,
     /// The candidates that each task was shown with.
     shown: BTreeMap<Task, Vec<usize>>,
+    /// The states of the latest counterexamples to each task that is not shown.
+    counterexamples: BTreeMap<Task, Vec<Vec<(Label, Partial)>>>,
 }
 
 /// Where a search got stuck.
@@ -99,6 +104,7 @@ impl<'a> Search<'a> {
             obligations,
             candidates,
             shown,
+            counterexamples: BTreeMap::new(),
         };
         for (label, lemma) in memberships {
             search.activate(label, lemma, None, None);
@@ -138,6 +144,7 @@ impl<'a> Search<'a> {
             let (verdict, bound) = self.attempt(task, &active.collect::<Vec<_>>(), meter)?;
             let model = match verdict {
                 Some(Verdict::Holds(used)) => {
+                    self.counterexamples.remove(&task);
                     self.shown.insert(task, used);
                     continue;
                 }
@@ -149,7 +156,7 @@ impl<'a> Search<'a> {
                 .as_ref()
                 .filter(|_| may_go_on && self.may_help(task.1))
             {
-                if self.propose(model, task.1, meter)? {
+                if self.propose(model, task, meter)? {
                     continue;
                 }
                 self.refute(task, model, &bound, meter)?;
@@ -278,12 +285,7 @@ impl<'a> Search<'a> {
     }
 
     /// Returns whether the learner has a lemma that rules the counterexample out.
-    fn propose(
-        &mut self,
-        model: &Model,
-        parent: Option<usize>,
-        meter: &mut Meter,
-    ) -> Result<bool, Stop> {
+    fn propose(&mut self, model: &Model, task: Task, meter: &mut Meter) -> Result<bool, Stop> {
         let Conditions { circuit, heads, .. } = &self.conditions;
         let state = |label| {
             (
@@ -295,13 +297,17 @@ impl<'a> Search<'a> {
         };
         let states: Vec<_> = self.passed(model).into_iter().map(state).collect();
         meter.spend(20_000 * states.len())?;
+        let parent = task.1;
         let like = parent.and_then(|own| self.candidates[own].guess.as_ref());
-        let Some(guess) = self
-            .learner
-            .guess(&states, like, self.limits.literals, meter)?
+        let earlier = self.counterexamples.entry(task).or_default();
+        let Some(guess) =
+            self.learner
+                .guess(&states, earlier, like, self.limits.literals, meter)?
         else {
             return Ok(false);
         };
+        earlier.insert(0, states);
+        earlier.truncate(REMEMBERED);
         self.activate(guess.label, self.learner.lemma(&guess), Some(guess), parent);
         Ok(true)
     }
