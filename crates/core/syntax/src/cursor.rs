@@ -253,7 +253,7 @@ impl<'a> Cursor<'a> {
         let touches_previous = self.position > 0 && self.previous.end == token.span.start;
         match token.text {
             _ if token.kind == TokenKind::Word => diagnostic.suggesting(token.text, keywords),
-            "'" | "‘" | "’" | "`" => diagnostic.with_help("a name is quoted with `\"`"),
+            "'" | "`" => diagnostic.with_help("a name is quoted with `\"`"),
             "-" | "@" | "$" if touches_previous => diagnostic
                 .with_help("a name that holds more than letters, digits and `_` needs quotes"),
             _ => diagnostic,

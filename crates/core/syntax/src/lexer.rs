@@ -6,6 +6,8 @@ use std::borrow::Cow;
 
 use dataword_base::Span;
 
+use crate::typeset::{ascii_spelling, closes_quote, is_space, opens_quote};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {
     /// A keyword, a number or a plain name.
@@ -28,34 +30,8 @@ pub struct Token<'a> {
     pub starts_line: bool,
 }
 
-/// Symbols of several characters, and those pasted from a paper, with their ASCII spelling.
-const SPELLINGS: &[(&str, &str)] = &[
-    ("->", "->"),
-    ("+=", "+="),
-    ("-=", "-="),
-    ("==", "=="),
-    ("!=", "!="),
-    ("<=", "<="),
-    (">=", ">="),
-    ("≠", "!="),
-    ("≤", "<="),
-    ("≥", ">="),
-    ("¬", "not"),
-    ("∧", "and"),
-    ("∨", "or"),
-    ("⇒", "implies"),
-    ("→", "->"),
-    ("−>", "->"),
-    ("−=", "-="),
-    ("–>", "->"),
-    ("–=", "-="),
-    ("⟶", "->"),
-    ("⟹", "implies"),
-    ("⩽", "<="),
-    ("⩾", ">="),
-    ("≔", ":="),
-    ("∗", "*"),
-];
+/// The symbols of several characters.
+const DIGRAPHS: [&str; 7] = ["->", "+=", "-=", "==", "!=", "<=", ">="];
 
 /// The tokens of a text, up to but without its end.
 #[derive(Clone, Debug)]
@@ -106,10 +82,6 @@ fn code_point(escaped: &str) -> Option<(Option<char>, &str)> {
     Some((Some(character), rest.strip_prefix('}')?))
 }
 
-fn is_space(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{200b}' | '\u{2060}' | '\u{feff}')
-}
-
 /// Letters and digits of any script, with the marks that some scripts write them with.
 fn is_in_word(character: char) -> bool {
     character.is_alphanumeric() || unicode_ident::is_xid_continue(character)
@@ -139,15 +111,14 @@ impl<'a> Lexer<'a> {
         start == 0 || self.source[start..self.offset].contains(['\n', '\r'])
     }
 
-    /// The kind, text and length in bytes of the quoted name that `rest` starts with. A straight
-    /// quote is closed by a straight one alone, so that curly ones can be part of a name.
+    /// The kind, text and length in bytes of the quoted name that `rest` starts with.
     fn quoted(&mut self, rest: &'a str, opening: char) -> (TokenKind, &'a str, usize) {
         let inside = &rest[opening.len_utf8()..];
         let mut characters = inside.char_indices();
         while let Some((at, character)) = characters.next().filter(|_| !self.unclosed) {
             if character == '\\' {
                 characters.next();
-            } else if character == '"' || (opening != '"' && matches!(character, '”' | '“')) {
+            } else if closes_quote(opening, character) {
                 let length = opening.len_utf8() + at + character.len_utf8();
                 return (TokenKind::Quoted, &inside[..at], length);
             }
@@ -165,13 +136,11 @@ fn symbol(rest: &str, first: char) -> (&str, usize) {
     {
         return (":=", rest.len() - after.len());
     }
-    match SPELLINGS
-        .iter()
-        .find(|(written, _)| rest.starts_with(written))
-    {
-        Some((written, ascii)) => (ascii, written.len()),
-        None => (&rest[..first.len_utf8()], first.len_utf8()),
-    }
+    ascii_spelling(rest).unwrap_or_else(|| {
+        let digraph = DIGRAPHS.into_iter().find(|pair| rest.starts_with(pair));
+        let symbol = digraph.unwrap_or(&rest[..first.len_utf8()]);
+        (symbol, symbol.len())
+    })
 }
 
 impl<'a> Iterator for Lexer<'a> {
@@ -181,7 +150,7 @@ impl<'a> Iterator for Lexer<'a> {
         let starts_line = self.skip_layout();
         let rest = &self.source[self.offset..];
         let first = rest.chars().next()?;
-        let (kind, text, length) = if matches!(first, '"' | '“' | '”' | '„') {
+        let (kind, text, length) = if opens_quote(first) {
             self.quoted(rest, first)
         } else if is_in_word(first) {
             let length = rest.find(|c| !is_in_word(c)).unwrap_or(rest.len());

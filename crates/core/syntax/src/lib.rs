@@ -9,6 +9,7 @@ mod cursor;
 mod lexer;
 mod names;
 mod tags;
+pub mod typeset;
 mod word;
 
 pub use control::{Control, Rule};
