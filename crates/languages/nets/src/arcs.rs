@@ -3,13 +3,15 @@
 use dataword_base::{Diagnostic, Span};
 use dataword_counter::{Bound, Counter};
 
+use crate::input::{LARGEST, too_large};
 use crate::net::{Rule, Update};
-use crate::read::{LARGEST, too_large};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Input,
     Output,
+    /// The place must hold at least the weight, and keeps it.
+    Read,
     /// The place must hold fewer tokens than the weight, which is not zero.
     Inhibitor,
     /// Empties the place after the inputs are taken, and before the outputs arrive.
@@ -24,7 +26,7 @@ pub(crate) struct Arc {
     pub span: Span,
 }
 
-/// Parallel input or output arcs add up, and every inhibitor arc must be met.
+/// Parallel input or output arcs add up, and every read or inhibitor arc must be met.
 pub(crate) fn rule(mut arcs: Vec<Arc>) -> Result<Rule, Diagnostic> {
     arcs.sort_by_key(|arc| arc.place);
     let mut rule = Rule::default();
@@ -32,7 +34,8 @@ pub(crate) fn rule(mut arcs: Vec<Arc>) -> Result<Rule, Diagnostic> {
         let place = arcs[0].place;
         let of = |kind| arcs.iter().filter(move |arc| arc.kind == kind);
         let total = |kind| of(kind).try_fold(0, |sum, arc| add(sum, arc.weight, arc.span));
-        let (low, given) = (total(Kind::Input)?, total(Kind::Output)?);
+        let (taken, given) = (total(Kind::Input)?, total(Kind::Output)?);
+        let low = of(Kind::Read).map(|arc| arc.weight).fold(taken, u64::max);
         let high = of(Kind::Inhibitor).map(|arc| arc.weight - 1).min();
         if low > 0 || high.is_some() {
             let counter = place;
@@ -40,8 +43,8 @@ pub(crate) fn rule(mut arcs: Vec<Arc>) -> Result<Rule, Diagnostic> {
         }
         let (sources, constant) = match of(Kind::Reset).next() {
             Some(_) => (Vec::new(), given.cast_signed()),
-            None if given == low => continue,
-            None => (vec![place], given.cast_signed() - low.cast_signed()),
+            None if given == taken => continue,
+            None => (vec![place], given.cast_signed() - taken.cast_signed()),
         };
         rule.updates.push(Update {
             place,

@@ -9,8 +9,8 @@ use std::collections::BTreeSet;
 
 use dataword_counter::{Counter, Int, Relation, TransitionId};
 
+use crate::input::quoted;
 use crate::net::Rule;
-use crate::read::quoted;
 use crate::{Net, Question};
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! Petri net formats read and written by dataword.
 //!
-//! A [`Net`] is read from mist's `.spec`, from PNML or from LoLA's format, and holds the
+//! A [`Net`] is read from mist's `.spec`, PNML, LoLA's format or Tina's, and holds the
 //! transitions as the file gives them. With a [`Question`] it becomes a counter system, whose
 //! counters and transitions stand in the order of the file.
 //!
@@ -17,9 +17,12 @@
 //! ```
 
 mod arcs;
+mod ask;
 mod classify;
 mod describe;
 mod expression;
+mod fireability;
+mod input;
 mod lola;
 mod mcc;
 mod names;
@@ -31,11 +34,12 @@ mod replay;
 mod scanner;
 mod spec;
 mod system;
+mod tina;
 mod write;
 mod xml;
 
 pub use classify::Classification;
-pub use net::Net;
+pub use input::Error;
+pub use net::{Format, Net};
 pub use question::{Query, Question};
-pub use read::{Error, Format};
 pub use write::{Output, WriteError, write};

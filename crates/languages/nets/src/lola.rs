@@ -2,10 +2,11 @@
 
 use dataword_base::{Diagnostic, Meter, Span};
 use dataword_counter::{Bound, Counter};
+use dataword_syntax::typeset::is_space;
 
 use crate::arcs::{self, Arc, Kind};
-use crate::read::ITEM;
-use crate::scanner::{Comments, Scanner, is_space};
+use crate::input::ITEM;
+use crate::scanner::{Comments, Scanner};
 use crate::{Error, Format, Net};
 
 /// The words that a high-level net may start with.
@@ -78,10 +79,15 @@ impl<'a> Reader<'a> {
     fn places(&mut self) -> Result<(), Error> {
         self.scanner.expect("PLACE")?;
         while !self.eat_keyword("MARKING") {
-            // A capacity is a promise that helps LoLA to pack markings, and blocks nothing.
+            let start = self.scanner.position();
             if self.eat_keyword("SAFE") && !self.scanner.eat(":") {
                 self.scanner.number()?;
                 self.scanner.expect(":")?;
+            }
+            if self.scanner.position() > start && self.net.warnings.is_empty() {
+                let message = "a `SAFE` capacity blocks no transition: LoLA takes it as a promise";
+                let warning = Diagnostic::warning(self.scanner.since(start), message);
+                self.net.warnings.push(warning);
             }
             let mut more = !self.scanner.eat(";");
             while more {

@@ -5,9 +5,10 @@ use std::collections::HashSet;
 use dataword_base::{Diagnostic, Meter};
 use dataword_counter::{Counter, Formula, Int, Linear};
 
+use crate::fireability::Fireability;
+use crate::input::{ITEM, natural, quoted};
 use crate::names::Names;
-use crate::question::{Comparison, Fireability};
-use crate::read::{ITEM, natural, quoted};
+use crate::question::Comparison;
 use crate::xml::{self, Element};
 use crate::{Error, Net, Query, Question};
 
@@ -118,25 +119,34 @@ impl Reader<'_> {
         element.children.iter().map(member).collect()
     }
 
-    fn conditions(&mut self, element: &Element) -> Result<Vec<Formula>, Error> {
-        let children = element.children.iter();
-        children.map(|child| self.condition(child)).collect()
-    }
-
+    /// Only the connectives recurse, and their frames are small enough for a stack of 1 MiB.
     fn condition(&mut self, element: &Element) -> Result<Formula, Error> {
         self.meter.spend(ITEM)?;
+        let join: fn(Vec<Formula>) -> Formula = match element.name {
+            "conjunction" => Formula::all,
+            "disjunction" => Formula::any,
+            "negation" => return self.negation(element),
+            _ => return self.atom(element),
+        };
+        let mut parts = Vec::new();
+        for child in &element.children {
+            parts.push(self.condition(child)?);
+        }
+        Ok(join(parts))
+    }
+
+    fn negation(&mut self, element: &Element) -> Result<Formula, Error> {
+        let [operand] = operands(element)?;
+        let condition = self.condition(operand)?;
+        self.meter.spend(ITEM * condition.variables().count())?;
+        Ok(condition.negated())
+    }
+
+    fn atom(&mut self, element: &Element) -> Result<Formula, Error> {
         let comparison = match element.name {
             "true" => return Ok(Formula::TRUE),
             "false" => return Ok(Formula::FALSE),
             "deadlock" => return self.fireability.dead(element.span, self.meter),
-            "conjunction" => return Ok(Formula::all(self.conditions(element)?)),
-            "disjunction" => return Ok(Formula::any(self.conditions(element)?)),
-            "negation" => {
-                let [operand] = operands(element)?;
-                let condition = self.condition(operand)?;
-                self.meter.spend(ITEM * condition.variables().count())?;
-                return Ok(condition.negated());
-            }
             "is-fireable" => {
                 let mut ways = Vec::new();
                 for transition in self.members(element, "transition", &self.net.transitions)? {

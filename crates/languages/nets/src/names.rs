@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use dataword_base::{Diagnostic, Span};
 
-use crate::read::quoted;
+use crate::input::quoted;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Names {
@@ -13,6 +13,7 @@ pub(crate) struct Names {
     positions: HashMap<String, usize>,
     /// What an editor shows in place of a name; `None` where several items show the same.
     labels: HashMap<String, Option<usize>>,
+    label_at: HashMap<usize, String>,
     longest: usize,
 }
 
@@ -23,6 +24,7 @@ impl Names {
             list: Vec::new(),
             positions: HashMap::new(),
             labels: HashMap::new(),
+            label_at: HashMap::new(),
             longest: 0,
         }
     }
@@ -54,8 +56,25 @@ impl Names {
             entry
                 .and_modify(|one| *one = None)
                 .or_insert(Some(position));
+            self.label_at.insert(position, label.into());
             self.longest = self.longest.max(label.len());
         }
+    }
+
+    pub fn caption(&self, position: usize) -> String {
+        let name = &self.list[position];
+        let is_unique = |label| self.position(label).is_none() && self.labels[label].is_some();
+        match self.label_at.get(&position).map(String::as_str) {
+            None => name.clone(),
+            Some(label) if !holds_uuid(name) => format!("{name} ({label})"),
+            Some(label) if is_unique(label) => label.into(),
+            Some(label) => format!("{label} ({name})"),
+        }
+    }
+
+    /// The position of the item with this name, whatever the labels.
+    pub fn position(&self, name: &str) -> Option<usize> {
+        self.positions.get(name).copied()
     }
 
     pub fn knows(&self, name: &str) -> bool {
@@ -81,4 +100,18 @@ impl Names {
         };
         Err(Diagnostic::error(span, message))
     }
+}
+
+/// Some tools put a prefix before the UUID.
+fn holds_uuid(name: &str) -> bool {
+    const SHAPE: &[u8] = b"00000000-0000-0000-0000-000000000000";
+    let shape = |byte: &u8| {
+        if byte.is_ascii_hexdigit() {
+            b'0'
+        } else {
+            *byte
+        }
+    };
+    let mut windows = name.as_bytes().windows(SHAPE.len());
+    windows.any(|window| window.iter().map(shape).eq(SHAPE.iter().copied()))
 }

@@ -3,8 +3,19 @@
 use dataword_base::Diagnostic;
 use dataword_counter::{Bound, Counter, Formula, Linear, Marking, TransitionId};
 
+use crate::Question;
 use crate::names::Names;
-use crate::{Format, Question};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// mist's `.spec`.
+    Spec,
+    Pnml,
+    Lola,
+    /// Tina's `.net`.
+    Tina,
+}
 
 /// Places, transitions and the markings to start from.
 #[derive(Clone, Debug)]
@@ -69,6 +80,15 @@ impl Net {
     /// If the net has no such transition.
     pub fn transition_name(&self, transition: TransitionId) -> &str {
         &self.transitions.list()[transition.index()]
+    }
+
+    /// A transition as a run shows it: its name, with its label if it has one. A name that is a
+    /// UUID tells the reader nothing, so it is left out if the label is enough to ask by.
+    ///
+    /// # Panics
+    /// If the net has no such transition.
+    pub fn transition_caption(&self, transition: TransitionId) -> String {
+        self.transitions.caption(transition.index())
     }
 
     /// What the file holds that other tools would read in another way.

@@ -1,27 +1,9 @@
 //! A cursor over the text formats, which differ in their comments and in what a name may hold.
 
 use dataword_base::{Diagnostic, Span};
+use dataword_syntax::typeset::{ascii_spelling, is_space};
 
-use crate::read::{natural, quoted};
-
-/// What word processors and papers make of ASCII symbols.
-const TYPESET: [(char, &str); 15] = [
-    ('≥', ">="),
-    ('⩾', ">="),
-    ('≤', "<="),
-    ('⩽', "<="),
-    ('≠', "!="),
-    ('¬', "!"),
-    ('∧', "&&"),
-    ('∨', "||"),
-    ('→', "->"),
-    ('−', "-"),
-    ('–', "-"),
-    ('×', "*"),
-    ('’', "'"),
-    ('‘', "'"),
-    ('′', "'"),
-];
+use crate::input::{natural, quoted};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Comments {
@@ -38,10 +20,6 @@ pub(crate) struct Scanner<'a> {
     comments: Comments,
     at: usize,
     last_end: usize,
-}
-
-pub(crate) fn is_space(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}')
 }
 
 pub(crate) fn is_in_word(character: char) -> bool {
@@ -70,6 +48,11 @@ impl<'a> Scanner<'a> {
 
     pub fn position(&self) -> usize {
         self.at
+    }
+
+    /// Whether no token stands before the next one on its line.
+    pub fn starts_line(&self) -> bool {
+        self.last_end == 0 || self.text[self.last_end..self.at].contains(['\n', '\r'])
     }
 
     /// From `start` to the end of the last token taken.
@@ -120,16 +103,17 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn eat(&mut self, symbol: &str) -> bool {
-        let rest = self.rest();
-        let length = match rest.chars().next() {
-            Some(_) if rest.starts_with(symbol) => symbol.len(),
-            Some(first) if !first.is_ascii() && TYPESET.contains(&(first, symbol)) => {
-                first.len_utf8()
-            }
-            _ => return false,
-        };
-        self.take(length);
+        if !self.rest().starts_with(symbol) {
+            return self.eat_typeset(symbol);
+        }
+        self.take(symbol.len());
         true
+    }
+
+    /// Takes a symbol such as `≥` or `∧`, given its ASCII spelling: `>=` or `and`.
+    pub fn eat_typeset(&mut self, ascii: &str) -> bool {
+        let found = ascii_spelling(self.rest()).filter(|found| found.0 == ascii);
+        found.map(|(_, length)| self.take(length)).is_some()
     }
 
     pub fn expect(&mut self, symbol: &str) -> Result<(), Diagnostic> {

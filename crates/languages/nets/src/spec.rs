@@ -3,8 +3,8 @@
 use dataword_base::{Diagnostic, Meter, Span};
 use dataword_counter::{Bound, Counter, Formula};
 
+use crate::input::{ITEM, quoted};
 use crate::net::{Rule, Update};
-use crate::read::{ITEM, quoted};
 use crate::scanner::{Comments, Scanner};
 use crate::{Error, Format, Net, Question};
 
@@ -111,7 +111,8 @@ impl Reader<'_> {
                 let start = self.scanner.position();
                 bounds.push((self.bound()?, self.scanner.since(start)));
             }
-            if !self.scanner.eat(",") && !self.scanner.eat("&&") {
+            let scanner = &mut self.scanner;
+            if !(scanner.eat(",") || scanner.eat("&&") || scanner.eat_typeset("and")) {
                 break;
             }
         }

@@ -7,13 +7,13 @@ use std::borrow::Cow;
 
 use dataword_base::limits::NESTING;
 use dataword_base::{Diagnostic, Meter, Span};
+use dataword_syntax::typeset::is_space;
 use quick_xml::events::attributes::Attributes;
 use quick_xml::events::{BytesRef, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use crate::Error;
-use crate::read::{ITEM, quoted};
-use crate::scanner::is_space;
+use crate::input::{ITEM, quoted};
 
 #[derive(Default)]
 pub(crate) struct Element<'a> {
@@ -150,13 +150,27 @@ impl<'a> Element<'a> {
 
     /// The child of this name, of which there may be at most one.
     pub fn child(&self, name: &str) -> Result<Option<&Self>, Diagnostic> {
-        let mut found = self.children.iter().filter(|child| child.name == name);
+        let mut found = self.children_named(name);
         match (found.next(), found.next()) {
             (_, Some(second)) => {
                 Err(second.error(format!("{} has more than one `<{name}>`", self.tag())))
             }
             (first, None) => Ok(first),
         }
+    }
+
+    pub fn children_named(&self, name: &str) -> impl Iterator<Item = &Self> {
+        self.children.iter().filter(move |child| child.name == name)
+    }
+
+    /// This element and all inside it, in the order of the file.
+    pub fn descendants(&self) -> impl Iterator<Item = &Self> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            pending.extend(next.children.iter().rev());
+            Some(next)
+        })
     }
 
     /// The name, as a message shows it.

@@ -1,19 +1,68 @@
-//! What places and transitions carry, in the spellings of several tools.
+//! The labels and attributes of an element, in the spellings of several tools.
 
 use dataword_base::Diagnostic;
 
-use crate::read::{natural, quoted};
+use crate::input::{natural, quoted};
 use crate::xml::Element;
+
+/// Children that never change a net's behaviour. Tools' notes are checked apart.
+pub(super) const REMARKS: [&str; 4] = ["name", "label", "description", "toolspecific"];
+/// Attributes that say what an element is called, and how it is drawn.
+const APPEARANCE: [&str; 18] = [
+    "id",
+    "name",
+    "label",
+    "description",
+    "displayName",
+    "x",
+    "y",
+    "width",
+    "height",
+    "angle",
+    "positionX",
+    "positionY",
+    "nameOffsetX",
+    "nameOffsetY",
+    "markingOffsetX",
+    "markingOffsetY",
+    "orientation",
+    "invisible",
+];
+pub(super) const WHAT_IS_READ: &str =
+    "only untimed place/transition nets are read, with read, inhibitor and reset arcs";
 
 pub(super) fn unsupported(element: &Element, parent: &Element) -> Diagnostic {
     let message = format!("{} in {} is not supported", element.tag(), parent.tag());
-    let help = "only untimed place/transition nets are read, with inhibitor and reset arcs";
-    element.error(message).with_help(help)
+    element.error(message).with_help(WHAT_IS_READ)
+}
+
+/// The refusal of something that `element` has, such as a capacity, with its value.
+pub(super) fn refusal(element: &Element, what: &str, value: &str) -> Diagnostic {
+    let message = format!("the {what} {} is not supported", quoted(value));
+    element.error(message).with_help(WHAT_IS_READ)
+}
+
+/// Refuses every attribute but those `known`, those of appearance and those of XML itself.
+pub(super) fn only_attributes(element: &Element, known: &[&str]) -> Result<(), Diagnostic> {
+    let is_xml = |key: &str| {
+        ["xml", "xsi:schema", "xmi:"]
+            .iter()
+            .any(|it| key.starts_with(it))
+    };
+    let mut keys = element.attributes.iter().map(|(key, _)| *key);
+    match keys.find(|key| !known.contains(key) && !APPEARANCE.contains(key) && !is_xml(key)) {
+        Some(key) => Err(refusal(
+            element,
+            &format!("{} attribute", element.name),
+            key,
+        )),
+        None => Ok(()),
+    }
 }
 
 /// Refuses every child but those `known`, and those that never change a net's behaviour.
 pub(super) fn only(element: &Element, known: &[&str]) -> Result<(), Diagnostic> {
-    let is_known = |name| matches!(name, "name" | "toolspecific") || known.contains(&name);
+    let is_known = |name| REMARKS.contains(&name) || known.contains(&name);
     match element.children.iter().find(|child| !is_known(child.name)) {
         Some(child) => Err(unsupported(child, element)),
         None => Ok(()),
@@ -23,6 +72,7 @@ pub(super) fn only(element: &Element, known: &[&str]) -> Result<(), Diagnostic> 
 /// What a label says: in `<text>` as the standard has it, or in `<value>`, or bare.
 pub(super) fn value<'a>(label: &'a Element) -> Result<&'a str, Diagnostic> {
     only(label, &["text", "value"])?;
+    only_attributes(label, &["value"])?;
     match label.child("text")?.or(label.child("value")?) {
         Some(inner) => only(inner, &[]).map(|()| inner.text()),
         None => Ok(label.attribute("value").unwrap_or(label.text())),
@@ -50,30 +100,21 @@ pub(super) fn name<'a>(node: &'a Element) -> Option<&'a str> {
     label(node, "name").ok()?.filter(|name| !name.is_empty())
 }
 
-pub(super) fn marking(place: &Element) -> Result<u64, Diagnostic> {
-    only(place, &["initialMarking", "capacity", "tagged"])?;
-    if let Some(capacity) = label(place, "capacity")?.filter(|capacity| *capacity != "0") {
-        let message = format!("the place capacity {} is not supported", quoted(capacity));
-        let help = "write it as inhibitor arcs, or as a place that holds the free room";
-        return Err(place.error(message).with_help(help));
-    }
-    let invariant = place.attribute("invariant");
-    if let Some(bound) = invariant.filter(|bound| bound.replace(' ', "") != "<inf") {
-        let message = format!("the age invariant {} is not supported", quoted(bound));
-        return Err(place.error(message));
-    }
-    match label(place, "initialMarking")? {
-        None | Some("") => Ok(0),
-        Some(text) => tokens(text, place.child("initialMarking")?.unwrap_or(place)),
+/// Refuses the label `name`, which messages call `what`, unless its value is one of `neutral`.
+pub(super) fn neutral(
+    node: &Element,
+    name: &str,
+    what: &str,
+    neutral: &[&str],
+) -> Result<(), Diagnostic> {
+    match label(node, name)? {
+        Some(value) if !is_any(value, neutral) => Err(refusal(node, what, value)),
+        _ => Ok(()),
     }
 }
 
-/// A transition's priority, and whether it is timed and so yields to immediate ones.
-pub(super) type Precedence<'a> = (Option<&'a str>, bool);
-
-pub(super) fn precedence<'a>(transition: &'a Element) -> Result<Precedence<'a>, Diagnostic> {
-    let known = ["priority", "timed", "rate", "orientation", "infiniteServer"];
-    only(transition, &known)?;
-    let timed = label(transition, "timed")? == Some("true");
-    Ok((label(transition, "priority")?, timed))
+/// Whether `value` is empty or one of `values`, whatever its letter case and spaces.
+pub(super) fn is_any(value: &str, values: &[&str]) -> bool {
+    let value = value.replace(' ', "").to_lowercase();
+    value.is_empty() || values.contains(&value.as_str())
 }

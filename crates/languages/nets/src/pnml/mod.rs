@@ -1,10 +1,16 @@
-//! PNML place/transition nets, with inhibitor and reset arcs.
+//! PNML place/transition nets, with read, inhibitor and reset arcs.
 //!
 //! Tools extend PNML freely, so whatever is not known to be harmless is refused by name: skipping
 //! it could change the verdict.
 
 mod arc;
+mod document;
 mod labels;
+mod nodes;
+mod notes;
+mod snakes;
+mod target;
+mod yasper;
 
 use std::collections::HashMap;
 
@@ -12,31 +18,12 @@ use dataword_base::{Diagnostic, Meter};
 use dataword_counter::{Bound, Counter};
 
 use crate::arcs::{self, Arc, Kind};
-use crate::read::{ITEM, quoted};
+use crate::input::{ITEM, quoted};
 use crate::xml::{self, Element};
-use crate::{Error, Format, Net, Question};
+use crate::{Error, Format, Net};
 
-/// How the `type` of a place/transition net ends, in lower case.
-const NET_TYPES: [&str; 7] = [
-    "ptnet",
-    "ptnetb",
-    "p/t net",
-    "pnmlcoremodel",
-    "inhibitorptnet",
-    "resetptnet",
-    "resetinhibitorptnet",
-];
-/// What editors and process miners keep beside the nodes.
-const NOTES: [&str; 8] = [
-    "name",
-    "toolspecific",
-    "labels",
-    "token",
-    "tokenclass",
-    "definition",
-    "stategroup",
-    "finalmarkings",
-];
+/// What PIPE keeps beside the nodes.
+const BESIDE_THE_NODES: [&str; 5] = ["labels", "token", "tokenclass", "definition", "stategroup"];
 
 #[derive(Clone, Copy)]
 enum Node<'a> {
@@ -47,90 +34,57 @@ enum Node<'a> {
 
 pub(crate) fn read(text: &str, meter: &mut Meter) -> Result<Net, Error> {
     let root = xml::parse(text, meter)?;
+    let element = document::only_net(&root)?;
+    let net_type = element.attribute("type").unwrap_or_default();
     let mut reader = Reader {
         net: Net::new(Format::Pnml),
+        is_yasper: net_type.ends_with(yasper::NET_TYPE),
+        rates: nodes::rates(element),
         nodes: HashMap::new(),
+        places: Vec::new(),
+        transitions: Vec::new(),
         arcs: Vec::new(),
+        final_markings: Vec::new(),
         precedence: None,
-        meter,
     };
-    let element = only_net(&root)?;
-    reader.page(element)?;
-    let mut arcs = vec![Vec::new(); reader.net.transitions.list().len()];
-    for (element, kind) in std::mem::take(&mut reader.arcs) {
-        let (transition, arc) = reader.arc(element, kind)?;
-        arcs[transition].push(arc);
+    reader.page(element, meter)?;
+    reader.rules(meter)?;
+    reader.net.warnings.extend(notes::check(&root)?);
+    reader.net.question = target::noted(&reader.net, element, meter)?;
+    if reader.net.question.is_none() {
+        reader.aim_at_final_markings(meter)?;
     }
-    let rules = arcs.into_iter().map(arcs::rule);
-    reader.net.rules = rules.collect::<Result<_, _>>()?;
-    reader.net.question = noted_question(&reader.net, element, reader.meter)?;
     Ok(reader.net)
 }
 
-/// The target that our own writer leaves in a note, since PNML has no place for one.
-fn noted_question(
-    net: &Net,
-    element: &Element,
-    meter: &mut Meter,
-) -> Result<Option<Question>, Error> {
-    let is_ours = |note: &&Element| note.attribute("tool") == Some("dataword");
-    let note = element.children.iter().find(is_ours);
-    let Some(target) = note.map_or(Ok(None), |note| note.child("target"))? else {
-        return Ok(None);
-    };
-    match net.target(target.text(), meter) {
-        Err(Error::Invalid(error)) => Err(target.error(error.message).into()),
-        other => other.map(Some),
-    }
-}
-
-fn only_net<'a>(root: &'a Element<'a>) -> Result<&'a Element<'a>, Diagnostic> {
-    if root.name != "pnml" {
-        let error = root.error(format!("expected `<pnml>`, found {}", root.tag()));
-        return Err(match root.name {
-            "property-set" => error.with_help("this is a query file: give it beside its net"),
-            _ => error,
-        });
-    }
-    let net = root.child("net")?;
-    let net = net.ok_or_else(|| root.error("the file holds no `<net>`"))?;
-    if let Some(class) = net.attribute("type") {
-        let lower = class.to_lowercase();
-        let name = lower.trim_end_matches(".pntd");
-        let is = |known| name.strip_suffix(known).is_some_and(is_prefix);
-        if !NET_TYPES.into_iter().any(is) {
-            let message = format!("nets of type {} are not supported", quoted(class));
-            let help = "only place/transition nets are read; unfold a coloured net first";
-            return Err(net.error(message).with_help(help));
-        }
-    }
-    Ok(net)
-}
-
-fn is_prefix(address: &str) -> bool {
-    address.is_empty() || address.ends_with('/')
-}
-
-struct Reader<'a, 'm> {
+struct Reader<'a> {
     net: Net,
+    is_yasper: bool,
+    rates: nodes::Rates<'a>,
     nodes: HashMap<&'a str, Node<'a>>,
+    places: Vec<&'a Element<'a>>,
+    transitions: Vec<&'a Element<'a>>,
     /// Arcs may come before their ends. Each has the kind that its element's name gives it.
     arcs: Vec<(&'a Element<'a>, Option<Kind>)>,
+    final_markings: Vec<&'a Element<'a>>,
     /// That of the first transition, which all others must share.
-    precedence: Option<labels::Precedence<'a>>,
-    meter: &'m mut Meter,
+    precedence: Option<nodes::Precedence<'a>>,
 }
 
-impl<'a> Reader<'a, '_> {
-    fn page(&mut self, page: &'a Element<'a>) -> Result<(), Error> {
+impl<'a> Reader<'a> {
+    fn page(&mut self, page: &'a Element<'a>, meter: &mut Meter) -> Result<(), Error> {
         for element in &page.children {
-            self.meter.spend(4 * ITEM)?;
+            meter.spend(4 * ITEM)?;
             match element.name {
-                "page" => self.page(element)?,
+                "page" => {
+                    labels::only_attributes(element, &[])?;
+                    self.page(element, meter)?;
+                }
                 "place" => self.place(element)?,
                 "transition" => self.transition(element)?,
                 "referencePlace" | "referenceTransition" => {
                     labels::only(element, &[])?;
+                    labels::only_attributes(element, &["ref"])?;
                     self.declare(element, Node::Reference(element))?;
                 }
                 "arc" => self.arcs.push((element, None)),
@@ -140,11 +94,12 @@ impl<'a> Reader<'a, '_> {
                 "resetArc" => self.arcs.push((element, Some(Kind::Reset))),
                 "inhibitor" if !element.children.is_empty() => {
                     labels::only(element, &["arc"])?;
-                    let arcs = element.children.iter().filter(|child| child.name == "arc");
+                    let arcs = element.children_named("arc");
                     let arcs = arcs.map(|arc| (arc, Some(Kind::Inhibitor)));
                     self.arcs.extend(arcs);
                 }
-                name if NOTES.contains(&name) => {}
+                "finalmarkings" => self.final_markings.push(element),
+                name if labels::REMARKS.contains(&name) || BESIDE_THE_NODES.contains(&name) => {}
                 _ => return Err(labels::unsupported(element, page).into()),
             }
         }
@@ -166,7 +121,8 @@ impl<'a> Reader<'a, '_> {
         if let Some(label) = labels::name(element) {
             self.net.places.label(position, label);
         }
-        let tokens = labels::marking(element)?;
+        let tokens = nodes::place(element)?;
+        self.places.push(element);
         self.net.start.push(Bound::exactly(place, tokens));
         Ok(())
     }
@@ -178,7 +134,8 @@ impl<'a> Reader<'a, '_> {
         if let Some(label) = labels::name(element) {
             self.net.transitions.label(position, label);
         }
-        let precedence = labels::precedence(element)?;
+        let precedence = nodes::transition(element, &self.rates)?;
+        self.transitions.push(element);
         if *self.precedence.get_or_insert(precedence) != precedence {
             let help = "this one differs from the first in its priority, or in being timed";
             let error = element.error("priorities between transitions are not supported");
@@ -187,7 +144,7 @@ impl<'a> Reader<'a, '_> {
         Ok(())
     }
 
-    /// The place or transition at one `end` of `arc`, through any references.
+    /// The place or transition that the attribute `end` of `arc` names, through any references.
     fn end(&mut self, arc: &'a Element<'a>, end: &str) -> Result<Node<'a>, Diagnostic> {
         let (mut holder, mut id) = (arc, arc.required(end)?);
         let mut passed = Vec::new();
@@ -214,29 +171,60 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn arc(
-        &mut self,
-        element: &'a Element<'a>,
-        named: Option<Kind>,
-    ) -> Result<(usize, Arc), Error> {
-        self.meter.spend(4 * ITEM)?;
-        let ends = (self.end(element, "source")?, self.end(element, "target")?);
-        let (place, transition, direction) = match ends {
-            (Node::Place(place), Node::Transition(to)) => (place, to, Kind::Input),
-            (Node::Transition(from), Node::Place(place)) => (place, from, Kind::Output),
-            _ => {
-                let message = "an arc must join a place and a transition";
-                return Err(element.error(message).into());
+    /// The place and the transition that `arc` joins, and the kind that it has if it is ordinary.
+    fn ends(&mut self, arc: &'a Element<'a>) -> Result<(Counter, usize, Kind), Diagnostic> {
+        match (self.end(arc, "source")?, self.end(arc, "target")?) {
+            (Node::Place(place), Node::Transition(to)) => Ok((place, to, Kind::Input)),
+            (Node::Transition(from), Node::Place(place)) => Ok((place, from, Kind::Output)),
+            (Node::Transition(_), Node::Transition(_)) => {
+                let error = arc.error("an arc must join a place and a transition");
+                Err(error.with_help("priorities between transitions are not supported"))
             }
+            _ => Err(arc.error("an arc must join a place and a transition")),
+        }
+    }
+
+    /// Gives each transition the rule of its arcs.
+    fn rules(&mut self, meter: &mut Meter) -> Result<(), Error> {
+        let mut arcs = vec![Vec::new(); self.transitions.len()];
+        let mut elements = vec![Vec::new(); self.transitions.len()];
+        for (element, named) in std::mem::take(&mut self.arcs) {
+            meter.spend(4 * ITEM)?;
+            let (place, transition, direction) = self.ends(element)?;
+            let (kinds, weight) = arc::meaning(element, named, direction, self.is_yasper)?;
+            for kind in kinds {
+                elements[transition].push((element, kind));
+                arcs[transition].push(Arc {
+                    place,
+                    kind,
+                    weight,
+                    span: element.span,
+                });
+            }
+        }
+        for elements in elements {
+            snakes::check_variables(&elements)?;
+        }
+        yasper::check_cases(&self.places, &self.transitions, &arcs)?;
+        self.net.rules = arcs.into_iter().map(arcs::rule).collect::<Result<_, _>>()?;
+        Ok(())
+    }
+
+    /// A fault in the final markings leaves the net usable with another target.
+    fn aim_at_final_markings(&mut self, meter: &mut Meter) -> Result<(), Error> {
+        let (lists, places) = (std::mem::take(&mut self.final_markings), self.places.len());
+        let place = |entry| match self.end(entry, "idref")? {
+            Node::Place(place) => Ok(place),
+            _ => Err(entry.error("a marking can name places alone")),
         };
-        let (kind, weight) = arc::meaning(element, named, direction)?;
-        let span = element.span;
-        let arc = Arc {
-            place,
-            kind,
-            weight,
-            span,
-        };
-        Ok((transition, arc))
+        match target::final_markings(&lists, places, place, meter) {
+            Err(Error::Invalid(fault)) => {
+                let message = format!("the final markings are not read: {}", fault.message);
+                let warning = Diagnostic::warning(fault.span, message);
+                self.net.warnings.push(warning);
+            }
+            read => self.net.question = read?,
+        }
+        Ok(())
     }
 }

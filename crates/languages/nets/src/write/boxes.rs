@@ -4,9 +4,9 @@ use dataword_base::Meter;
 use dataword_base::limits::TARGET_BOUNDS;
 use dataword_counter::{Atom, Bound, Counter, Formula, Int, Linear, Relation, Variable};
 
-use super::{Output, WriteError};
+use super::output::{Output, WriteError};
 use crate::describe::describe;
-use crate::read::quoted;
+use crate::input::quoted;
 
 /// Each box is in place order, names a place at most once, and is not empty.
 pub(super) fn boxes(

@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, HashMap};
 use dataword_base::{Meter, Stop};
 use dataword_counter::{Bound, Counter, Formula, Rest, State, System, Transition};
 
-use super::Output;
 use super::ids::Ids;
+use super::output::Output;
+use crate::input::ITEM;
 use crate::net::{Rule, Update};
-use crate::read::ITEM;
 
 /// A net whose ids are distinct, and fit for the output.
 pub(super) struct Flat {

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::Output;
+use super::output::Output;
 use crate::spec::KEYWORDS;
 
 pub(super) struct Ids {

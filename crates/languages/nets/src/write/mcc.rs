@@ -5,8 +5,8 @@ use dataword_base::limits::TARGET_BOUNDS;
 use dataword_counter::{Atom, Formula, Int, Linear, Relation, Variable};
 
 use super::flatten::Flat;
-use super::{Output, WriteError};
-use crate::read::ITEM;
+use super::output::{Output, WriteError};
+use crate::input::ITEM;
 
 /// The target has only equations and inequalities.
 pub(super) fn write(flat: &Flat, meter: &mut Meter) -> Result<String, WriteError> {

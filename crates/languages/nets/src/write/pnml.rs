@@ -1,5 +1,8 @@
-//! Writes PNML. Inhibitor and reset arcs carry a `type` attribute, as TAPAAL writes them, and
-//! also the `<type>` element that other tools look for.
+//! Writes PNML, of the least net type that has all the arcs.
+//!
+//! A tool that does not know a spelling of inhibitor and reset arcs takes them for ordinary ones
+//! without a word. So they are spelt three ways: `<arctype>` for the declared type, pm4py and ProM,
+//! a `type` attribute for TAPAAL, and a `<type>` element for PIPE and Tina.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -8,11 +11,11 @@ use dataword_counter::Counter;
 use quick_xml::escape::escape;
 
 use super::flatten::Flat;
-use super::{Output, WriteError};
+use super::output::{Output, WriteError};
 use crate::arcs::Kind;
 use crate::describe::describe;
+use crate::input::{ITEM, quoted};
 use crate::net::Rule;
-use crate::read::{ITEM, quoted};
 
 pub(super) fn write(flat: &Flat, meter: &mut Meter) -> Result<String, WriteError> {
     let nodes: HashSet<&String> = flat.places.iter().chain(&flat.transitions).collect();
@@ -20,14 +23,8 @@ pub(super) fn write(flat: &Flat, meter: &mut Meter) -> Result<String, WriteError
         .map(|n| format!("e{n}"))
         .filter(|id| !nodes.contains(id));
     let mut id = || fresh.next().unwrap_or_default();
-    let mut text = format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
-         <pnml xmlns=\"http://www.pnml.org/version-2009/grammar/pnml\">\n  \
-         <net id=\"{}\" type=\"http://www.pnml.org/version-2009/grammar/ptnet\">\n    \
-         <page id=\"{}\">\n",
-        id(),
-        id()
-    );
+    let (net, page) = (id(), id());
+    let (mut text, mut inhibits, mut resets) = (String::new(), false, false);
     for (place, start) in flat.places.iter().zip(&flat.start) {
         meter.spend(ITEM)?;
         let marking = match Output::Pnml.number(start.low)? {
@@ -45,6 +42,8 @@ pub(super) fn write(flat: &Flat, meter: &mut Meter) -> Result<String, WriteError
         meter.spend(rule.cost())?;
         for (place, kind, weight) in arcs(flat, transition, rule)? {
             let place = &flat.places[place.index()];
+            inhibits |= kind == Kind::Inhibitor;
+            resets |= kind == Kind::Reset;
             text += &match kind {
                 Kind::Output => arc(&id(), [transition, place], kind, weight),
                 _ => arc(&id(), [place, transition], kind, weight),
@@ -57,7 +56,18 @@ pub(super) fn write(flat: &Flat, meter: &mut Meter) -> Result<String, WriteError
         let note = "toolspecific tool=\"dataword\" version=\"1\"";
         text += &format!("    <{note}><target>{target}</target></toolspecific>\n");
     }
-    Ok(text + "  </net>\n</pnml>\n")
+    let net_type = match (resets, inhibits) {
+        (false, false) => "grammar/ptnet",
+        (false, true) => "extensions/inhibitorptnet",
+        (true, false) => "extensions/resetptnet",
+        (true, true) => "extensions/resetinhibitorptnet",
+    };
+    Ok(format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
+         <pnml xmlns=\"http://www.pnml.org/version-2009/grammar/pnml\">\n  \
+         <net id=\"{net}\" type=\"http://www.pnml.org/version-2009/{net_type}\">\n    \
+         <page id=\"{page}\">\n{text}  </net>\n</pnml>\n"
+    ))
 }
 
 /// XML cannot hold most control characters, even as references.
@@ -69,14 +79,19 @@ fn name(flat: &Flat, id: &String) -> String {
 }
 
 fn arc(id: &str, [source, target]: [&String; 2], kind: Kind, weight: u64) -> String {
-    let (attribute, element) = match kind {
-        Kind::Input | Kind::Output => ("", ""),
-        Kind::Inhibitor => (" type=\"inhibitor\"", "<type value=\"inhibitor\"/>"),
-        Kind::Reset => (" type=\"reset\"", "<type value=\"reset\"/>"),
+    let special = |name| {
+        let elements = format!("<arctype><text>{name}</text></arctype><type value=\"{name}\"/>");
+        (format!(" type=\"{name}\""), elements)
+    };
+    let (attribute, elements) = match kind {
+        Kind::Input | Kind::Output => Default::default(),
+        Kind::Read => special("read"),
+        Kind::Inhibitor => special("inhibitor"),
+        Kind::Reset => special("reset"),
     };
     format!(
         "      <arc id=\"{id}\" source=\"{source}\" target=\"{target}\"{attribute}>\
-         <inscription><text>{weight}</text></inscription>{element}</arc>\n"
+         <inscription><text>{weight}</text></inscription>{elements}</arc>\n"
     )
 }
 

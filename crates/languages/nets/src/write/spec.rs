@@ -5,7 +5,7 @@ use dataword_counter::{Bound, Counter};
 
 use super::boxes::boxes;
 use super::flatten::Flat;
-use super::{Output, WriteError};
+use super::output::{Output, WriteError};
 use crate::net::Update;
 use crate::spec::departure;
 

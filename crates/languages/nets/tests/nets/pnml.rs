@@ -66,11 +66,36 @@ fn a_reset_arc_empties_the_place_and_needs_nothing() {
     let arcs = [
         r#"<arc ENDS type="reset"/>"#,
         r#"<resetArc ENDS/>"#,
+        r#"<arc ENDS><inscription><flush>x</flush></inscription></arc>"#,
         r#"<arc ENDS><type value="reset"/></arc>"#,
         r#"<arc ENDS><arctype><text>reset</text></arctype></arc>"#,
         r#"<arc source="t" target="p" type="reset"/>"#,
     ];
     assert_all(&arcs, [Some(0); 4]);
+}
+
+#[test]
+fn a_read_arc_needs_its_weight_and_moves_nothing() {
+    let arcs = [
+        r#"<arc ENDS type="read" weight="2"/>"#,
+        r#"<arc ENDS weight="2"><type value="test"/></arc>"#,
+        r#"<arc ENDS weight="2"><arctype>read</arctype></arc>"#,
+        r#"<arc source="t" target="p" weight="2"><type><text>biflow</text></type></arc>"#,
+        r#"<arc ENDS><inscription><test><multiarc><value><token/></value><variable>x</variable>
+           </multiarc></test></inscription></arc>"#,
+    ];
+    assert_all(&arcs, [None, None, Some(2), Some(3)]);
+    let also_taken = r#"<arc ENDS type="read" weight="2"/><arc ENDS/>"#;
+    assert_all(&[also_taken], [None, None, Some(1), Some(2)]);
+}
+
+#[test]
+fn a_variable_of_snakes_is_one_token() {
+    let x = "<inscription><variable>x</variable></inscription>";
+    let taken = format!("<arc ENDS>{x}</arc>");
+    assert_all(&[&taken], [None, Some(0), Some(1), Some(2)]);
+    let returned = format!("<arc source='t' target='p'>{x}</arc>{taken}");
+    assert_all(&[&returned], [None, Some(1), Some(2), Some(3)]);
 }
 
 #[test]

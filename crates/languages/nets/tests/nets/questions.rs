@@ -16,6 +16,11 @@ fn a_target_means_what_it_says() {
     for (condition, meaning) in [
         ("p >= 1 and q = 0", "p >= 1 and q = 0"),
         ("p>0&&q==0||q>2", "(p >= 1 and q = 0) or q >= 3"),
+        ("p ⩾ 1 ⇒ 2 ∗ q ⩽ 1", "p <= 0 or 2 * q <= 1"),
+        (
+            "„p“ ≥ 1 ⟹ (q − 1 ≥ p ⟶ q ≤ 1)",
+            "p <= 0 or p >= q or q <= 1",
+        ),
         ("p ≥ 1 ∧ ¬(q ≤ 1)", "p >= 1 and q >= 2"),
         ("!p < 2 AND q <> 1", "p >= 2 and (q <= 0 or q >= 2)"),
         (

@@ -1,34 +1,14 @@
 //! Bad and unsupported input: each message names the cause and points at the place.
 
-use dataword_base::{Diagnostic, Stop};
+use dataword_base::Stop;
 use dataword_nets::{Error, Net};
 
-use crate::support::{eventually, meter, net, pnml, property};
-
-/// `marked` has `‹` where the error should start. `wanted` is part of its message or help.
-fn assert_refused<T>(marked: &str, wanted: &str, read: impl Fn(&str) -> Result<T, Error>) {
-    let Err(Error::Invalid(Diagnostic {
-        message,
-        span,
-        help,
-        ..
-    })) = read(&marked.replace('‹', ""))
-    else {
-        panic!("not refused: {marked}");
-    };
-    let said = format!("{message}; {}", help.unwrap_or_default());
-    assert!(said.contains(wanted), "{marked}\nsaid: {said}");
-    assert_eq!(Some(span.start), marked.find('‹'), "{marked}");
-}
-
-fn parse(text: &str) -> Result<Net, Error> {
-    Net::parse(text, &mut meter())
-}
+use crate::support::{assert_refused, eventually, meter, net, parse, pnml, property};
 
 #[test]
 fn in_text_formats() {
     for (marked, wanted) in [
-        ("‹places p", "expected `vars`, `PLACE` or `<pnml>`"),
+        ("‹places p", "expected `vars`, `PLACE`, `net` or `<pnml>`"),
         ("vars x ‹x rules", "`x` is declared twice"),
         ("vars count rules ‹cuont >= 1 -> ;", "did you mean `count`?"),
         ("vars x rules x ‹> 1 -> ;", "expected `>=`, `=` or `in`"),
@@ -100,7 +80,10 @@ fn in_xml() {
 #[test]
 fn in_a_pnml_page() {
     for (marked, wanted) in [
-        ("‹<arc ENDS type='read'/>", "arc type `read`"),
+        (
+            "‹<arc source='t' target='p' type='read'/>",
+            "a read arc must",
+        ),
         (
             "‹<arc ENDS><type value='transport'/></arc>",
             "arc type `transport`",
@@ -228,18 +211,6 @@ fn in_a_query_file() {
         let read = |text: &str| Ok(sample().queries(text, &mut meter())?.remove(0).question?);
         assert_refused(&marked, wanted, read);
     }
-}
-
-#[test]
-fn the_deepest_condition_allowed_is_read() {
-    let condition = format!(
-        "{}p > 0{}",
-        "p > 1 or (p < 9 and (".repeat(100),
-        "))".repeat(100)
-    );
-    let net = sample();
-    let question = net.target(&condition, &mut meter()).unwrap();
-    assert_eq!(net.system(&question).goal.condition.atoms().count(), 201);
 }
 
 #[test]

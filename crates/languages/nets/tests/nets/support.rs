@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use dataword_base::Meter;
+use dataword_base::{Diagnostic, Meter};
 use dataword_counter::{Counter, Marking, System};
-use dataword_nets::{Net, Question};
+use dataword_nets::{Error, Net, Question};
 
 /// The usual bound on the counters in a search.
 pub const CAP: u64 = 4;
@@ -91,4 +91,24 @@ pub fn reached(net: &Net, question: &Question) -> Vec<Vec<u64>> {
 
 pub fn markings(text: &str) -> Vec<Vec<u64>> {
     reached(&net(text), &Question::anywhere())
+}
+
+/// `marked` has `‹` where the error should start. `wanted` is part of its message or help.
+pub fn assert_refused<T>(marked: &str, wanted: &str, read: impl Fn(&str) -> Result<T, Error>) {
+    let Err(Error::Invalid(Diagnostic {
+        message,
+        span,
+        help,
+        ..
+    })) = read(&marked.replace('‹', ""))
+    else {
+        panic!("not refused: {marked}");
+    };
+    let said = format!("{message}; {}", help.unwrap_or_default());
+    assert!(said.contains(wanted), "{marked}\nsaid: {said}");
+    assert_eq!(Some(span.start), marked.find('‹'), "{marked}");
+}
+
+pub fn parse(text: &str) -> Result<Net, Error> {
+    Net::parse(text, &mut meter())
 }

@@ -2,7 +2,7 @@
 
 use dataword_nets::Format;
 
-use crate::support::{markings, net, reached};
+use crate::support::{markings, net, reached, target};
 
 #[test]
 fn the_format_is_found_from_the_content() {
@@ -39,6 +39,13 @@ fn a_missing_comma_starts_the_next_target_whatever_the_lines() {
 fn a_false_invariant_changes_nothing() {
     let text = "vars x rules x = 0 -> x' = x + 1; init x = 0 target x >= 1 invariants x = 1";
     assert_eq!(markings(text), [[0], [1]]);
+}
+
+#[test]
+fn a_capacity_of_lola_blocks_nothing_and_gets_a_warning() {
+    let net = net("PLACE SAFE 1: p; MARKING p; TRANSITION t CONSUME; PRODUCE p;");
+    assert!(net.warnings()[0].message.contains("capacity"));
+    assert_eq!(reached(&net, &target(&net, "p = 2")), [[2]]);
 }
 
 #[test]

@@ -1,0 +1,144 @@
+//! `<toolspecific>` notes. The standard lets a reader skip them, but tools keep priorities, guards
+//! and times there.
+//!
+//! A note is flattened to its settings, and one whose name speaks of a restriction is refused. No
+//! list of names is complete, so the notes of a tool that is not known also get a warning.
+
+use dataword_base::Diagnostic;
+
+use super::labels::{WHAT_IS_READ, is_any, refusal};
+use crate::input::quoted;
+use crate::xml::Element;
+
+/// The tools whose notes are understood, in lower case.
+const KNOWN_TOOLS: [&str; 7] = [
+    "dataword",
+    "nupn",
+    "pipe",
+    "prom",
+    "stochasticpetrinet",
+    "woped",
+    "yasper",
+];
+/// Their durations serve to estimate performance, and their editors play the token game without.
+const SIMULATORS: [&str; 2] = ["woped", "yasper"];
+
+/// Part of the name of a setting that can restrict a run, and the values with which it does not.
+type Restriction = (&'static str, &'static [&'static str]);
+
+const LOGICAL: [Restriction; 7] = [
+    ("priorit", &["0"]),
+    ("guard", &["true"]),
+    ("condition", &["true"]),
+    ("capacit", &["0"]),
+    ("urgent", &["false"]),
+    ("immediate", &["false"]),
+    ("enabl", &["true"]),
+];
+const TEMPORAL: [Restriction; 9] = [
+    ("interval", &["[0,inf)"]),
+    ("delay", &["0"]),
+    ("deadline", &[]),
+    ("duration", &["0"]),
+    ("earliest", &["0"]),
+    ("latest", &[]),
+    ("distribution", &[]),
+    ("timing", &[]),
+    ("time", &["0", "false"]),
+];
+/// Names that hold one of the words above, and restrict nothing.
+const HARMLESS: [&str; 2] = ["timeunit", "timestamp"];
+/// The settings of a transition that its own reader weighs.
+const OF_TRANSITIONS: [&str; 3] = ["priority", "distributiontype", "distributionparameters"];
+
+/// An element or attribute of a note.
+struct Setting<'a> {
+    /// In lower case.
+    name: String,
+    /// `None` if it consists of further settings.
+    value: Option<&'a str>,
+    element: &'a Element<'a>,
+}
+
+/// The value that the notes of `node` give to `name`, which is in lower case.
+pub(super) fn setting<'a>(node: &'a Element, name: &str) -> Result<Option<&'a str>, Diagnostic> {
+    let all = node.children_named("toolspecific").flat_map(settings);
+    let mut found = all.filter(|setting| setting.name == name);
+    let Some(first) = found.next() else {
+        return Ok(None);
+    };
+    match first.value {
+        Some(value) if found.all(|other| other.value == first.value) => Ok(Some(value)),
+        _ => Err(first
+            .element
+            .error(format!("`{name}` has more than one value"))),
+    }
+}
+
+/// Refuses a restriction in any note of the file, and warns of the first tool that is not known.
+pub(super) fn check(root: &Element) -> Result<Option<Diagnostic>, Diagnostic> {
+    let (mut pending, mut warning) = (vec![root], None);
+    while let Some(holder) = pending.pop() {
+        let inner = holder.children.iter().rev();
+        pending.extend(inner.filter(|child| child.name != "toolspecific"));
+        for note in holder.children_named("toolspecific") {
+            let tool = note.attribute("tool").unwrap_or_default();
+            let lower = tool.to_lowercase();
+            for setting in settings(note) {
+                if holder.name != "transition" || !OF_TRANSITIONS.contains(&setting.name.as_str()) {
+                    setting.check(SIMULATORS.contains(&lower.as_str()))?;
+                }
+            }
+            if warning.is_none() && !KNOWN_TOOLS.contains(&lower.as_str()) {
+                let message = format!("the notes of the tool {} are not read", quoted(tool));
+                warning = Some(Diagnostic::warning(note.span, message));
+            }
+        }
+    }
+    Ok(warning)
+}
+
+fn settings<'a>(note: &'a Element) -> impl Iterator<Item = Setting<'a>> {
+    note.descendants().flat_map(|element| {
+        let setting = move |name: &str, value| Setting {
+            name: name.to_lowercase(),
+            value,
+            element,
+        };
+        let value = match &element.children[..] {
+            [] if element.text().is_empty() => element.attribute("value"),
+            [] => Some(element.text()),
+            [inner] if matches!(inner.name, "text" | "value") => Some(inner.text()),
+            _ => None,
+        };
+        let name = match element.name {
+            "property" => element.attribute("key").or(element.attribute("name")),
+            _ => None,
+        };
+        let attributes = element.attributes.iter();
+        let attributes = attributes.map(move |(key, value)| setting(key, Some(value.trim())));
+        attributes.chain([setting(name.unwrap_or(element.name), value)])
+    })
+}
+
+impl Setting<'_> {
+    fn check(&self, is_simulator: bool) -> Result<(), Diagnostic> {
+        let temporal = TEMPORAL.iter().filter(|_| !is_simulator);
+        let mut restrictions = LOGICAL.iter().chain(temporal);
+        let found = restrictions.find(|(word, _)| self.name.contains(word));
+        let Some((_, neutral)) = found.filter(|_| !HARMLESS.contains(&self.name.as_str())) else {
+            return Ok(());
+        };
+        match self.value {
+            Some(value) if is_any(value, neutral) => Ok(()),
+            Some(value) => {
+                let what = format!("setting {} with the value", quoted(&self.name));
+                Err(refusal(self.element, &what, value))
+            }
+            None => {
+                let message = format!("the setting {} is not supported", quoted(&self.name));
+                Err(self.element.error(message).with_help(WHAT_IS_READ))
+            }
+        }
+    }
+}
