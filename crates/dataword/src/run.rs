@@ -40,6 +40,7 @@ pub enum Step {
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Described {
     text: String,
+    caption: Option<String>,
     tag: Option<String>,
 }
 
@@ -67,6 +68,13 @@ impl Run {
     /// A transition of this run as the user knows it: a machine's line, or a net's name for it.
     pub fn transition(&self, position: usize) -> Option<&str> {
         Some(&self.transitions.get(&position)?.text)
+    }
+
+    /// As [`transition`](Self::transition), with the label that a net gives it: `t1 (receive)`, or
+    /// `receive` alone where the name is a UUID.
+    pub fn caption(&self, position: usize) -> Option<&str> {
+        let described = self.transitions.get(&position)?;
+        Some(described.caption.as_ref().unwrap_or(&described.text))
     }
 
     /// The tags that a machine reads, or the transitions that a net fires, all with the value 1.
@@ -115,6 +123,7 @@ impl Run {
             let tag = machine.control().rules[id.index()].label.tag;
             Described {
                 text: machine.transition_text(id.index()),
+                caption: None,
                 tag: tag.map(|tag| machine.alphabet().name(tag).to_owned()),
             }
         })
@@ -133,6 +142,7 @@ impl Run {
             let name = net.transition_name(id).to_owned();
             Described {
                 text: name.clone(),
+                caption: Some(net.transition_caption(id)),
                 tag: Some(name),
             }
         };

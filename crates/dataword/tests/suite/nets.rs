@@ -75,3 +75,24 @@ fn a_model_keeps_its_verdict_in_the_net_formats() {
         assert_eq!(verdict(&net), verdict(&model(path)), "{path}");
     }
 }
+
+#[test]
+fn an_id_stays_one_field_of_a_contest_line() {
+    let scratch = Scratch::new();
+    let queries = scratch.read("examples/nets/shop.xml");
+    scratch.write("q.xml", queries.replace("never-stuck", "x TRUE\nFORMULA y"));
+    let ran = scratch.run(&format!("solve {SHOP} --query q.xml --mcc"));
+    ran.says(0, r"FORMULA x\u{20}TRUE\nFORMULA\u{20}y FALSE TECHNIQUES ");
+}
+
+#[test]
+fn a_mined_net_needs_no_target_and_its_run_shows_labels() {
+    let scratch = Scratch::new();
+    let id = "de004830-df73-4e64-b5ce-cdb92fd0f6e5";
+    let net = format!(
+        "<pnml><net><place id='p' initialMarking='1'/><transition id='{id}' name='receive'/>\
+         <arc source='p' target='{id}'/><finalmarkings><marking/></finalmarkings></net></pnml>"
+    );
+    scratch.write("mined.pnml", net);
+    scratch.run("solve mined.pnml").says(0, "  receive\n");
+}

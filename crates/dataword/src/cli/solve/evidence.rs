@@ -104,7 +104,7 @@ fn step_lines(run: &Run, steps: &[Step], indent: &str, lines: &mut Vec<String>) 
             Step::Fire(position) => {
                 lines.push(format!(
                     "{indent}{}",
-                    run.transition(*position).unwrap_or_default()
+                    run.caption(*position).unwrap_or_default()
                 ));
             }
             Step::Repeat { times, steps } => {

@@ -45,17 +45,28 @@ pub(super) fn print(solution: &Solution, asked: Asked, flags: &SearchFlags) -> i
 
 /// The Model Checking Contest's line for a formula, given its truth and the search behind that.
 pub fn contest_line(id: &str, solved: Option<(bool, &Solution)>) -> String {
+    let id = one_field(id);
     let decided = solved.filter(|(_, solution)| solution.verdict() != Verdict::Unknown);
     match decided.and_then(|(holds, solution)| Some((holds, solution.stats().decided_by?))) {
         Some((holds, engine)) => {
-            format!(
-                "FORMULA {} {}",
-                escape(id),
-                format!("{holds} techniques {engine}").to_uppercase()
-            )
+            let answer = format!("{holds} techniques {engine}").to_uppercase();
+            format!("FORMULA {id} {answer}")
         }
-        None => format!("FORMULA {} CANNOT_COMPUTE", escape(id)),
+        None => format!("FORMULA {id} CANNOT_COMPUTE"),
     }
+}
+
+/// Readers split the line at white space, so an id may hold none. Backslashes are doubled, so
+/// that two ids never look the same.
+fn one_field(id: &str) -> String {
+    let spelt = |character: char| match character.is_whitespace() {
+        true => character.escape_unicode().to_string(),
+        false => character.to_string(),
+    };
+    escape(&id.replace('\\', "\\\\"))
+        .chars()
+        .map(spelt)
+        .collect()
 }
 
 /// The answer where the search did not come back in time to give its own.
