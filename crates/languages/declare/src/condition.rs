@@ -224,6 +224,10 @@ impl<'a> Parser<'a> {
     fn text(&mut self, ends: &[&str], what: &str) -> Result<&'a str, Fault<'a>> {
         match self.words(|word| is_among(word, ends)) {
             "" => Err(self.expected(what)),
+            text if unquoted(text) == text && hides_a_comparison(text) => Err((
+                text,
+                "expected `and` or `or` between two comparisons".to_owned(),
+            )),
             text => Ok(text),
         }
     }
@@ -288,6 +292,14 @@ fn attribute(text: &str) -> Option<(Role, &str)> {
         ("T" | "t" | "B", name) => Some((Role::Target, name)),
         _ => None,
     }
+}
+
+/// Whether a bare text runs on into the next comparison, as `gold && A.kind is new` does.
+fn hides_a_comparison(text: &str) -> bool {
+    let mut later_words = text.split([' ', ',']).skip(1);
+    let is_attribute =
+        |word: &str| ["A.", "T."].iter().any(|it| word.starts_with(it)) && word.len() > 2;
+    text.contains("&&") || text.contains(" is ") && later_words.any(is_attribute)
 }
 
 fn is_among(word: &str, words: &[&str]) -> bool {

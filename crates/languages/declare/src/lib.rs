@@ -97,5 +97,8 @@ fn activity(line: &str) -> Option<&str> {
 /// and constrain no trace.
 fn is_declaration(line: &str) -> bool {
     let head = line.split(['[', '|']).next().unwrap_or_default();
-    activity(line).is_some() || line.starts_with("bind ") || head.contains(':')
+    // A constraint after a label is refused, where it would be lost as the values of an attribute.
+    let has_values = (head.rfind(':'))
+        .is_some_and(|colon| !constraint::starts_with_template(&line[colon + 1..]));
+    activity(line).is_some() || line.starts_with("bind ") || has_values
 }

@@ -224,6 +224,17 @@ fn what_is_not_read_is_refused_by_name_and_place() {
             "Init[a] |T.x is 1 |",
             "reads the target",
         ),
+        ("c1: Response[a, b]", "c1: Response", "the template"),
+        (
+            "Init[a] |A.x is p && A.y is q |",
+            "p && A.y is q",
+            "`and` or `or`",
+        ),
+        (
+            "Init[a] |A.x is p, A.y is q |",
+            "p, A.y is q",
+            "`and` or `or`",
+        ),
         ("just words", "just words", "no `activity`"),
     ];
     for (line, place, cause) in refusals {
