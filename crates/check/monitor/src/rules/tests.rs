@@ -224,3 +224,10 @@ fn time_may_go_back_only_between_groups() {
     let forgotten = watch(&book, &format!("1,a,k,p,1\n{many}2,b,k,p,1\n"), 9, |_| {});
     assert!(matches!(forgotten, Err(Interruption::Forgotten(_))));
 }
+
+#[test]
+fn a_regex_finds_its_accents_however_they_are_composed() {
+    let forbidding = book("always not a[user ~ \"^e\u{301}\"]");
+    let breaches = watch(&forbidding, "0,a,1,e\u{301}ric,1\n", 100, |_| {});
+    assert_eq!(breaches.unwrap().len(), 1);
+}

@@ -1,8 +1,10 @@
 //! What the rules of a book ask of a row. Whatever several of them ask is worked out once.
 
+use std::borrow::Cow;
+
 use dataword_base::Numbering;
 use dataword_logs::normalised;
-use dataword_properties::condition::{Comparison, Condition, Demand};
+use dataword_properties::condition::{Comparison, Condition, Demand, Regex};
 use dataword_properties::formula::{Range, Test};
 use dataword_syntax::{Side, Tag};
 
@@ -84,7 +86,14 @@ impl Schema {
                     continue;
                 }
                 Demand::Text(_, text) => *text = normalised(text).into(),
-                Demand::Number(..) | Demand::Regex(_) => {}
+                Demand::Regex(regex) => {
+                    if let Cow::Owned(source) = normalised(regex.as_str())
+                        && let Ok(composed) = Regex::new(&source)
+                    {
+                        *regex = composed;
+                    }
+                }
+                Demand::Number(..) => {}
             }
             conditions.push((column, condition));
         }
