@@ -20,7 +20,7 @@ use crate::time::Spelling;
 pub struct Intake<'a> {
     pub plan: Plan,
     pub wanted: Wanted<'a>,
-    spelling: Spelling,
+    pub spelling: Spelling,
     /// The slot of each column of a batch.
     columns: Vec<usize>,
     /// Whether every part of an event is one slot as it stands.
@@ -44,10 +44,13 @@ impl<'a> Intake<'a> {
         Batch::new(log, &self.wanted.request.tags, self.columns.len())
     }
 
-    /// The slots of the tag and the value, if nothing else is read.
+    /// The slots of the tag and the value, if nothing else is read but perhaps a time in one field.
     pub fn pair(&self) -> Option<[usize; 2]> {
         let plan = &self.plan;
-        let is_all = plan.time.is_empty() && self.columns.is_empty() && plan.filters.is_empty();
+        let is_all = plan.time.len() <= 1
+            && plan.date.is_none()
+            && self.columns.is_empty()
+            && plan.filters.is_empty();
         match (plan.tag, &plan.value[..]) {
             (Some(tag), &[value]) if is_all && tag != value => Some([tag, value]),
             _ => None,
@@ -97,11 +100,8 @@ impl<'a> Intake<'a> {
         }
         if let Some(&slot) = plan.time.first() {
             let date = plan.date.map_or(0..0, |date| bounds[date].clone());
-            let (bytes, times) = (text.as_bytes(), &mut batch.times);
-            if !times.push(&self.spelling, &bytes[bounds[slot].clone()], &bytes[date]) {
-                let is_told = batch.notes.doubts.contains_key(&Doubt::UnreadableTime);
-                is_told.then(|| times.push_unknown())?;
-            }
+            let bytes = text.as_bytes();
+            self.push_tidy_time(batch, &bytes[bounds[slot].clone()], &bytes[date])?;
         }
         batch.rows.push(Row {
             value,
@@ -109,6 +109,16 @@ impl<'a> Intake<'a> {
             line,
         });
         Some(())
+    }
+
+    /// Adds the time of the next row, unless that would need a message.
+    #[inline(always)]
+    pub fn push_tidy_time(&self, batch: &mut Batch, time: &[u8], date: &[u8]) -> Option<()> {
+        if batch.times.push(&self.spelling, time, date) {
+            return Some(());
+        }
+        let is_told = batch.notes.doubts.contains_key(&Doubt::UnreadableTime);
+        is_told.then(|| batch.times.push_unknown())
     }
 
     /// Adds the row that has the text `cell` in each slot, and returns whether the filters keep it.

@@ -1,5 +1,6 @@
 //! What stands around the clock of a timestamp: the date, `AM` or `PM`, and the zone.
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use chrono::Weekday;
@@ -75,6 +76,13 @@ impl Days {
         let (start, rest) = text.split_at_checked(before.len())?;
         let (clock, rest) = Clock::read(rest)?;
         (same(start, before) && same(rest, after) && same(date, last_date)).then_some(clock)
+    }
+
+    /// Where the clock stands in the last timestamp, which is `text`.
+    pub fn clock_in(&self, text: &[u8]) -> Option<Range<usize>> {
+        let [before, after, _] = &self.around;
+        self.has_clock
+            .then(|| before.len()..text.len() - after.len())
     }
 
     /// Makes the day of `text` the last one, and returns its clock.

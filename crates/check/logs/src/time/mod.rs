@@ -9,14 +9,19 @@ mod day;
 mod notation;
 mod number;
 mod pattern;
+mod run;
 #[cfg(test)]
 mod tests;
+
+use std::cell::Cell;
+use std::ops::Range;
 
 use clock::Clock;
 use day::Days;
 pub use notation::Notation;
 pub use number::Unit;
 use pattern::Pattern;
+pub use run::Run;
 
 /// Nanoseconds since the start of 1970 in UTC, or since the origin of a log that has only numbers.
 pub type Time = i128;
@@ -59,6 +64,9 @@ pub struct Times {
     pub day_first: Vec<(usize, Time)>,
     /// The first row with a time, and each whose time is of another kind than the one before.
     pub kinds: Vec<(usize, Kind)>,
+    /// Set once all that matters is whether a time is earlier than the one before it. Within a
+    /// [`Run`], `exact` may then repeat the first time up to the last row.
+    pub only_steps_matter: Cell<bool>,
     days: Days,
 }
 
@@ -82,6 +90,46 @@ impl Times {
         }
         self.exact.push(time);
         true
+    }
+
+    /// The run that starts with the last time, which stands at `cell` of `text`.
+    #[inline(never)]
+    pub fn start_run(&self, spelling: &Spelling, text: &[u8], cell: Range<usize>) -> Option<Run> {
+        let has_two_readings =
+            (self.day_first.last()).is_some_and(|it| it.0 + 1 == self.exact.len());
+        if spelling.pattern.is_some() || has_two_readings || self.exact.last() == Some(&UNKNOWN) {
+            return None;
+        }
+        let time = &text[cell.clone()];
+        if let (_, Kind::Number(_)) = self.kinds.last()? {
+            // After a leading zero, the other digits could change the unit.
+            let is_plain =
+                time[0] != b'0' && time.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'.'));
+            return Run::new(text, cell, 1..time.len(), b'9').filter(|_| is_plain);
+        }
+        // Nothing follows 24:00:00 on its day.
+        let clock = self
+            .days
+            .clock_in(time)
+            .filter(|it| !time[it.start..].starts_with(b"24"))?;
+        let seconds = clock.clone().filter(|&at| time[at] == b':').nth(1);
+        let seconds = seconds.map_or(0..0, |colon| colon + 1..clock.end);
+        Run::new(text, cell, seconds, b'5')
+    }
+
+    /// Adds a row of a run, without reading its time.
+    #[inline(always)]
+    pub fn repeat(&mut self) {
+        self.exact.push(self.exact[self.exact.len() - 1]);
+    }
+
+    /// Reads the time of the last row of a run, which is spelt `text`.
+    #[inline(never)]
+    pub fn end_run(&mut self, spelling: &Spelling, text: &[u8]) {
+        self.exact.pop();
+        if !self.push(spelling, text, b"") {
+            self.push_unknown();
+        }
     }
 
     pub fn push_unknown(&mut self) {

@@ -8,7 +8,9 @@ use super::table::Table;
 use crate::read::batch::{Batch, Row};
 use crate::read::error::ReadError;
 use crate::read::intake::{Intake, tidy_key};
+use crate::read::names::Role;
 use crate::read::source::count_lines;
+use crate::time::Run;
 
 /// Where the next row starts, and how many lines come before it.
 type Cursor = (usize, u32);
@@ -25,20 +27,19 @@ pub fn parse(
         piece,
         intake,
     };
-    let pair = intake.pair().and_then(|[tag, value]| {
-        Some([table.columns[tag]?, table.columns[value]?]).filter(|_| table.steps.len() == 2)
-    });
+    let way = Way::of(table, intake);
     let mut bounds = vec![0..0; table.columns.len()];
     let (mut cursor, mut record) = ((0, 0), None);
     loop {
-        let (start, lines) = match pair {
-            Some(columns) => rows.push_pairs(columns, cursor, batch),
-            None => rows.push_tidy(&mut bounds, cursor, batch),
+        let (start, lines) = match way {
+            Way::Pairs(columns) => rows.push_pairs(columns, cursor, batch),
+            Way::Timed { skipped, ranks } => rows.push_timed(skipped, ranks, cursor, batch),
+            Way::Tidy => rows.push_tidy(&mut bounds, cursor, batch),
         };
         if start == piece.len() {
             return Ok(lines);
         }
-        if let Some(end) = rows.push_plain(&mut bounds, (start, lines), pair.is_some(), batch) {
+        if let Some(end) = rows.push_plain(&mut bounds, (start, lines), way != Way::Tidy, batch) {
             cursor = (end, lines + 1);
             continue;
         }
@@ -47,6 +48,43 @@ pub fn parse(
         table.push_record(record, text, lines + 1, intake, batch)?;
         let breaks = count_lines(text.as_bytes()) as u32;
         cursor = (start + text.len(), lines + breaks);
+    }
+}
+
+/// How the usual rows of a table are read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Way {
+    /// With the columns of the tag and the value.
+    Pairs([usize; 2]),
+    Timed {
+        /// How many columns to pass over before each of the three that are read.
+        skipped: [usize; 3],
+        /// Which of those are the tag, the value and the time.
+        ranks: [usize; 3],
+    },
+    Tidy,
+}
+
+impl Way {
+    fn of(table: &Table, intake: &Intake) -> Self {
+        match (
+            intake.pair(),
+            &intake.plan.time[..],
+            &table.columns[..],
+            &table.steps[..],
+        ) {
+            (Some([tag, value]), [], &[Some(first), Some(second)], _) => {
+                Self::Pairs([tag, value].map(|slot| [first, second][slot]))
+            }
+            (Some([tag, value]), &[time], [_, _, _], &[first, second, third]) => {
+                let rank = |slot| table.steps.iter().take_while(|step| step.1 != slot).count();
+                Self::Timed {
+                    skipped: [first.0, second.0, third.0],
+                    ranks: [tag, value, time].map(rank),
+                }
+            }
+            _ => Self::Tidy,
+        }
     }
 }
 
@@ -84,6 +122,71 @@ impl Rows<'_> {
                 line,
             });
         }
+        (start, line)
+    }
+
+    /// As [`Self::push_pairs`], with a time. Where that serves only to find a step back, it is read
+    /// just at the ends of each [`Run`].
+    #[inline(never)]
+    fn push_timed(
+        &self,
+        skipped: [usize; 3],
+        ranks: [usize; 3],
+        cursor: Cursor,
+        batch: &mut Batch,
+    ) -> Cursor {
+        let (piece, bytes, dialect) = (self.piece, self.piece.as_bytes(), self.table.dialect);
+        let (intake, room) = (self.intake, self.table.room);
+        let has_runs = batch.times.only_steps_matter.get() && !intake.wanted.needs(Role::Time);
+        let split = |start: usize| {
+            let mut splitter = Splitter::new(bytes, start, dialect)?;
+            let (left, middle) = (splitter.cell(skipped[0])?, splitter.cell(skipped[1])?);
+            let (right, end) = (splitter.cell(skipped[2])?, splitter.finish(room)?);
+            // Indexing an array of the cells would take them out of their registers.
+            let cell = |rank: usize| match rank {
+                0 => left.clone(),
+                1 => middle.clone(),
+                _ => right.clone(),
+            };
+            Some((cell(ranks[0]), cell(ranks[1]), cell(ranks[2]), end))
+        };
+        let end_run = |unread: Option<Range<usize>>, batch: &mut Batch| {
+            if let Some(cell) = unread {
+                batch.times.end_run(&intake.spelling, &bytes[cell]);
+            }
+        };
+        let ((mut start, mut line), mut run, mut unread) = (cursor, None::<Run>, None);
+        while let Some((tag, value, time, end)) = split(start)
+            && let Some(spelling) = batch.recall(bytes, tag)
+            && let Some(value) = tidy_key(piece, dialect.inside(bytes, value), &mut batch.store)
+        {
+            let time = dialect.inside(bytes, time);
+            if run
+                .as_mut()
+                .is_some_and(|run| run.takes(bytes, time.clone()))
+            {
+                batch.times.repeat();
+                unread = Some(time);
+            } else {
+                end_run(unread.take(), batch);
+                if intake
+                    .push_tidy_time(batch, &bytes[time.clone()], b"")
+                    .is_none()
+                {
+                    break;
+                }
+                if has_runs {
+                    run = batch.times.start_run(&intake.spelling, bytes, time);
+                }
+            }
+            (start, line) = (end, line + 1);
+            batch.rows.push(Row {
+                value,
+                spelling,
+                line,
+            });
+        }
+        end_run(unread, batch);
         (start, line)
     }
 

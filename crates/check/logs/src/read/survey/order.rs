@@ -47,7 +47,10 @@ impl<'a> OrderWatch<'a> {
     }
 
     pub fn add(&mut self, batch: &Batch) {
-        if self.found.is_some() || self.groupings.is_some_and(<[_]>::is_empty) {
+        let is_over = self.found.is_some() || self.groupings.is_some_and(<[_]>::is_empty);
+        // The batch will be filled again, and need then not have every time.
+        (batch.times.only_steps_matter).set(is_over || self.groupings.is_none());
+        if is_over {
             return;
         }
         let times = &batch.times.exact;
