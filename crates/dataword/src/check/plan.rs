@@ -1,14 +1,15 @@
 //! What a check runs for a model, and what that needs of a log.
 
 use dataword_automata::Automaton;
-use dataword_base::{Budget, Stop};
+use dataword_base::{Budget, Numbering, Stop};
 use dataword_logic::{Evaluator, Sentences};
 use dataword_logs::{NeedsValue, Order, Request, Tags};
 use dataword_monitor::{Rule, RuleBook, View};
+use dataword_properties::condition::Demand;
 use dataword_properties::formula::{Formula, Unary};
 use dataword_properties::{Properties, Property};
 use dataword_property_automata::Sharding;
-use dataword_syntax::{Alphabet, Side};
+use dataword_syntax::{Alphabet, Side, Tag};
 
 use super::columns::Columns;
 use crate::{Error, Model, ModelKind, Options};
@@ -88,6 +89,7 @@ impl Plan {
             .tags_with_values()
             .map_or(NeedsValue::Always, NeedsValue::After);
         request.fields = self.book.fields().map(str::to_owned).collect();
+        request.numbers = numbers(file, &request.fields);
         request.needs_time = self.book.reads_time();
         request.order = order(file, &by_value, &request.fields);
         Ok(())
@@ -122,6 +124,23 @@ fn compiled(
     compiled
         .map(Some)
         .or_else(|_| budget.check_time().map(|()| None))
+}
+
+/// The positions of the fields that are compared as numbers, each with the tag of its event.
+fn numbers(file: &Properties, fields: &[String]) -> Vec<(usize, Option<Tag>)> {
+    let mut numbers = Numbering::default();
+    for test in file.properties.iter().flat_map(|it| it.formula.tests(None)) {
+        for condition in &test.conditions {
+            let is_numeric = match &condition.demand {
+                Demand::Number(..) => true,
+                Demand::Variable(comparison, _) => comparison.side().is_none(),
+                Demand::Text(..) | Demand::Regex(_) => false,
+            };
+            let field = fields.iter().position(|it| *it == condition.field);
+            numbers.extend(field.filter(|_| is_numeric).map(|field| (field, test.tag)));
+        }
+    }
+    numbers.into_iter().collect()
 }
 
 /// Whether it is plain to see that only the order among the rows of one value matters.

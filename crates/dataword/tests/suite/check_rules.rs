@@ -145,3 +145,21 @@ fn automata_streaming_and_interpreting_give_the_same_lines() {
         );
     }
 }
+
+#[test]
+fn a_filter_finds_its_accents_however_they_are_composed() {
+    let log = "tag,user\npay,e\u{301}ric\norder,ann\n";
+    let flags = "--where 'user != \"e\u{301}ric\"'";
+    assert_eq!(property("always not pay", log, flags)["verdict"], "holds");
+}
+
+#[test]
+fn a_text_that_is_compared_as_a_number_gets_a_warning() {
+    let log = "tag;amount\npay;2500,50\n";
+    let ran = scratch("always not pay[amount > 2000]", log).run("check p.dw log.csv");
+    assert!(
+        ran.stderr.contains("compared as a number"),
+        "{}",
+        ran.stderr
+    );
+}

@@ -61,6 +61,8 @@ const TIME: &[&str] = &[
 ];
 /// What `case` stands for where no field has that name.
 pub const CASE: &[&str] = &["case:concept:name", "case_id", "case_name", "trace_id"];
+/// The day of a time that has none.
+pub const DATE: &[&str] = &["date", "event_date", "log_date"];
 pub const LIFECYCLE: &[&str] = &["lifecycle:transition", "lifecycle"];
 
 /// How many of the names for the tag and the value make a row a header all by themselves.
@@ -82,6 +84,11 @@ impl Role {
 
     pub fn usual_names(self) -> &'static [&'static str] {
         [TAG, VALUE, TIME][self as usize]
+    }
+
+    /// The first few of those, for the tag or the value.
+    pub fn best_names(self) -> &'static [&'static str] {
+        &self.usual_names()[..TELLING]
     }
 
     pub fn is_usual(self, name: &str) -> bool {

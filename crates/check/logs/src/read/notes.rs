@@ -27,6 +27,7 @@ pub struct Skipped {
 pub enum Doubt {
     Header,
     ExtraFields,
+    OtherSeparator,
     SwallowedRows,
     List,
     SharedTraceName,

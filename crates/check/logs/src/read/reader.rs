@@ -176,7 +176,7 @@ impl<'a> Reader<'a> {
         }
         warnings.extend(self.census.warnings(&self.intake, self.format));
         let time = plan.name_of(Role::Time).map(|time| match plan.date {
-            Some(date) if self.timeline.kind != Some(Kind::NoDate) => {
+            Some(date) if !matches!(self.timeline.kind, Some(Kind::NoDate | Kind::Number(_))) => {
                 format!("{},{time}", plan.slots[date].name)
             }
             _ => time,

@@ -12,6 +12,8 @@ pub struct Request {
     pub needs_value: NeedsValue,
     /// The names of the further fields. Each becomes a column of every batch.
     pub fields: Vec<String>,
+    /// The positions among those that are compared as numbers, each on the rows of one tag or of all.
+    pub numbers: Vec<(usize, Option<Tag>)>,
     /// Whether a row with no readable time is an error.
     pub needs_time: bool,
     pub order: Order,
@@ -43,6 +45,7 @@ impl Request {
             needs_tag: true,
             needs_value: NeedsValue::Always,
             fields: Vec::new(),
+            numbers: Vec::new(),
             needs_time: false,
             order: Order::Whole,
         }

@@ -93,6 +93,9 @@ impl Table {
         if !is_one_line {
             self.look_for_swallowed_rows(record, text, line, intake, batch);
         }
+        if record.forms().len() == 1 {
+            self.look_for_another_separator(record, line, intake, batch);
+        }
         let cell = |slot: usize| {
             let cell = record.cell(self.columns[slot]?)?;
             Some(if Some(slot) == intake.plan.tag {
@@ -217,6 +220,34 @@ impl Table {
             });
         }
         Ok(())
+    }
+
+    /// Warns if a row that should have had several fields is one text with a tag of the model in it.
+    /// It would pass for a tag that the model does not name, and such a row needs no value.
+    fn look_for_another_separator(
+        &self,
+        record: &Record,
+        line: u32,
+        intake: &Intake,
+        batch: &mut Batch,
+    ) {
+        let has_several = match &self.header {
+            Some(header) => header.len() > 1,
+            None => intake.wanted.needs(Role::Value),
+        };
+        let is_named = |word: &str| intake.wanted.request.tags.named(word).is_some();
+        let text = record.cell(0).map_or("", |cell| cell.text);
+        let mut words = text.split([',', ';', '|', '\t', ' ', '"']);
+        if has_several && !is_named(text) && words.any(is_named) {
+            batch.notes.doubt(Doubt::OtherSeparator, line, || {
+                let message = format!(
+                    "this row has no separator, so all of it is one field: {}",
+                    excerpt(text)
+                );
+                ReadError::invalid(message)
+                    .with_help("all rows of a log must have the same separator")
+            });
+        }
     }
 
     /// Warns if a line inside quotes has a tag of the model where a row has its tag, or has as many

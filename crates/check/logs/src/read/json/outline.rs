@@ -7,7 +7,7 @@ use super::walker::{Step, Walker};
 use crate::read::error::{ReadError, excerpt, listing};
 use crate::read::keys::Telling;
 use crate::read::layout::Format;
-use crate::read::names::Role;
+use crate::read::names::{Choice, Role};
 use crate::read::plan::{Catalog, Naming, Wanted};
 use crate::read::source::{LOOK_AHEAD_BYTES, Source};
 
@@ -149,8 +149,11 @@ impl Outline {
 
     /// The path of the rows, unless the first object is a row itself.
     fn wrapped(&self, source: &mut Source, wanted: Wanted) -> Result<Option<String>, ReadError> {
-        let whole = self.whole.clone();
-        let is_event = whole.is_some_and(|whole| is_event(&source.ahead[whole], wanted));
+        let whole = self.whole.clone().map(|whole| &source.ahead[whole]);
+        if whole.is_some_and(|whole| has_named_tag(whole, wanted)) {
+            return Ok(None);
+        }
+        let is_event = whole.is_some_and(|whole| is_event(whole, wanted));
         let fits = |(path, first): &&(String, String)| {
             self.columns_of(Some(path)).is_some() || self::is_event(first, wanted)
         };
@@ -197,6 +200,20 @@ fn is_event(row: &str, wanted: Wanted) -> bool {
         None if members.names().iter().any(|name| Role::Tag.is_usual(name)) => true,
         None => !wanted.needs(Role::Tag) && wanted.fields().any(has),
     }
+}
+
+/// Whether `row` has a tag that the model names, and so is an event whatever it holds.
+fn has_named_tag(row: &str, wanted: Wanted) -> bool {
+    let Ok(members) = Members::of(row) else {
+        return false;
+    };
+    let names = members.names();
+    let usual = Choice::Usual(Role::Tag.usual_names()).matches(&names);
+    let key = wanted
+        .given(Role::Tag)
+        .or(usual.first().map(|&at| &*names[at]));
+    let tag = key.and_then(|key| member::text(members.find_name(key)?, key).ok()?);
+    tag.is_some_and(|tag| wanted.request.tags.named(&tag).is_some())
 }
 
 /// What `row` tells about the fields of its log.

@@ -88,7 +88,8 @@ impl Rows {
         let members = match Members::of(json) {
             Ok(members) => members,
             Err(error) => {
-                let mended = member::mended(json).ok_or(error)?;
+                let mended = member::mended(json).filter(|it| Members::of(it).is_ok());
+                let mended = mended.ok_or(error)?;
                 return self.push_row(&mended, line, intake, batch).map(|_| None);
             }
         };

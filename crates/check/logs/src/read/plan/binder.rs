@@ -49,6 +49,9 @@ impl Binder<'_> {
         for choice in self.wanted.choices(role, names)? {
             let is_guess = matches!(choice, Choice::Usual(_));
             let is_needed = !is_guess || self.wanted.needs(role);
+            if is_guess && role == Role::Value && self.prefers_second_column() {
+                return Ok(vec![self.numbered(1)]);
+            }
             match self.find(choice, role.word()) {
                 Ok(Some(slot)) => slots.push(slot),
                 Ok(None) if is_guess && role != Role::Time && is_numbered => {
@@ -68,6 +71,20 @@ impl Binder<'_> {
 
     fn is_told_of_header(&self) -> bool {
         self.catalog.naming == Naming::Header && self.wanted.layout.header == Some(true)
+    }
+
+    /// Told that there is a header, with the tag in the first column, the value is the second one
+    /// unless that is a time, or another has one of the best names for a value.
+    fn prefers_second_column(&self) -> bool {
+        let names = &self.catalog.names;
+        self.is_told_of_header()
+            && self.wanted.needs(Role::Value)
+            && self
+                .slots
+                .first()
+                .is_some_and(|tag| tag.position == Some(0))
+            && names.get(1).is_some_and(|it| !Role::Time.is_usual(it))
+            && !Choice::Usual(Role::Value.best_names()).is_among(names)
     }
 
     /// The column of `role` in a table with no header, unless the other role has taken it.

@@ -12,7 +12,7 @@ pub use binder::{Catalog, Naming, Slot};
 pub use wanted::Wanted;
 
 use super::error::{ReadError, excerpt};
-use super::names::{Choice, LIFECYCLE, Role, STANDARD, same_name};
+use super::names::{Choice, DATE, LIFECYCLE, Role, STANDARD, same_name};
 
 /// All numbers are positions in `slots`.
 #[derive(Default)]
@@ -58,7 +58,7 @@ impl Plan {
         if let [time] = plan.time[..]
             && is_time_of_day(&binder.slots[time].name)
         {
-            plan.date = binder.usual(&["date"]);
+            plan.date = binder.usual(DATE);
         }
         let known = binder.slots.len();
         plan.lifecycle = binder.usual(LIFECYCLE).filter(|&slot| slot >= known);
@@ -101,6 +101,18 @@ impl Plan {
         is_own(Role::Tag) && is_own(Role::Value)
     }
 
+    /// A field that by its name holds the day of a time which has none, and the flag that joins them.
+    pub fn likely_day(&self) -> Option<(String, String)> {
+        let date = self.date.map(|slot| &self.slots[slot].name);
+        let is_day = |name: &&String| {
+            let mut words = name.split(|letter: char| !letter.is_alphabetic());
+            name.ends_with("Date") || words.any(|it| same_name(it, "date") || same_name(it, "day"))
+        };
+        let day = date.or_else(|| self.unused.iter().find(is_day))?;
+        let both = format!("{day},{}", self.name_of(Role::Time)?);
+        Some((day.clone(), flag(Role::Time, &both)))
+    }
+
     /// A warning for each guess that another field fits as well.
     fn rivals(&self, catalog: &Catalog, wanted: Wanted) -> Vec<ReadError> {
         let rivalry = |role: Role| {
@@ -115,6 +127,7 @@ impl Plan {
             // A row's own `id` and its `date` say less than any other usual name.
             others.retain(|name| {
                 !playing.iter().flatten().any(|taken| taken == name)
+                    && self.date.is_none_or(|date| self.slots[date].name != *name)
                     && !Choice::Usual(&["id", "date"]).is_among(&[name])
             });
             let rival = &others[*Choice::Usual(role.usual_names()).matches(&others).first()?];

@@ -1,6 +1,7 @@
 //! Signs in the events of a log that its fields are not what they were taken for.
 
 use dataword_base::nearest;
+use dataword_syntax::Tag;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
@@ -16,6 +17,8 @@ use crate::read::names::{Role, STANDARD};
 /// How many of the first events have their values kept, and the most bytes that these may have.
 const SAMPLED_EVENTS: u64 = 1 << 12;
 const LONGEST_SAMPLE: usize = 1 << 10;
+/// How many of the first events have their numbers looked at.
+const SAMPLED_NUMBERS: u64 = 1 << 16;
 const LIST_SEPARATORS: [char; 3] = [',', ';', '|'];
 
 #[derive(Default)]
@@ -33,6 +36,7 @@ pub struct Census {
     /// The first stage of its lifecycle in which each tag of the model occurred.
     stages: FxHashMap<usize, Key>,
     second_stage: Option<ReadError>,
+    stray_number: Option<ReadError>,
     /// The first tags, as the log spells them.
     tags: IndexSet<String>,
 }
@@ -66,6 +70,9 @@ impl Census {
                 }
             }
         }
+        if self.stray_number.is_none() {
+            self.stray_number = self.find_stray_number(batch, intake);
+        }
         self.events += batch.len() as u64;
         for (name, _) in batch.new_tags() {
             if self.tags.len() as u64 == SAMPLED_EVENTS {
@@ -80,6 +87,31 @@ impl Census {
         if let (Some(slot), None) = (intake.plan.lifecycle, &self.second_stage) {
             self.second_stage = self.find_second_stage(batch, intake, slot);
         }
+    }
+
+    /// A text such as `2,500` or `$30` where a number is compared. Every such comparison is false.
+    fn find_stray_number(&self, batch: &Batch, intake: &Intake) -> Option<ReadError> {
+        let sampled = SAMPLED_NUMBERS.saturating_sub(self.events) as usize;
+        (0..batch.len().min(sampled)).find_map(|row| {
+            let text = |field: usize| batch.column(field)[row].as_str(&batch.store);
+            let is_stray = |&&(field, tag): &&(usize, Option<Tag>)| {
+                tag.is_none_or(|tag| tag == batch.tag(row))
+                    && text(field).parse::<f64>().is_err()
+                    && text(field).contains(|letter: char| letter.is_ascii_digit())
+            };
+            let &(field, _) = intake.wanted.request.numbers.iter().find(is_stray)?;
+            let name = excerpt(&intake.plan.slots[intake.plan.columns[field]].name);
+            let message = format!(
+                "{name} is compared as a number, but holds {}",
+                excerpt(text(field))
+            );
+            let help = "such a comparison is false; write numbers as in 2500.5, with no unit";
+            Some(
+                ReadError::invalid(message)
+                    .with_help(help)
+                    .at(batch.place(row).line()),
+            )
+        })
     }
 
     fn find_second_stage(
@@ -124,6 +156,7 @@ impl Census {
             warnings.extend(self.absent_fields(intake));
         }
         warnings.extend(self.second_stage);
+        warnings.extend(self.stray_number);
         warnings
     }
 

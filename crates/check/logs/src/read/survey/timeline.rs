@@ -3,11 +3,13 @@
 //! A thread reads each time by itself. Here the whole log must agree on whether the day or the month
 //! comes first, and on what its numbers count. Where times are not needed, nothing here is an error.
 
+use chrono::NaiveDate;
+
 use crate::read::batch::Batch;
-use crate::read::error::ReadError;
+use crate::read::error::{ReadError, excerpt};
 use crate::read::names::Role;
 use crate::read::plan::{Plan, Wanted};
-use crate::time::{DAY, Kind, Time, UNKNOWN};
+use crate::time::{DAY, Kind, SECOND, Time, UNKNOWN};
 
 const SAY_WHICH: &str = "--time-format settles it, as in '%d/%m/%Y %H:%M' or '%m/%d/%Y %H:%M'";
 
@@ -38,6 +40,9 @@ pub struct Timeline<'a> {
     is_sorted: bool,
     /// Whether a field of its own should give each time its day.
     has_date_field: bool,
+    /// See [`Plan::likely_day`].
+    likely_day: Option<(String, String)>,
+    is_unit_given: bool,
     pub scout: Option<Box<dyn FnOnce() -> Option<DateOrder> + 'a>>,
     order: Option<DateOrder>,
     /// The last date that had two readings while the order was open.
@@ -54,6 +59,8 @@ impl Timeline<'_> {
             is_needed: wanted.needs(Role::Time),
             is_sorted: wanted.layout.sort,
             has_date_field: plan.date.is_some(),
+            likely_day: plan.likely_day(),
+            is_unit_given: wanted.layout.time_unit.is_some(),
             scout: None,
             order: None,
             last_readings: None,
@@ -65,12 +72,16 @@ impl Timeline<'_> {
 
     /// Gives each row of `batch` its one time. On an error, the batch keeps the rows before it.
     pub fn settle(&mut self, batch: &mut Batch) -> Result<(), ReadError> {
+        let is_first = self.kind.is_none();
         let faults = [self.choose_readings(batch), self.compare_kinds(batch)];
         let first = faults.into_iter().flatten().min_by_key(|fault| fault.0);
         if let Some((row, error)) = first {
             let line = batch.place(row).line();
             batch.truncate(row);
             return Err(error.at(line));
+        }
+        if self.is_needed && is_first && !batch.is_empty() {
+            self.doubt_the_first(batch.times.exact[0], batch.place(0).line());
         }
         if self.is_needed && matches!(self.kind, Some(Kind::NoDate | Kind::NoYear)) {
             self.watch_the_calendar(batch);
@@ -133,6 +144,31 @@ impl Timeline<'_> {
         None
     }
 
+    /// Warns if the first time is a number that spells a date, or a time of day whose date stands in
+    /// a field that is not read.
+    fn doubt_the_first(&mut self, time: Time, line: u64) {
+        /// No time of day is larger as a number, in seconds or as `HHMMSS`.
+        const LAST_CLOCK: Time = 240_000 * SECOND;
+        let is_time_of_day = match self.kind {
+            Some(Kind::Number(unit)) if !self.is_unit_given => {
+                let number = time / Time::from(unit.nanoseconds());
+                if let Some(format) = date_format(number) {
+                    let message =
+                        format!("{number} looks like a date, but is read as {}", unit.name());
+                    let help = format!("--time-format '{format}' or --time-unit settles it");
+                    self.warn(&message, &help, line);
+                }
+                time <= LAST_CLOCK && self.has_date_field
+            }
+            kind => kind == Some(Kind::NoDate) && !self.has_date_field,
+        };
+        if let Some((day, flag)) = self.likely_day.take().filter(|_| is_time_of_day) {
+            let message = format!("the times have no date, and {} is not read", excerpt(&day));
+            let help = format!("{flag} joins them, and --time-format says how they are written");
+            self.warn(&message, &help, line);
+        }
+    }
+
     /// Warns where times with no date seem to pass midnight, or those with no year New Year or the
     /// end of February.
     fn watch_the_calendar(&mut self, batch: &Batch) {
@@ -169,4 +205,18 @@ impl Timeline<'_> {
             self.warnings.push(warning.at(line));
         }
     }
+}
+
+/// The format in which `number` is a recent date with no punctuation, if it is one.
+fn date_format(number: Time) -> Option<&'static str> {
+    let digits = number.to_string();
+    let format = match digits.len() {
+        8 => "%Y%m%d",
+        12 => "%Y%m%d%H%M",
+        14 => "%Y%m%d%H%M%S",
+        17 => "%Y%m%d%H%M%S%3f",
+        _ => return None,
+    };
+    let is_recent = ("1970".."2100").contains(&&digits[..4]);
+    (is_recent && NaiveDate::parse_from_str(&digits, format).is_ok()).then_some(format)
 }

@@ -117,3 +117,40 @@ fn every_row_is_an_event_or_is_counted() {
         assert_eq!(found.len() as u64 + counted, 21, "{log}");
     }
 }
+
+#[test]
+fn a_row_with_another_separator_does_not_pass_for_one_with_no_value() {
+    let plain = request(&[]);
+    let valued = ["open", "close"].map(|name| plain.tags.named(name).unwrap());
+    let request = Request {
+        needs_value: NeedsValue::After(valued.into()),
+        ..plain
+    };
+    for start in ["tag,value\nopen,1\n", "open,1\n"] {
+        let warnings = |row: &str| told(&format!("{start}{row}\n"), &Layout::default(), &request);
+        for row in ["open;2", "open\t2", "open 2", "\"open,2\""] {
+            assert!(warnings(row).contains("no separator"), "{row}");
+        }
+        assert_eq!(warnings("system start"), "");
+    }
+}
+
+#[test]
+fn told_of_a_header_the_second_column_outranks_a_lesser_name() {
+    let headed = Layout {
+        header: Some(true),
+        ..Layout::default()
+    };
+    let log = "kind,file,session_id\nopen,a,7\nclose,a,8\n";
+    assert_eq!(words(log, &headed), "open=a close=a");
+    assert!(told(log, &headed, &request(&[])).contains("--value session_id"));
+    assert_eq!(words("kind,file,id\nopen,a,7\n", &headed), "open=7");
+    assert_eq!(words("op,ts,case_id\nopen,1,7\n", &headed), "open=7");
+}
+
+#[test]
+fn a_lone_json_event_is_not_a_wrapper_of_what_it_holds() {
+    let around = |tag| format!(r#"{{"event":"{tag}","id":1,"items":[{{"op":"close","id":2}}]}}"#);
+    assert_eq!(words(around("open"), &Layout::default()), "open=1");
+    assert_eq!(words(around("export"), &Layout::default()), "close=2");
+}

@@ -180,3 +180,101 @@ fn random_tables_give_the_fields_that_were_written() {
         );
     }
 }
+
+#[test]
+fn a_date_that_is_not_read_as_one_gets_a_warning() {
+    let warnings = |header: &str, cells: &str| {
+        let text = format!("{header},tag,value\n{cells},open,1\n");
+        told(&text, &Layout::default(), &timed())
+    };
+    let doubtful = [
+        ("date", "20260125", "--time-format '%Y%m%d' or"),
+        ("time", "20260125130509", "--time-format '%Y%m%d%H%M%S' or"),
+        ("time", "20260125130509123", "%S%3f' or"),
+        ("day,time", "2026-01-25,13:05:09", "--time day,time joins"),
+        ("date,ts", "2026-01-25,13:05:09", "--time date,ts joins"),
+        ("date,time", "20260125,130509", "--time date,time joins"),
+    ];
+    for (header, cells, help) in doubtful {
+        assert!(warnings(header, cells).contains(help), "{header} {cells}");
+    }
+    let sound = [
+        ("time", "13:05:09"),
+        ("time", "20269999"),
+        ("candidate,time", "ann,13:05:09"),
+        ("due_date,time", "2026-01-25,7"),
+        ("date,time", "2026-01-25,1769346309"),
+        ("Event Date,Event Time", "2026-01-25,13:05:09"),
+    ];
+    for (header, cells) in sound {
+        assert_eq!(warnings(header, cells), "", "{header} {cells}");
+    }
+    let text = "Event Date,Event Time,tag,value\n1970-01-02,00:00:01,open,1\n";
+    let (found, _) = rows(text, &Layout::default(), &timed()).unwrap();
+    assert_eq!(found, ["2|open|1|86401"]);
+}
+
+#[test]
+fn a_number_that_is_not_read_as_one_gets_a_warning() {
+    let plain = request(&["amount"]);
+    let request = Request {
+        numbers: vec![(0, plain.tags.named("open"))],
+        ..plain
+    };
+    let warnings = |row: &str| {
+        let text = format!("tag;value;amount\nopen;1;-2.5e3\nopen;1;n/a\nopen;1;\n{row}\n");
+        told(&text, &Layout::default(), &request)
+    };
+    for amount in ["2500,50", "2,500.00", "$3000", "15ms"] {
+        let expected = format!("`amount` is compared as a number, but holds `{amount}`");
+        assert!(warnings(&format!("open;1;{amount}")).starts_with(&expected));
+        assert_eq!(warnings(&format!("close;1;{amount}")), "");
+    }
+}
+
+#[test]
+fn times_that_are_compared_unread_give_the_same_warnings() {
+    let spellings: [fn(u64) -> String; 6] = [
+        |at| {
+            format!(
+                "2026-01-25T23:{:02}:{:02}.{}+01:00",
+                at / 600,
+                at / 10 % 60,
+                at % 10
+            )
+        },
+        |at| format!("\"1/2/2026 9:{:02}:{:02} PM\"", at / 60, at % 60),
+        |at| format!("Jan 25 9:{:02}:{:02}", at / 70, at % 70),
+        |at| format!("24:00:{:02}", at / 50),
+        |at| (99_999_999_900 + at).to_string(),
+        |at| format!("{}.{}", at / 7, at % 7 * 2),
+    ];
+    let (layout, request) = (Layout::default(), request(&[]));
+    let watch = |text: &str, size: usize| {
+        let (bytes, mut order) = (text.as_bytes(), OrderWatch::new(&request.order));
+        let mut reader = Reader::open(Trickle { bytes, size }, &layout, &request).unwrap();
+        let _ = reader.read(0, 1, |batch| {
+            order.add(batch);
+            ControlFlow::<()>::Continue(())
+        });
+        (order.found, reader.summary())
+    };
+    let mut steps_back = 0;
+    for seed in 0..120 {
+        let (mut rng, mut at) = (fastrand::Rng::with_seed(seed), 3_u64);
+        let mut text = "op,time,id\n".to_owned();
+        for _ in 0..150 {
+            at = if rng.u8(..150) == 0 {
+                at - 1
+            } else {
+                at + rng.u64(..4)
+            };
+            text += &format!("open,{},1\n", spellings[seed as usize % 6](at));
+        }
+        // A row that comes by itself is in no run.
+        let twin = watch(&text, 1);
+        assert_eq!(watch(&text, 300), twin, "{text}");
+        steps_back += usize::from(twin.0.is_some());
+    }
+    assert!((20..100).contains(&steps_back), "{steps_back}");
+}

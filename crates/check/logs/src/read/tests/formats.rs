@@ -195,3 +195,26 @@ fn the_field_case_tells_every_trace_apart() {
     assert_eq!(found, expected);
     assert_eq!(summary.warnings[0].line, Some(3));
 }
+
+#[test]
+fn a_row_that_no_mending_makes_readable_is_malformed() {
+    let text = "{\"tag\":\"open\",\"value\":1}\n{\"tag\":\"close\",\"value\":1,\"\\ud800\":1}\n";
+    let error = read(text, &Layout::default()).1.unwrap_err();
+    assert_eq!((error.kind, error.line), (Fault::Malformed, Some(2)));
+}
+
+#[test]
+fn nameless_traces_of_different_logs_are_different_values() {
+    let text =
+        r#"<log><trace><event><string key="concept:name" value="open"/></event></trace></log>"#;
+    let (layout, request) = (Layout::default(), request(&[]));
+    let value_in = |log| {
+        let mut reader = Reader::open(text.as_bytes(), &layout, &request).unwrap();
+        let first = reader.read(log, 1, |batch| match batch.is_empty() {
+            true => ControlFlow::Continue(()),
+            false => ControlFlow::Break(batch.value_text(0)),
+        });
+        first.unwrap().break_value().unwrap()
+    };
+    assert_eq!([0, 1].map(value_in), ["(trace 1)", "(trace 1 of log 2)"]);
+}

@@ -42,6 +42,8 @@ pub struct Document<'a> {
     event_line: u64,
     trace: Attributes,
     trace_line: u64,
+    /// The position of the log.
+    log: usize,
     /// How many traces have begun, and their names if these are read.
     traces: u64,
     names: Interner,
@@ -67,6 +69,7 @@ impl<'a> Document<'a> {
             event_line: 0,
             trace: vec![None; slots.len()],
             trace_line: 0,
+            log,
             traces: 0,
             names: Interner::default(),
             held: Vec::new(),
@@ -185,7 +188,7 @@ impl<'a> Document<'a> {
         }
         for slot in slots {
             if self.intake.plan.slots[slot].name == TRACE {
-                self.trace[slot] = Some(format!("{name} (trace {})", self.traces));
+                self.trace[slot] = Some(format!("{name} {}", self.trace_number()));
             } else if self.intake.wanted.layout.value.is_none() {
                 let line = self.line_in_batch(self.trace_line);
                 self.batch.notes.doubt(Doubt::SharedTraceName, line, || {
@@ -222,11 +225,20 @@ impl<'a> Document<'a> {
         Ok(())
     }
 
+    /// What tells the open trace from all others, also those of other logs.
+    fn trace_number(&self) -> String {
+        match self.log {
+            0 => format!("(trace {})", self.traces),
+            log => format!("(trace {} of log {})", self.traces, log + 1),
+        }
+    }
+
     fn name_by_number(&mut self) {
-        for (slot, found) in self.trace.iter_mut().enumerate() {
+        for slot in 0..self.trace.len() {
             let is_in_events = || self.held.iter().any(|(event, _)| event[slot].is_some());
-            if self.trace_keys[slot] == Some(NAME) && found.is_none() && !is_in_events() {
-                *found = Some(format!("(trace {})", self.traces));
+            if self.trace_keys[slot] == Some(NAME) && self.trace[slot].is_none() && !is_in_events()
+            {
+                self.trace[slot] = Some(self.trace_number());
             }
         }
     }
