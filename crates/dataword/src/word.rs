@@ -102,7 +102,7 @@ impl<T: AsRef<str>> FromIterator<(T, u64)> for Word {
         let mut word = Self::default();
         let mut tags: HashMap<String, Tag> = HashMap::new();
         for (name, value) in events {
-            let name = name.as_ref();
+            let name = &dataword_syntax::straightened(name.as_ref());
             let tag = tags.get(name).copied().unwrap_or_else(|| {
                 let tag = Tag(tags.len() as u32);
                 tags.insert(name.to_owned(), tag);

@@ -10,6 +10,7 @@ mod lexer;
 mod names;
 mod tags;
 pub mod typeset;
+mod typography;
 mod word;
 
 pub use control::{Control, Rule};
@@ -18,6 +19,7 @@ pub use cursor::{Cursor, Name, Parsed, Reported};
 pub use lexer::{Lexer, Token, TokenKind};
 pub use names::{UniqueNames, is_plain, quote, quoted_list};
 pub use tags::Tags;
+pub use typography::{normalised, straightened};
 pub use word::{Alphabet, Event, Side, Tag};
 
 /// The language that a `.dw` file is written in.

@@ -3,7 +3,7 @@
 use dataword_base::{Diagnostic, Numbering};
 
 use super::{Cursor, Name};
-use crate::{Alphabet, Tag};
+use crate::{Alphabet, Tag, straightened};
 
 /// Gathers the alphabet while a file is parsed. A tag keeps the number it is given.
 #[derive(Debug, Default)]
@@ -25,7 +25,7 @@ impl Tags {
         };
         let mut names = Numbering::default();
         for Name { text, span, .. } in listed {
-            if !names.insert(text) {
+            if !names.insert(straightened(&text)) {
                 cursor.warn(Diagnostic::warning(span, "this tag is listed twice"));
             }
         }
@@ -55,8 +55,9 @@ impl Tags {
 
     /// The tag with this name, which joins the alphabet unless a `tags` line has fixed it.
     pub fn add(&mut self, name: &str) -> Option<Tag> {
-        let known = self.names.get_index_of(name);
-        let added = || (!self.declared).then(|| self.names.insert_full(name.to_owned()).0);
+        let name = straightened(name);
+        let known = self.names.get_index_of(&name);
+        let added = || (!self.declared).then(|| self.names.insert_full(name).0);
         known.or_else(added).map(|index| Tag(index as u32))
     }
 

@@ -22,8 +22,9 @@ pub fn normalised(text: &str) -> Cow<'_, str> {
     text.nfc().map(spaced).collect::<String>().into()
 }
 
-/// As [`normalised`], and with straight quotes.
-pub(super) fn straightened(text: &str) -> String {
+/// As [`normalised`], and with straight quotes. Texts that agree in this form are one tag, in every
+/// model, word and log.
+pub fn straightened(text: &str) -> String {
     normalised(text)
         .replace(['“', '”'], "\"")
         .replace(['‘', '’'], "'")

@@ -13,9 +13,9 @@ use super::error::{Fault, ReadError, excerpt};
 use super::names::Role;
 use super::notes::Doubt;
 use super::plan::{Plan, Wanted};
-use super::typography::normalised;
 use crate::intern::Key;
 use crate::time::Spelling;
+use dataword_syntax::normalised;
 
 pub struct Intake<'a> {
     pub plan: Plan,

@@ -33,10 +33,10 @@ mod tags;
 #[cfg(test)]
 mod tests;
 mod text;
-mod typography;
 mod xes;
 
 pub use batch::{Batch, Row};
+pub use dataword_syntax::normalised;
 pub use error::{Fault, ReadError, excerpt};
 pub use layout::{Filter, Format, Layout};
 pub use notes::Skipped;
@@ -45,4 +45,3 @@ pub use reader::{Reader, Summary};
 pub use request::{NeedsValue, Order, Request};
 pub use survey::{DateOrder, OrderWatch};
 pub use tags::Tags;
-pub use typography::normalised;

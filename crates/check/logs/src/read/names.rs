@@ -1,7 +1,7 @@
 //! How the name of a field is matched, and which names are usual for the tag, the value and the time.
 
 use super::error::ReadError;
-use super::typography::straightened;
+use dataword_syntax::straightened;
 
 /// The names of the standard for process logs, which nothing rivals.
 pub const STANDARD: [&str; 3] = ["concept:name", "case:concept:name", "time:timestamp"];

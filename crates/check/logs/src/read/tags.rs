@@ -5,7 +5,7 @@ use dataword_syntax::{Alphabet, Tag};
 use rustc_hash::FxHashMap;
 
 use super::error::{ReadError, excerpt, listing};
-use super::typography::straightened;
+use dataword_syntax::straightened;
 
 /// A model's alphabet, indexed by name.
 #[derive(Debug)]

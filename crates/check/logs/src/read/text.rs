@@ -10,7 +10,7 @@ use super::opened::Opened;
 use super::parallel::{self, each_line};
 use super::plan::{Catalog, Naming, Plan, Slot, Wanted};
 use super::source::Source;
-use super::typography::normalised;
+use dataword_syntax::normalised;
 
 struct Pattern {
     regex: Regex,

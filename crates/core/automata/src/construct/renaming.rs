@@ -52,9 +52,10 @@ fn name(rest: &mut &str) -> Constructed<Option<String>> {
         .next()
         .filter(|token| token.span.start == 0)
     {
-        Some(token) if token.kind == TokenKind::Quoted => {
-            (Some(token.name().into_owned()), token.span.end)
-        }
+        Some(token) if token.kind == TokenKind::Quoted => (
+            Some(dataword_syntax::straightened(&token.name())),
+            token.span.end,
+        ),
         Some(token) if token.kind == TokenKind::Unclosed => {
             return Err(ConstructError::Renaming(
                 "a quote in the renaming is never closed".to_owned(),

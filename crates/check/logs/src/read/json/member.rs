@@ -14,7 +14,7 @@ use crate::decimal;
 use crate::read::error::{ReadError, excerpt};
 use crate::read::names::same_name;
 use crate::read::plan::Slot;
-use crate::read::typography::straightened;
+use dataword_syntax::straightened;
 
 /// How deep the names of nested members are listed. Deeper ones can still be asked for.
 const LISTED_DEPTH: usize = 3;

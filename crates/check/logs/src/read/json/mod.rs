@@ -18,8 +18,8 @@ use super::notes::Doubt;
 use super::opened::Opened;
 use super::plan::{Catalog, Naming, Plan, Wanted};
 use super::source::{LOOK_AHEAD_BYTES, Source};
-use super::typography::straightened;
 use super::{keys, parallel};
+use dataword_syntax::straightened;
 
 /// Whether a log whose first line starts like this is JSON, rather than text or a table whose first
 /// field is in brackets.
