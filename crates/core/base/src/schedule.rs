@@ -16,7 +16,8 @@ use crate::{Budget, Meter, Stop};
 /// Slices start this short, so that cheap answers come at once, and grow with the work done.
 const SHORTEST_SLICE: u64 = 300_000;
 const LONGEST_SLICE: u64 = 10_000_000;
-/// Integer solving recurses once for each variable and each case. Untouched stack costs nothing.
+/// Integer solving recurses once for each variable and each case. Untouched stack costs only
+/// address space.
 const STACK: usize = 256 << 20;
 
 /// A job that is about to settle the race is charged for one part in so many of its work.
@@ -89,7 +90,7 @@ pub fn race<T: Send + 'static, F: FnOnce(Meter, Finishing) -> T + Send>(
         ended: false,
     };
     let mut slots: Vec<Slot<F>> = jobs.into_iter().map(slot).collect();
-    let mut finished = Vec::new();
+    let (mut finished, stack) = (Vec::new(), stack_size(slots.len()));
     thread::scope(|threads| {
         let mut running = 0;
         loop {
@@ -105,7 +106,7 @@ pub fn race<T: Send + 'static, F: FnOnce(Meter, Finishing) -> T + Send>(
                     let sender = sender.clone();
                     let started =
                         thread::Builder::new()
-                            .stack_size(STACK)
+                            .stack_size(stack)
                             .spawn_scoped(threads, move || {
                                 let result = panic::catch_unwind(AssertUnwindSafe(|| {
                                     work(meter, finishing)
@@ -157,6 +158,21 @@ pub fn race<T: Send + 'static, F: FnOnce(Meter, Finishing) -> T + Send>(
     finished
 }
 
+/// Where Linux limits the address space, as under `ulimit -v`, the stacks together take an eighth.
+fn stack_size(jobs: usize) -> usize {
+    let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
+    stack_within(&limits, jobs)
+}
+
+fn stack_within(limits: &str, jobs: usize) -> usize {
+    const LEAST: usize = 4 << 20;
+    let line = limits
+        .lines()
+        .find_map(|line| line.strip_prefix("Max address space"));
+    let limit = line.and_then(|line| line.split_whitespace().next()?.parse::<usize>().ok());
+    limit.map_or(STACK, |limit| (limit / 8 / jobs.max(1)).clamp(LEAST, STACK))
+}
+
 /// Once the race is over, only jobs that have started get a turn, in which to notice it.
 fn furthest_behind<F>(slots: &[Slot<F>], is_over: bool) -> Option<usize> {
     let waiting = slots.iter().enumerate().filter(|(_, slot)| {
@@ -191,4 +207,20 @@ fn pausing_meter<T: Send + 'static>(
         Ok(())
     });
     (resume, meter)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stacks_shrink_to_fit_a_limited_address_space() {
+        let limits = |soft: &str| {
+            format!(
+                "Max stack size  8388608  unlimited  bytes\nMax address space  {soft}  unlimited  bytes\n"
+            )
+        };
+        assert_eq!(stack_within(&limits("unlimited"), 16), STACK);
+        assert_eq!(stack_within(&limits("2048000000"), 16), 16_000_000);
+    }
 }
