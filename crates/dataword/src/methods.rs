@@ -66,7 +66,7 @@ fn symbolic(program: &Program, progress: &mut String, meter: &mut Meter) -> Resu
     let mut settled = 0;
     let found = dataword_runs::symbolic(program, &mut settled, meter);
     if settled > 0 {
-        *progress = format!("no array of up to {settled} cells meets the goal");
+        *progress = format!("nothing fails on arrays of up to {settled} cells");
     }
     Ok(found?.map_or_else(|| Finding::GaveUp(None, progress.clone()), Finding::Failure))
 }

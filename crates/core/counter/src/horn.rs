@@ -40,7 +40,7 @@ pub fn horn_clauses(system: &System, meter: &mut Meter) -> Result<String, Stop> 
     let line_work = 500 * (1 + variables.len());
 
     let mut script = format!(
-        "; sat means that the goal is unreachable\n{}(set-logic HORN)\n",
+        "; sat means that the goal is unreachable\n{}(set-logic HORN)\n(declare-fun goal () Bool)\n",
         smt::legend(system)
     );
     let sorts = vec!["Int"; variables.len()].join(" ");
@@ -72,7 +72,8 @@ pub fn horn_clauses(system: &System, meter: &mut Meter) -> Result<String, Stop> 
     for &state in &system.goal.states {
         meter.spend(line_work)?;
         let body = vec![holds(state, 'x'), smt::formula(&system.goal.condition, 'x')];
-        script += &clause(body, "false".to_owned());
+        script += &clause(body, "goal".to_owned());
     }
-    Ok(script + "(check-sat)\n")
+    // The format allows one query.
+    Ok(script + &clause(vec!["goal".to_owned()], "false".to_owned()) + "(check-sat)\n")
 }

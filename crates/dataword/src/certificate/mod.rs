@@ -252,6 +252,14 @@ impl<'a> Read<'a> {
     fn parse(text: &'a str, meter: &mut Meter) -> Result<Self, Error> {
         let malformed = |error: serde_json::Error| match error.is_eof() {
             true => Error::refused(format!("the certificate is cut short: {error}")),
+            false if error.to_string().starts_with("recursion limit") => Error::new(
+                ErrorKind::TooLarge,
+                format!(
+                    "the certificate is nested more than 128 levels deep, at line {} column {}",
+                    error.line(),
+                    error.column()
+                ),
+            ),
             false => Error::refused(format!("the certificate is malformed: {error}")),
         };
         meter.reserve(text.len().saturating_mul(PARSED_SIZE))?;

@@ -150,6 +150,8 @@ impl Run<'_, '_> {
             let (goal, given) = (model.program_goal()?, columns.finish(log_names)?);
             let is_discarded;
             (self.rejection, is_discarded) = whole.program(model, program, &goal, &given)?;
+            let merged = whole.merged_values(program);
+            pass.warnings.extend(merged);
             let message = "an `assume` fails on this log or a loop never ends, so the program is \
                            not run to its end";
             pass.warnings

@@ -13,7 +13,7 @@ use dataword_syntax::{Event, Tag};
 use super::pass::Pass;
 use super::report::Violation;
 use crate::reading::{Reading, read_tags};
-use crate::{Error, ErrorKind, FailedAssert, Location, Model};
+use crate::{Diagnostic, Error, ErrorKind, FailedAssert, Location, Model};
 
 /// Why a log is rejected.
 #[derive(Default)]
@@ -91,6 +91,22 @@ impl Whole<'_> {
             (None, _) => None,
         };
         Ok((rejection, execution.failure.is_none() && !execution.ended))
+    }
+
+    /// A warning if the log has two values that differ as text, and that `program` reads as one number.
+    pub fn merged_values(&self, program: &Program) -> Option<Diagnostic> {
+        let numbers = program.needs_numbers().then(|| self.numbers().ok())??;
+        let mut spellings = HashMap::new();
+        let mut pairs = self.recording.events.iter().zip(numbers);
+        let texts = pairs.find_map(|(event, number)| {
+            let first = *spellings.entry(number.value).or_insert(event.value);
+            (first != event.value).then_some([first, event.value])
+        })?;
+        let [first, second] = texts.map(|value| excerpt(&self.recording.value(value)));
+        Some(Diagnostic::warning(format!(
+            "{first} and {second} count as one value: the program has a constant, orders values or \
+             computes with them, so it reads them as numbers"
+        )))
     }
 
     fn begin(&self, activity: &'static str) -> Meter {

@@ -87,6 +87,12 @@ impl Args {
         match (solution.witness(), solution.run()) {
             (Some(word), _) => Ok(word.clone()),
             (None, Some(run)) => Ok(run.word()?),
+            (None, None) if solution.verdict() == dataword::Verdict::Unknown => {
+                Err(Failure::Undecided(format!(
+                    "no witness was found to draw: {}",
+                    solution.reason().unwrap_or_default()
+                )))
+            }
             (None, None) => Err(Failure::usage(format!(
                 "there is no witness to draw: the verdict is `{}`",
                 solution.verdict()

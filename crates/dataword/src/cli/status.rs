@@ -26,6 +26,8 @@ pub enum Status {
 pub enum Failure {
     Library(dataword::Error),
     Usage(String),
+    /// The search that the command needs ended with `unknown`.
+    Undecided(String),
     /// Standard output could not be written.
     Output(io::Error),
 }
@@ -66,6 +68,10 @@ impl Failure {
             Self::Usage(message) => {
                 diagnostic::error(&message);
                 Status::BadInput
+            }
+            Self::Undecided(message) => {
+                diagnostic::error(&message);
+                Status::Unknown
             }
             Self::Output(error) => {
                 diagnostic::error(&format!("cannot write the output: {error}"));

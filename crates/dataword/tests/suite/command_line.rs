@@ -4,9 +4,10 @@ use serde_json::json;
 
 use crate::support::Scratch;
 
-/// Safe, but order on data leaves only the search over short arrays, which does not end.
-const ENDLESS: &str = "for i := 1 to length(A) do for j := 1 to length(A) do\n\
-                       assert A[i].d < A[j].d or A[j].d <= A[i].d";
+/// Safe by the inequality of Cauchy and Schwarz, which no engine can prove.
+const ENDLESS: &str = "s := 0; t := 0\n\
+                       for i := 1 to length(A) do { s := s + A[i] * A[i]; t := t + A[i] }\n\
+                       assert t * t <= length(A) * s";
 
 fn words(line: &str) -> Vec<String> {
     shlex::split(line).unwrap()
@@ -27,7 +28,7 @@ fn each_outcome_has_its_exit_status() {
         (
             "verify endless.dw --timeout 0.05",
             3,
-            "on line 2 it compares values by order",
+            "unknown: the time limit ran out",
         ),
         ("verify aimless.dw", 2, "`solve`"),
         ("verify examples/packs.dw", 2, "needs a program"),
@@ -295,4 +296,42 @@ fn one_thread_prints_the_same_each_time() {
 fn standard_input_is_one_input_at_most() {
     let ran = Scratch::new().feed(&words("implies - -"), "property p: true");
     ran.says(2, "only one input");
+}
+
+#[test]
+fn one_text_is_one_tag_in_both_models_of_an_implication() {
+    let scratch = Scratch::new();
+    for (listed, forbidden) in [("can't", "can’t"), ("caf\u{e9}", "cafe\u{301}")] {
+        scratch.write("a.dw", format!("tags \"{listed}\", ok property p: true"));
+        scratch.write("b.dw", format!("property q: always not \"{forbidden}\""));
+        scratch.run("implies a.dw b.dw").says(1, listed);
+    }
+}
+
+#[test]
+fn a_limit_gives_its_promised_status_in_draw_and_certify() {
+    let scratch = Scratch::new();
+    scratch.write("endless.dw", ENDLESS);
+    scratch
+        .run("draw endless.dw --witness --timeout 0.05")
+        .says(3, "time");
+    let deep = "[".repeat(200) + &"]".repeat(200);
+    scratch.write(
+        "c.json",
+        format!(r#"{{"format":"dataword-certificate","version":2,"proof":{deep}}}"#),
+    );
+    scratch
+        .run("certify examples/packs.dw c.json")
+        .says(2, "128 levels");
+}
+
+#[test]
+fn horn_clauses_have_one_query() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "m.dw",
+        "counter machine initial p accept f, g\np -> f on a\np -> g on b",
+    );
+    let clauses = scratch.run("convert m.dw --to chc").stdout;
+    assert_eq!(clauses.matches(" false)").count(), 1, "{clauses}");
 }

@@ -14,6 +14,7 @@ mod library;
 mod logic;
 mod logs;
 mod nets;
+mod programs;
 mod properties;
 mod reasoning;
 mod respelling;

@@ -95,7 +95,11 @@ pub fn solve(system: &System, options: &Options, budget: &Budget) -> Result<Solu
         solution.record(engines[finished.job], attempt, finished.time)?;
     }
     if options.engine.is_none() {
-        let meter = &mut budget.meter().with_work(options.work.unwrap_or(u64::MAX));
+        // The run in hand must still be put in the caller's terms, so half of the time is left for that.
+        let half = budget
+            .time_left()
+            .map_or_else(|| budget.clone(), |left| budget.clone().with_time(left / 2));
+        let meter = &mut half.meter().with_work(options.work.unwrap_or(u64::MAX));
         let mut context = Context::new(system, scope, board, meter);
         solution.shorten(&mut context, options.shortest_within);
     }
