@@ -8,6 +8,9 @@ use dataword_base::{Meter, Stop};
 use dataword_counter::{Int, Linear};
 use rustc_hash::FxHashMap;
 
+/// The value of a bound, and why it holds.
+type Bound = (Int, Reason);
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Side {
     Low,
@@ -34,7 +37,7 @@ impl Side {
 struct Column<Reason> {
     /// In terms of the variables.
     sum: Linear<usize>,
-    bounds: [Option<(Int, Reason)>; 2],
+    bounds: [Option<Bound>; 2],
     /// The value, if it is not basic.
     value: Int,
     row: Option<usize>,
@@ -54,7 +57,7 @@ pub(super) struct Tableau<Reason> {
     rows: Vec<Row>,
     sums: FxHashMap<Linear<usize>, usize>,
     /// The bounds that were replaced, oldest first.
-    history: Vec<(usize, Side, Option<(Int, Reason)>)>,
+    history: Vec<(usize, Side, Option<Bound>)>,
     /// Holds at least the columns whose value is out of bounds.
     suspects: Vec<usize>,
 }
