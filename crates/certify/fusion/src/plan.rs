@@ -8,12 +8,14 @@ use dataword_ir::{Action, ArrayId, Comparison, Expr, Label, Program, Test, state
 
 /// The greatest distance from the clock at which a cell can be held.
 pub const WIDEST_WINDOW: usize = 16;
+/// The greatest [`size`] of an index that has a shadow, or is compared with one.
+pub(crate) const LARGEST_INDEX: usize = 200;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Plan {
     /// Whether the clock counts down.
     pub descends: bool,
-    /// The clock starts no later than this, nor than any loop. It starts at 0 if there is neither.
+    /// The clock starts no later than this, nor than any loop. `None` stands for 0.
     pub start: Option<Expr>,
     /// The arrays that pass through the loops cell by cell. Of the others, only shadows are kept.
     pub streams: BTreeSet<ArrayId>,
@@ -27,7 +29,7 @@ pub struct Plan {
 pub struct Shadow {
     pub array: ArrayId,
     pub index: Vec<Expr>,
-    /// The loop in which it is kept, or else the whole program.
+    /// The outermost loop in which it is kept, or else the whole program.
     pub within: Option<Label>,
     /// Whether every read compares its index with this one, and not only those that are spelt alike.
     pub compares: bool,
@@ -77,10 +79,9 @@ impl Plan {
             .streams
             .iter()
             .all(|array| dimensions(array) == Some(1))
-            && self
-                .shadows
-                .iter()
-                .all(|it| dimensions(&it.array) == Some(it.index.len()));
+            && self.shadows.iter().all(|it| {
+                dimensions(&it.array) == Some(it.index.len()) && size(&it.index) <= LARGEST_INDEX
+            });
         let times = self
             .stages
             .values()
@@ -120,4 +121,11 @@ impl Plan {
         let refusal = || Refusal::Invalid("the plan does not fit the program".to_owned());
         fits.then_some(()).ok_or_else(refusal)
     }
+}
+
+/// The number of operators and operands in an index.
+pub(crate) fn size(index: &[Expr]) -> usize {
+    let mut parts = 0;
+    index.iter().for_each(|it| it.walk(&mut |_| parts += 1));
+    parts
 }
