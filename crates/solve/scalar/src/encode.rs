@@ -3,9 +3,12 @@
 //! A cell is any value of its array's range. An operation that is not linear or a product is an
 //! uninterpreted function, of which a few facts are known.
 
-use dashu_base::{Abs, Signed};
+use dashu_base::{Abs, BitTest, Signed};
 use dataword_ir::{Comparison, Expr, Int, Operator, Program, Range, Test};
 use dataword_smt::{Lit, Solver, Term};
+
+/// A product is not worked out if a factor has a longer number, since each squaring doubles it.
+const PRODUCT_BITS: usize = 4096;
 
 /// The value of each variable.
 pub(crate) type State = Vec<Term>;
@@ -105,6 +108,9 @@ impl Encoder<'_> {
         let constant = right.terms().is_empty().then_some(&right.constant);
         let power = |amount: &Int| Term::constant(ShiftLeft.apply(&Int::ONE, amount));
         match (operator, constant) {
+            (Multiply, _) if is_huge(left) || is_huge(right) => {
+                self.uninterpreted(operator, left, right)
+            }
             (_, Some(constant)) if left.terms().is_empty() => {
                 Term::constant(operator.apply(&left.constant, constant))
             }
@@ -198,4 +204,9 @@ impl Encoder<'_> {
         }
         result
     }
+}
+
+fn is_huge(term: &Term) -> bool {
+    let mut numbers = term.terms().iter().map(|it| &it.1).chain([&term.constant]);
+    numbers.any(|number| number.bit_len() > PRODUCT_BITS)
 }

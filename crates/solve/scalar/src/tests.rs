@@ -134,3 +134,14 @@ fn engines_agree_with_a_list_of_all_states() {
     }
     assert!(counts[0] > 20 && counts[2] > 20, "{counts:?}");
 }
+
+#[test]
+fn repeated_squaring_of_a_constant_is_not_worked_out() {
+    let mut program = Program::default();
+    let number = program.add_variable("x", Range::ALL);
+    let square = Action::Assign(number, Expr::from(number) * number.into());
+    program.body = vec![at(Action::Assign(number, Expr::constant(3)))];
+    program.body.extend(vec![at(square); 60]);
+    let found = proof(&program, &Lemmas::new(), &mut Meter::unlimited());
+    assert_eq!(found, Ok(Some(Default::default())));
+}
