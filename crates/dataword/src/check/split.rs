@@ -152,6 +152,7 @@ pub(super) fn keys(
         needs_tag: plan.request.needs_tag,
         needs_value: plan.request.needs_value.clone(),
         fields: [per, &plan.request.fields].concat(),
+        numbers: Vec::new(),
         needs_time: std::mem::take(&mut log.layout.sort) || plan.request.needs_time,
         order: Order::Irrelevant,
     };
