@@ -9,7 +9,7 @@ use dataword_counter::{Int, Linear};
 use rustc_hash::FxHashMap;
 
 /// The value of a bound, and why it holds.
-type Bound = (Int, Reason);
+type Bound<Reason> = (Int, Reason);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Side {
@@ -37,7 +37,7 @@ impl Side {
 struct Column<Reason> {
     /// In terms of the variables.
     sum: Linear<usize>,
-    bounds: [Option<Bound>; 2],
+    bounds: [Option<Bound<Reason>>; 2],
     /// The value, if it is not basic.
     value: Int,
     row: Option<usize>,
@@ -57,7 +57,7 @@ pub(super) struct Tableau<Reason> {
     rows: Vec<Row>,
     sums: FxHashMap<Linear<usize>, usize>,
     /// The bounds that were replaced, oldest first.
-    history: Vec<(usize, Side, Option<Bound>)>,
+    history: Vec<(usize, Side, Option<Bound<Reason>>)>,
     /// Holds at least the columns whose value is out of bounds.
     suspects: Vec<usize>,
 }
