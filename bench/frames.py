@@ -163,6 +163,9 @@ def spark(log: pandas.DataFrame, runs: int) -> None:
     alone, shared = (
         (big - small) / (sizes[1] - sizes[0]) for small, big in zip(*results, strict=True)
     )
+    if shared <= 0:
+        print("\nThese sizes are too small to show Spark's cost for a row.")
+        return
     fixed = results[0][1] - shared * sizes[0]
     print(
         f"\nSpark costs {fixed:.1f} s, and {shared * cores * 1e6:.2f} µs of one core for a row.\n"
