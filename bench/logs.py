@@ -29,6 +29,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from parts import run_parts
 from solve import ROOT, header, measure, row
 
 SCRIPTS = ROOT / "bench/logs"
@@ -332,13 +333,7 @@ def main() -> int:
     options = parser.parse_args()
     if options.quick:
         options.values, options.runs, options.memory = 30_000, 2, "100M"
-    status = 0
-    for name in [options.part] if options.part else parts:
-        if not parts[name](options):
-            print(f"the counts of `{name}` differ", file=sys.stderr)
-            status = 1
-        print()
-    return status
+    return run_parts(parts, options)
 
 
 if __name__ == "__main__":

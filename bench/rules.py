@@ -24,6 +24,7 @@ from functools import partial
 from pathlib import Path
 
 from logs import LIMIT_SECONDS, Timing, best, made
+from parts import run_parts
 from solve import ROOT, header, measure, row
 
 SCRIPTS = ROOT / "bench/rules"
@@ -177,13 +178,7 @@ def main() -> int:
     options = parser.parse_args()
     if options.quick:
         options.rows, options.runs = options.rows // 10, 1
-    status = 0
-    for name in [options.part] if options.part else parts:
-        if not parts[name](options):
-            print(f"the counts of `{name}` differ", file=sys.stderr)
-            status = 1
-        print()
-    return status
+    return run_parts(parts, options)
 
 
 if __name__ == "__main__":
