@@ -1,148 +1,155 @@
-//! A verdict on a C program does not depend on how the program is spelt.
+//! The corpus's C programs get their verdicts, however they are spelt.
 
-use dataword::{COptions, Model, Verdict};
+use std::fs;
 
-use crate::support::repeatable;
+use crate::support::{Scratch, root};
 
-/// What one spelling may spend.
-const WORK: u64 = 2_000_000_000;
+type Tokens = Vec<String>;
 
-const HEAD: &str = "#include <assert.h>\n#define SIZE 1000\n";
-
-/// Safe programs, each with a change that makes it fail. Every loop has braces, and no `continue`.
-const PROGRAMS: [(&str, [&str; 2]); 3] = [
-    (
-        "int main(void) {
-  int a[SIZE], b[SIZE];
-  for (int i = 0; i < SIZE; i++) {
-    b[i] = a[i];
-  }
-  for (int i = 0; i < SIZE; i++) {
-    assert(a[i] == b[i]);
-  }
-}",
-        ["b[i] = a[i]", "b[i] = a[0]"],
-    ),
-    (
-        "int main(void) {
-  int a[SIZE];
-  int most = a[0];
-  for (int i = 1; i < SIZE; i++) {
-    if (most < a[i]) most = a[i];
-  }
-  for (int i = 0; i < SIZE; i++) {
-    assert(a[i] <= most);
-  }
-}",
-        ["i = 1", "i = 2"],
-    ),
-    (
-        "int main(void) {
-  int n = __VERIFIER_nondet_int();
-  __VERIFIER_assume(0 < n && n < SIZE);
-  int a[n];
-  for (int i = 0; i < n; i++) {
-    a[i] = 7;
-  }
-  for (int i = 0; i < n; i++) {
-    assert(a[i] == 7);
-  }
-}",
-        ["a[i] = 7", "a[i] = i < 3 ? 7 : 0"],
-    ),
-];
-
-const RESPELLINGS: [fn(&str) -> String; 5] = [
+const RESPELLINGS: [fn(Tokens) -> Tokens; 5] = [
     with_flipped_tests,
     with_while,
-    with_helpers,
+    with_a_helper,
     with_other_names,
-    with_another_size,
+    with_other_sizes,
 ];
 
-/// `for (…; i < n; …)` becomes `for (…; n > i; …)`.
-fn with_flipped_tests(text: &str) -> String {
-    let flip = |test: &str| {
-        let (left, right) = test.split_once(" < ")?;
-        Some(format!("{right} > {left}"))
-    };
-    let line = |line: &str| match line.split("; ").collect::<Vec<_>>()[..] {
-        [start, test, step] => format!("{start}; {}; {step}\n", flip(test).unwrap()),
-        _ => format!("{line}\n"),
-    };
-    text.lines().map(line).collect()
+/// Words and single other characters, white space too, so that joining them gives the text back.
+fn tokens(text: &str) -> Tokens {
+    let is_word = |c: &char| c.is_alphanumeric() || ['_', '\\'].contains(c);
+    let letters: Vec<char> = text.chars().collect();
+    let words = letters.chunk_by(|left, right| is_word(left) && is_word(right));
+    words.map(String::from_iter).collect()
 }
 
-/// Each `for` loop becomes a `while` loop in a block. A line that is only `}` ends a loop or `main`.
-fn with_while(text: &str) -> String {
-    let mut steps = Vec::new();
-    let line = |line: &str| {
-        let head = line.trim().strip_prefix("for (");
-        if let Some(head) = head.and_then(|head| head.strip_suffix(") {")) {
-            let [start, test, step] = head.split("; ").collect::<Vec<_>>()[..] else {
-                panic!("{line}");
-            };
-            steps.push(step.to_owned());
-            format!("{{ {start}; while ({test}) {{\n")
-        } else if let Some(step) = steps.pop_if(|_| line.trim() == "}") {
-            format!("{step}; }} }}\n")
-        } else {
-            format!("{line}\n")
+/// The first position from `at` that holds no white space.
+fn next(tokens: &[String], at: usize) -> usize {
+    at + (tokens[at..].iter())
+        .take_while(|it| it.trim().is_empty())
+        .count()
+}
+
+/// The first `wanted` token from `at` after which no bracket is open.
+fn find(tokens: &[String], at: usize, wanted: &str) -> usize {
+    let mut depth = 0;
+    let found = tokens[at..].iter().position(|token| {
+        depth += i32::from("({".contains(token)) - i32::from(")}".contains(token));
+        depth <= 0 && token == wanted
+    });
+    at + found.unwrap()
+}
+
+/// The last token of the statement that starts at `at`.
+fn statement_end(tokens: &[String], at: usize) -> usize {
+    let at = next(tokens, at);
+    match tokens[at].as_str() {
+        "{" => find(tokens, at, "}"),
+        keyword @ ("if" | "for" | "while" | "switch") => {
+            let end = statement_end(tokens, find(tokens, at, ")") + 1);
+            match next(tokens, end + 1) {
+                after if keyword == "if" && tokens[after] == "else" => {
+                    statement_end(tokens, after + 1)
+                }
+                _ => end,
+            }
         }
-    };
-    text.lines().map(line).collect()
-}
-
-/// The body of `main` and each assertion move into functions.
-fn with_helpers(text: &str) -> String {
-    let helpers = "void check(int holds) { if (!holds) reach_error(); }\nvoid work(void)";
-    let text = text.replace("assert(", "check(");
-    text.replace("int main(void)", helpers) + "\nint main(void) { work(); return 0; }\n"
-}
-
-fn with_other_names(text: &str) -> String {
-    let is_boundary = |c: char| !c.is_alphanumeric() && c != '_';
-    let rename = |piece: &str| {
-        let word = piece.trim_end_matches(is_boundary);
-        let renamed = match word {
-            "a" => "samples",
-            "b" => "a",
-            "i" => "n",
-            "n" => "i",
-            "most" => "least",
-            other => other,
-        };
-        format!("{renamed}{}", &piece[word.len()..])
-    };
-    text.split_inclusive(is_boundary).map(rename).collect()
-}
-
-fn with_another_size(text: &str) -> String {
-    text.replace("SIZE 1000", "SIZE 37")
-}
-
-/// The text itself, each respelling of it, and all of them at once.
-fn spellings(text: &str) -> Vec<String> {
-    let mut spellings = vec![text.to_owned()];
-    spellings.extend(RESPELLINGS.map(|respell| respell(text)));
-    spellings.push((RESPELLINGS.iter()).fold(text.to_owned(), |text, respell| respell(&text)));
-    for respelt in &spellings[1..] {
-        assert_ne!(respelt.trim(), text.trim());
+        _ => find(tokens, at, ";"),
     }
-    spellings
+}
+
+/// Replaces each `for` loop by what `respell` makes of its start, test, step and body.
+fn with_loops(mut all: Tokens, respell: fn([String; 4]) -> String) -> Tokens {
+    for at in (0..all.len()).rev() {
+        if all[at] == "for" {
+            let open = next(&all, at + 1);
+            let first = find(&all, open + 1, ";");
+            let second = find(&all, first + 1, ";");
+            let (close, end) = (find(&all, open, ")"), statement_end(&all, at));
+            let parts = [open..first, first..second, second..close, close..end + 1];
+            let respelt = respell(parts.map(|part| all[part][1..].concat()));
+            all.splice(at..=end, tokens(&respelt));
+        }
+    }
+    all
+}
+
+/// The test `i < n` becomes `n > i`.
+fn with_flipped_tests(all: Tokens) -> Tokens {
+    with_loops(all, |[start, test, step, body]| {
+        let sides = test
+            .split_once(" < ")
+            .filter(|_| !test.contains(['&', '|']));
+        let test = sides.map_or(test.clone(), |(left, right)| format!("{right} >{left}"));
+        format!("for ({start};{test};{step}){body}")
+    })
+}
+
+fn with_while(all: Tokens) -> Tokens {
+    with_loops(all, |[start, test, step, body]| {
+        match body.contains("continue") || test.trim().is_empty() {
+            true => format!("for ({start};{test};{step}){body}"),
+            false => format!("{{ {start}; while ({test}) {{ {body} {step}; }} }}"),
+        }
+    })
+}
+
+/// Each assertion goes through a function.
+fn with_a_helper(all: Tokens) -> Tokens {
+    let helper = "#include <assert.h>\nstatic void demand(_Bool holds) { assert(holds); }\n";
+    let text = all.concat().replace(" assert(", " demand(");
+    tokens(&format!("{helper}{text}"))
+}
+
+fn with_other_names(all: Tokens) -> Tokens {
+    let rename = |token: String| match token.as_str() {
+        "a" => "samples".to_owned(),
+        "b" => "a".to_owned(),
+        "i" => "n".to_owned(),
+        "n" => "i".to_owned(),
+        _ => token,
+    };
+    all.into_iter().map(rename).collect()
+}
+
+/// A multiple of a thousand is taken for a size, and grows a little.
+fn with_other_sizes(all: Tokens) -> Tokens {
+    let resize = |token: String| match token.strip_suffix("000") {
+        Some(start) if token.parse::<u32>().is_ok() => format!("{start}024"),
+        _ => token,
+    };
+    all.into_iter().map(resize).collect()
+}
+
+fn without_comments(text: &str) -> String {
+    let mut pieces = text.split("/*");
+    let first = pieces.next();
+    let after = pieces.map(|piece| piece.split_once("*/").unwrap().1);
+    let text: String = first.into_iter().chain(after).collect();
+    let code = |line: &str| line.split("//").next().unwrap().trim_end().to_owned() + "\n";
+    text.lines().map(code).collect()
 }
 
 #[test]
 fn every_spelling_of_a_program_gets_its_verdict() {
-    let options = repeatable().work_limit(Some(WORK));
-    for (safe, [right, wrong]) in PROGRAMS {
-        let failing = safe.replace(right, wrong);
-        for (program, verdict) in [(safe, Verdict::Empty), (&failing, Verdict::Nonempty)] {
-            for text in spellings(&format!("{HEAD}{program}")) {
-                let model = Model::from_c_reader("m.c", text.as_bytes(), &COptions::new());
-                let solution = model.unwrap().solve(&options).unwrap();
-                assert_eq!(solution.verdict(), verdict, "{text}");
-            }
+    let table = fs::read_to_string(root("corpus/c/expected.tsv")).unwrap();
+    let (scratch, mut changed) = (Scratch::new(), [0; RESPELLINGS.len()]);
+    for row in table.lines().skip(1) {
+        let [name, flags, verdict] = row.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{row:?} has not three columns");
+        };
+        let text = fs::read_to_string(root(&format!("corpus/c/{name}"))).unwrap();
+        let mut respelt = tokens(&without_comments(&text));
+        for (respell, count) in RESPELLINGS.iter().zip(&mut changed) {
+            let before = respelt.clone();
+            respelt = respell(respelt);
+            *count += usize::from(respelt != before);
+        }
+        let renamed = with_other_names(tokens(flags)).concat();
+        for (text, flags) in [(text, flags), (respelt.concat(), &renamed)] {
+            scratch.write(name, &text);
+            let ran = scratch.run(&format!("verify {name} {flags} --threads 1 --timeout 600"));
+            assert!(ran.stdout.starts_with(verdict), "{text}\n{ran:#?}");
         }
     }
+    assert!(changed.iter().all(|&count| count >= 3), "{changed:?}");
 }
