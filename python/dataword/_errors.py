@@ -7,6 +7,7 @@ import sys
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from types import FrameType
 from typing import Any, Self
 
@@ -162,6 +163,13 @@ def warn(doubts: Iterable[Diagnostic]) -> None:
         frame, level = frame.f_back, level + 1
     for doubt in doubts:
         warnings.warn(DatawordWarning(doubt), stacklevel=level)
+
+
+def read_bytes(path: str) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise ReadError(Diagnostic(f"cannot read {path}: {error.strerror}")) from error
 
 
 def inert(text: str) -> str:

@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from . import _native, _options
+from ._errors import read_bytes
 
 _KINDS = ("reach", "asserts", "target", "deadlock", "query")
 
@@ -24,7 +24,8 @@ def with_goal(model: _native.Model, given: Mapping[str, Any]) -> _native.Model:
 
 
 def _with_query(model: _native.Model, path: _options.StrPath, chosen: str | None) -> _native.Model:
-    name, content = os.fspath(path), Path(path).read_bytes()
+    name = os.fspath(path)
+    content = read_bytes(name)
     ids = model.queries(name, content)
     if chosen is None and len(ids) == 1:
         return model.with_query(name, content, 0)

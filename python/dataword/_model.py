@@ -2,7 +2,6 @@
 
 import json
 import os
-from pathlib import Path
 from typing import Any, Literal, Self, Unpack, overload
 
 from . import _html, _native, _options, _tables
@@ -17,7 +16,7 @@ from ._answers import (
     Word,
     is_svg,
 )
-from ._errors import Diagnostic, Error, LimitError, diagnostics, warn
+from ._errors import Diagnostic, Error, LimitError, diagnostics, read_bytes, warn
 from ._goals import with_goal
 from ._options import CheckOptions, GoalOptions, Limits, StrPath, limits, refuse_unknown
 from ._report import Report
@@ -191,7 +190,7 @@ class Model:
         self, certificate: StrPath, implies: "Model | None", as_smtlib: bool, options: GoalOptions
     ) -> str:
         text = os.fspath(certificate)
-        content = text.encode() if text.lstrip().startswith("{") else Path(text).read_bytes()
+        content = text.encode() if text.lstrip().startswith("{") else read_bytes(text)
         conclusion = implies._model if implies else None
         model = with_goal(self._model, options)
         return model.certify(conclusion, content, as_smtlib, limits(options))

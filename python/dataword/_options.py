@@ -120,6 +120,8 @@ def layout(given: Mapping[str, Any]) -> str:
         chosen[name] = ",".join(listed(chosen[name]))
     if unit := chosen.get("time_unit"):
         chosen["time_unit"] = _UNITS.get(unit, unit)
+    if chosen.get("separator") in ("tab", r"\t"):
+        chosen["separator"] = "\t"
     if chosen.get("format") == "tsv":
         chosen["format"] = "csv"
     return json.dumps(chosen)

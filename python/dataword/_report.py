@@ -69,6 +69,10 @@ class Report(Answer):
     def __getitem__(self, name: str) -> PropertyReport:
         return {it.name: it for it in self.properties}[name]
 
+    def __iter__(self) -> Iterator[str]:
+        """The names of the properties."""
+        return (it.name for it in self.properties)
+
     def to_pandas(self) -> "pandas.DataFrame":
         """One row for each violation, with a further column for each `per` field and variable."""
         import pandas

@@ -1,13 +1,15 @@
 """From the logs that a user passes to the sources of the native module.
 
-A table goes through the Arrow C stream interface. pandas' own export converts every column and
-fails on one of mixed objects, so its frames are converted here, and only the columns that are read.
+A table goes through the Arrow C stream interface. pandas and Polars export every column, and fail on
+some types or garble them. So their frames are prepared here, and only the columns that are read.
 """
 
 import json
 import os
 import sys
+import warnings
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from . import _native
@@ -60,8 +62,8 @@ def _source(log: Any, name: str, checker: _native.Checker, layout: str) -> Sourc
         return stream(_from_pandas(log, checker, layout), name)
     if _is_a(log, "pyspark.sql", "DataFrame"):
         raise TypeError("a Spark frame is checked by dataword.spark.check")
-    if _is_a(log, "polars", "LazyFrame"):
-        return stream(log.collect(), name)
+    if _is_a(log, "polars", "LazyFrame") or _is_a(log, "polars", "DataFrame"):
+        return stream(_from_polars(log.lazy(), checker, layout), name)
     if hasattr(log, "__arrow_c_stream__"):
         return stream(log, name)
     raise TypeError(
@@ -87,31 +89,59 @@ def _from_pandas(frame: "pandas.DataFrame", checker: _native.Checker, layout: st
         if name is not None and name not in frame.columns
     ]
     names = [name for name, _ in columns]
-    try:
-        empty = pyarrow.table([pyarrow.nulls(0)] * len(names), names=names)
-        fields = columns_read(checker, empty, layout)
-    except Error:
-        # The field may be inside a column of dictionaries. If not, the check reports it.
-        fields = names
+    empty = pyarrow.table([pyarrow.nulls(0)] * len(names), names=names)
+    fields = _fields(checker, empty, names, layout)
     # The other columns stay as nulls, so that numbers and messages are those of the whole frame.
     unread = pyarrow.nulls(len(frame))
     arrays = [_array(column) if is_read(name, fields) else unread for name, column in columns]
     return pyarrow.table(arrays, names=names)
 
 
+def _from_polars(frame: Any, checker: _native.Checker, layout: str) -> Any:
+    polars, schema = sys.modules["polars"], frame.collect_schema()
+    empty = polars.DataFrame(schema=dict.fromkeys(schema, polars.String))
+    fields = _fields(checker, empty, schema.names(), layout)
+
+    def column(name: str) -> Any:
+        if not is_read(name, fields) or schema[name] == polars.Null:
+            return polars.repeat(None, polars.len(), dtype=polars.Boolean).alias(name)
+        own = polars.nth(schema.names().index(name))
+        if schema[name] == polars.Object:
+            return own.map_elements(_text, return_dtype=polars.String)
+        return own.cast(polars.String) if str(schema[name]).endswith("Int128") else own
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", polars.exceptions.PolarsInefficientMapWarning)
+        return frame.select(map(column, schema)).collect()
+
+
+def _fields(checker: _native.Checker, empty: Any, names: list[str], layout: str) -> list[str]:
+    """As `columns_read`, where `empty` has only the `names` of the columns and not their types."""
+    try:
+        return columns_read(checker, empty, layout)
+    except Error:
+        # The field may be inside a column of structs. If not, the check reports it.
+        return names
+
+
 def _array(column: Any) -> Any:
     import pyarrow
 
-    try:
-        array = pyarrow.array(column, from_pandas=True)
-        if not isinstance(array.type, pyarrow.ExtensionType):
-            return array
-    except (pyarrow.ArrowException, TypeError, OverflowError):
-        pass
+    # pyarrow would cast mixed objects to one type, and a time to a date with them.
+    if column.dtype != object or len(set(map(type, column.dropna()))) <= 1:
+        with suppress(pyarrow.ArrowException, TypeError, OverflowError):
+            array = pyarrow.array(column, from_pandas=True)
+            kind = array.type.value_type if pyarrow.types.is_dictionary(array.type) else array.type
+            if not isinstance(kind, pyarrow.ExtensionType):
+                return array
     # Mixed objects, huge numbers, periods and the like are what `to_csv` makes of them.
     texts = [_text(cell) for cell in column]
     return pyarrow.array(texts, pyarrow.large_string(), mask=pyarrow.array(column.isna()))
 
 
-def _text(cell: object) -> str:
+def _text(cell: Any) -> str:
+    """Booleans and whole numbers are spelt as in a column that holds nothing else."""
+    cell = cell.item() if _is_a(cell, "numpy", "number") or _is_a(cell, "numpy", "bool_") else cell
+    if isinstance(cell, bool):
+        return str(cell).lower()
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)

@@ -1,7 +1,9 @@
 """A table gives the report of the same log in CSV."""
 
+import datetime
 import pickle
 import random
+import uuid
 
 import dataword
 import pandas
@@ -83,6 +85,53 @@ def test_several_tables_are_one_log():
 def test_mixed_objects_are_their_texts():
     frame = pandas.DataFrame({"tag": "pay", "id": [7, "7", 2**70, str(2**70), 8.0, "8"]})
     assert [it.value for it in ONCE.check(frame)["once"].violations] == ["7", str(2**70), "8"]
+
+
+def test_polars_objects_are_their_texts_and_other_columns_may_hold_anything():
+    frame = polars.DataFrame({"tag": ["pay"] * 2, "id": [uuid.UUID(int=1), uuid.UUID(int=1)]})
+    frame = frame.with_columns(none=polars.lit(None), wide=polars.lit(1, polars.Int128))
+    for table in (frame, frame.lazy()):
+        (violation,) = ONCE.check(table)["once"].violations
+        assert violation.value == str(uuid.UUID(int=1))
+
+
+def test_a_time_among_dates_keeps_its_hour():
+    rules = dataword.parse("property p: per id: always (a implies eventually within 1h b)")
+    times = [datetime.date(2026, 1, 1), datetime.datetime(2026, 1, 1, 9)]
+    frame = pandas.DataFrame({"tag": ["a", "b"], "id": 1, "time": times})
+    assert rules.check(frame).verdict == "violated"
+
+
+@pytest.mark.parametrize(
+    ("cells", "text"),
+    [
+        (
+            pandas.Series(pandas.period_range("2026-01", periods=2, freq="M"), dtype="category"),
+            "2026-01",
+        ),
+        ([False, "n/a"], "false"),
+        ([False, True], "false"),
+    ],
+)
+def test_a_cell_has_one_text_whatever_its_column_holds(cells, text):
+    rules = dataword.parse(f'property p: always not pay[cell = "{text}"]')
+    report = rules.check(pandas.DataFrame({"tag": "pay", "cell": cells}))
+    assert (report.verdict, list(report)) == ("violated", ["p"])
+
+
+@pytest.mark.parametrize(
+    ("cells", "text"), [([False], "False"), (pandas.to_datetime(["2026-01-01"]), "2026-01-01")]
+)
+def test_a_text_that_a_typed_column_never_has_gets_a_warning(cells, text):
+    rules = dataword.parse(f'property p: always not pay[cell = "{text}"]')
+    with pytest.warns(dataword.DatawordWarning, match="are read as"):
+        rules.check(pandas.DataFrame({"tag": "pay", "cell": cells}))
+
+
+def test_durations_take_no_other_unit():
+    frame = pandas.DataFrame({"tag": "pay", "id": 1, "time": pandas.to_timedelta([0, 9], unit="s")})
+    with pytest.raises(dataword.InputError, match="durations"):
+        ONCE.check(frame, sort=True, time_unit="ms")
 
 
 def test_a_column_of_dictionaries_has_dotted_fields():

@@ -59,7 +59,12 @@ def check(
     job = job.knowing(survey.read["time"], survey.last_time)
 
     parts = [_checked(job, split, rows, partitions) for split in splits]
-    return gather(job, splits, survey, reduce(lambda one, other: one.union(other), parts))
+    results = reduce(lambda one, other: one.union(other), parts).persist()
+    try:
+        return gather(job, splits, survey, results)
+    except BaseException:
+        results.unpersist()
+        raise
 
 
 def _splits(rules: Model, limits: str) -> list[Split]:

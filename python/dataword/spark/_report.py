@@ -43,7 +43,6 @@ class SparkReport(Report):
 
 
 def gather(job: Job, splits: Sequence[Split], survey: Survey, results: DataFrame) -> SparkReport:
-    results = results.persist()
     rows: dict[int, list[Row]] = {}
     for row in _for_driver(job, results):
         rows.setdefault(row.property, []).append(row)
