@@ -9,7 +9,7 @@ use dataword_properties::condition::Demand;
 use dataword_properties::formula::{Formula, Unary};
 use dataword_properties::{Properties, Property};
 use dataword_property_automata::Sharding;
-use dataword_syntax::{Alphabet, Side, Tag};
+use dataword_syntax::{Alphabet, Side};
 
 use super::columns::Columns;
 use crate::{Error, Model, ModelKind, Options};
@@ -89,7 +89,7 @@ impl Plan {
             .tags_with_values()
             .map_or(NeedsValue::Always, NeedsValue::After);
         request.fields = self.book.fields().map(str::to_owned).collect();
-        request.numbers = numbers(file, &request.fields);
+        note_comparisons(file, request);
         request.needs_time = self.book.reads_time();
         request.order = order(file, &by_value, &request.fields);
         Ok(())
@@ -126,21 +126,23 @@ fn compiled(
         .or_else(|_| budget.check_time().map(|()| None))
 }
 
-/// The positions of the fields that are compared as numbers, each with the tag of its event.
-fn numbers(file: &Properties, fields: &[String]) -> Vec<(usize, Option<Tag>)> {
-    let mut numbers = Numbering::default();
+/// Tells the reader what the fields are compared with, so that it can warn of cells that never match.
+fn note_comparisons(file: &Properties, request: &mut Request) {
+    let (mut numbers, mut texts) = (Numbering::default(), Numbering::default());
     for test in file.properties.iter().flat_map(|it| it.formula.tests(None)) {
         for condition in &test.conditions {
-            let is_numeric = match &condition.demand {
-                Demand::Number(..) => true,
-                Demand::Variable(comparison, _) => comparison.side().is_none(),
-                Demand::Text(..) | Demand::Regex(_) => false,
+            let Some(field) = request.fields.iter().position(|it| *it == condition.field) else {
+                continue;
             };
-            let field = fields.iter().position(|it| *it == condition.field);
-            numbers.extend(field.filter(|_| is_numeric).map(|field| (field, test.tag)));
+            match &condition.demand {
+                Demand::Variable(comparison, _) if comparison.side().is_some() => false,
+                Demand::Number(..) | Demand::Variable(..) => numbers.insert((field, test.tag)),
+                Demand::Text(_, text) => texts.insert((field, Some(text.clone()))),
+                Demand::Regex(_) => texts.insert((field, None)),
+            };
         }
     }
-    numbers.into_iter().collect()
+    (request.numbers, request.texts) = (Vec::from_iter(numbers), Vec::from_iter(texts));
 }
 
 /// Whether it is plain to see that only the order among the rows of one value matters.

@@ -148,13 +148,12 @@ pub(super) fn keys(
     on_row: &mut dyn FnMut(RowKey),
 ) -> Result<Survey, Error> {
     let request = Request {
-        tags: Tags::new(plan.model.alphabet()?),
         needs_tag: plan.request.needs_tag,
         needs_value: plan.request.needs_value.clone(),
         fields: [per, &plan.request.fields].concat(),
-        numbers: Vec::new(),
         needs_time: std::mem::take(&mut log.layout.sort) || plan.request.needs_time,
         order: Order::Irrelevant,
+        ..Request::new(Tags::new(plan.model.alphabet()?))
     };
     let (budget, mut last_time) = (options.budget(), None);
     let mut pass = Pass::new(&request, options, &budget);

@@ -14,6 +14,8 @@ pub struct Request {
     pub fields: Vec<String>,
     /// The positions among those that are compared as numbers, each on the rows of one tag or of all.
     pub numbers: Vec<(usize, Option<Tag>)>,
+    /// The positions among them that are compared with a text, each with it, or with a regex.
+    pub texts: Vec<(usize, Option<String>)>,
     /// Whether a row with no readable time is an error.
     pub needs_time: bool,
     pub order: Order,
@@ -46,6 +48,7 @@ impl Request {
             needs_value: NeedsValue::Always,
             fields: Vec::new(),
             numbers: Vec::new(),
+            texts: Vec::new(),
             needs_time: false,
             order: Order::Whole,
         }

@@ -8,6 +8,7 @@ mod cells;
 pub mod ipc;
 #[cfg(feature = "parquet")]
 pub mod parquet;
+mod types;
 
 use std::fmt::Display;
 use std::panic::{self, AssertUnwindSafe};
@@ -66,9 +67,9 @@ fn open<'a>(
     list(&schema.fields, "", &[], &mut leaves);
     let names = leaves.iter().map(|leaf| leaf.name.clone()).collect();
     let naming = Naming::Header;
-    let plan = Plan::new(&Catalog { names, naming }, wanted)?;
+    let mut plan = Plan::new(&Catalog { names, naming }, wanted)?;
 
-    let mut paths = Vec::new();
+    let (mut paths, mut kinds) = (Vec::new(), Vec::new());
     for (at, slot) in plan.slots.iter().enumerate() {
         let Some(leaf) = slot.position.and_then(|position| leaves.get(position)) else {
             let (name, count) = (&slot.name, leaves.len());
@@ -81,7 +82,10 @@ fn open<'a>(
             return Err(unreadable(leaf));
         }
         paths.push(is_readable.then(|| leaf.path.clone()));
+        kinds.push(leaf.kind);
     }
+    types::check_unit(&plan, &kinds, wanted)?;
+    plan.doubts.extend(types::doubts(&plan, &kinds, wanted));
     let mut columns: Vec<usize> = paths.iter().flatten().map(|path| path[0]).collect();
     columns.sort_unstable();
     columns.dedup();

@@ -3,6 +3,8 @@
 //! A thread reads each time by itself. Here the whole log must agree on whether the day or the month
 //! comes first, and on what its numbers count. Where times are not needed, nothing here is an error.
 
+use std::ops::Range;
+
 use chrono::NaiveDate;
 
 use crate::read::batch::Batch;
@@ -149,6 +151,8 @@ impl Timeline<'_> {
     fn doubt_the_first(&mut self, time: Time, line: u64) {
         /// No time of day is larger as a number, in seconds or as `HHMMSS`.
         const LAST_CLOCK: Time = 240_000 * SECOND;
+        /// The days that spreadsheets count for the years 2000 to 2050, read as seconds.
+        const SERIAL_DAYS: Range<Time> = 36_526 * SECOND..54_789 * SECOND;
         let is_time_of_day = match self.kind {
             Some(Kind::Number(unit)) if !self.is_unit_given => {
                 let number = time / Time::from(unit.nanoseconds());
@@ -157,6 +161,10 @@ impl Timeline<'_> {
                         format!("{number} looks like a date, but is read as {}", unit.name());
                     let help = format!("--time-format '{format}' or --time-unit settles it");
                     self.warn(&message, &help, line);
+                } else if SERIAL_DAYS.contains(&time) && time % SECOND != 0 {
+                    let message =
+                        "the times look like a spreadsheet's dates, but are read as seconds";
+                    self.warn(message, "--time-unit d or --time-unit s settles it", line);
                 }
                 time <= LAST_CLOCK && self.has_date_field
             }

@@ -154,3 +154,19 @@ fn a_lone_json_event_is_not_a_wrapper_of_what_it_holds() {
     assert_eq!(words(around("open"), &Layout::default()), "open=1");
     assert_eq!(words(around("export"), &Layout::default()), "close=2");
 }
+
+#[test]
+fn a_number_that_may_be_a_date_is_told_where_times_count() {
+    let timed = Request {
+        needs_time: true,
+        ..request(&[])
+    };
+    let warnings = |time: &str| {
+        let log = format!("time,tag,value\n{time},open,1\n{time},close,1\n");
+        told(&log, &Layout::default(), &timed)
+    };
+    assert!(warnings("46047.375").contains("--time-unit d"));
+    assert!(warnings("20260125").contains("--time-format '%Y%m%d'"));
+    assert_eq!(warnings("46047"), "");
+    assert_eq!(warnings("1769346309.25"), "");
+}
