@@ -44,7 +44,7 @@ pub fn quoted_list<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String 
     quoted.collect::<Vec<_>>().join(", ")
 }
 
-/// Hands out names that differ from all it has handed out before.
+/// Hands out names that differ from all it has handed out before, even as tags or letters.
 #[derive(Debug, Default)]
 pub struct UniqueNames {
     /// For each name that is taken, the last number tried after it.
@@ -54,7 +54,7 @@ pub struct UniqueNames {
 impl UniqueNames {
     /// `wanted` if it is free, or else `wanted_2`, `wanted_3` and so on.
     pub fn claim(&mut self, wanted: impl Into<String>) -> String {
-        let wanted = wanted.into();
+        let wanted = crate::straightened(&wanted.into());
         let mut name = wanted.clone();
         while self.taken.contains_key(&name) {
             let number = self.taken.entry(wanted.clone()).or_default();

@@ -25,6 +25,9 @@ pub fn normalised(text: &str) -> Cow<'_, str> {
 /// As [`normalised`], and with straight quotes. Texts that agree in this form are one tag, in every
 /// model, word and log.
 pub fn straightened(text: &str) -> String {
+    if text.is_ascii() {
+        return text.to_owned();
+    }
     normalised(text)
         .replace(['“', '”'], "\"")
         .replace(['‘', '’'], "'")

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use dataword_logs::{Filter, Layout, normalised};
+use dataword_logs::{Filter, Layout};
 use dataword_properties::condition::Condition;
 
 use super::reading::{LogFormat, TimeUnit};
@@ -180,7 +180,6 @@ impl Log {
     ///
     /// Conditions that cannot be parsed.
     pub fn filter(mut self, conditions: &str) -> Result<Self, Error> {
-        let conditions = &*normalised(conditions);
         let (parsed, _) = Condition::parse_list(conditions)
             .map_err(|errors| Source::new("--where", conditions).error(errors))?;
         self.layout

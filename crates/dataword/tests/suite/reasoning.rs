@@ -286,3 +286,12 @@ fn lint_exits_by_its_findings_in_any_language_of_rules() {
         .run("lint examples/ledger.dw")
         .says(2, "named properties");
 }
+
+#[test]
+fn a_text_is_the_same_however_its_accents_are_composed() {
+    let both = rules(&["eventually a[f = \"é\", f = \"e\u{301}\"]"]);
+    assert_eq!(
+        certified(&Question::new(&both)).verdict(),
+        Verdict::Nonempty
+    );
+}

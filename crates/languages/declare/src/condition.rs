@@ -308,7 +308,7 @@ fn is_among(word: &str, words: &[&str]) -> bool {
 
 fn unquoted(text: &str) -> String {
     let inside = |mark| text.strip_prefix(mark)?.strip_suffix(mark);
-    inside('"').or(inside('\'')).unwrap_or(text).to_owned()
+    dataword_syntax::normalised(inside('"').or(inside('\'')).unwrap_or(text)).into()
 }
 
 fn mirrored(comparison: Comparison) -> Comparison {

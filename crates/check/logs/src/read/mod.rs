@@ -36,7 +36,6 @@ mod text;
 mod xes;
 
 pub use batch::{Batch, Row};
-pub use dataword_syntax::normalised;
 pub use error::{Fault, ReadError, excerpt};
 pub use layout::{Filter, Format, Layout};
 pub use notes::Skipped;

@@ -1,7 +1,7 @@
 //! The parser of data, extended data and class automata.
 
 use dataword_base::{Diagnostic, Numbering, Span};
-use dataword_syntax::{Control, ControlReader, Cursor, Name, Parsed, Side, Tags};
+use dataword_syntax::{Control, ControlReader, Cursor, Name, Parsed, Side, Tags, straightened};
 
 use super::{Automaton, ClassLabel, Kind, Letter, Output};
 
@@ -17,7 +17,8 @@ impl Automaton {
 struct Parser {
     kind: Kind,
     tags: Tags,
-    /// The names after `emit`, and then those that the class condition alone mentions.
+    /// The names after `emit`, and then those that the class condition alone mentions. A tag is a
+    /// letter too, so letters are straightened as tags are.
     letters: Numbering<String>,
     /// Where the class condition first mentions each of the latter.
     mentions: Vec<Name>,
@@ -171,7 +172,7 @@ impl Parser {
                         Diagnostic::warning(name.span, "this emits one letter, called `any`");
                     cursor.warn(warning.with_help("list the letters to choose from"));
                 }
-                Ok(self.letters.insert_full(name.text).0 as Letter)
+                Ok(self.letters.insert_full(straightened(&name.text)).0 as Letter)
             })?;
         }
         Ok(Output { tags, emit })
@@ -182,7 +183,8 @@ impl Parser {
         if (self.kind, side) == (Kind::Extended, Side::Other) || cursor.keyword("any") {
             return Ok(ClassLabel { side, letter: None });
         }
-        let name = cursor.operand("a letter")?;
+        let mut name = cursor.operand("a letter")?;
+        name.text = straightened(&name.text);
         let (letter, new) = self.letters.insert_full(name.text.clone());
         if new {
             self.mentions.push(name);

@@ -1,7 +1,7 @@
 //! Reads fields, and conditions such as `amount > 2000`.
 
 use dataword_base::{Diagnostic, Span, nearest};
-use dataword_syntax::{Cursor, Parsed, TokenKind, quote};
+use dataword_syntax::{Cursor, Parsed, TokenKind, normalised, quote};
 
 use crate::condition::{Comparison, Condition, Demand, Regex};
 use crate::decimal::Decimal;
@@ -58,7 +58,7 @@ fn compared(cursor: &mut Cursor, comparison: Comparison, variables: &[String]) -
         return Ok(Demand::Variable(comparison, name.text));
     }
     match (comparison.side(), Decimal::parse(&name.text)) {
-        (Some(side), _) => Ok(Demand::Text(side, name.text)),
+        (Some(side), _) => Ok(Demand::Text(side, normalised(&name.text).into())),
         (None, Some(number)) => Ok(Demand::Number(comparison, number.into_owned())),
         (None, None) => {
             let message = format!(
@@ -119,7 +119,7 @@ fn regex(cursor: &mut Cursor) -> Parsed<Demand> {
         let help = format!("write `\\\\{escaped}` to give the regular expression a backslash");
         cursor.warn(Diagnostic::warning(token.span, message).with_help(help));
     }
-    Regex::new(&token.name())
+    Regex::new(&normalised(&token.name()))
         .map(Demand::Regex)
         .map_err(|cause| {
             let message = format!("this is no regular expression: {cause}");

@@ -1,10 +1,7 @@
 //! What the rules of a book ask of a row. Whatever several of them ask is worked out once.
 
-use std::borrow::Cow;
-
 use dataword_base::Numbering;
-use dataword_logs::normalised;
-use dataword_properties::condition::{Comparison, Condition, Demand, Regex};
+use dataword_properties::condition::{Comparison, Condition, Demand};
 use dataword_properties::formula::{Range, Test};
 use dataword_syntax::{Side, Tag};
 
@@ -78,24 +75,12 @@ impl Schema {
             Side::Other => link(VALUE, Comparison::Unequal, name),
         }));
         let mut conditions = Vec::new();
-        for mut condition in test.conditions.iter().cloned() {
+        for condition in &test.conditions {
             let column = self.column(&condition.field);
-            match &mut condition.demand {
-                Demand::Variable(comparison, name) => {
-                    links.push(link(column, *comparison, name));
-                    continue;
-                }
-                Demand::Text(_, text) => *text = normalised(text).into(),
-                Demand::Regex(regex) => {
-                    if let Cow::Owned(source) = normalised(regex.as_str())
-                        && let Ok(composed) = Regex::new(&source)
-                    {
-                        *regex = composed;
-                    }
-                }
-                Demand::Number(..) => {}
+            match &condition.demand {
+                Demand::Variable(comparison, name) => links.push(link(column, *comparison, name)),
+                _ => conditions.push((column, condition.clone())),
             }
-            conditions.push((column, condition));
         }
         let (filter, _) = self.filters.insert_full(Filter {
             tag: test.tag,
