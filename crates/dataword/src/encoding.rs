@@ -15,9 +15,9 @@ use dataword_property_automata::implication::{self, Operand};
 use crate::question::Witness;
 use crate::{Error, ErrorKind, Model, Progress, Question, Word};
 
-/// The work spent on finding which values of a counterexample are the premise's constants.
+/// The work spent on finding which values of a counterexample to a sentence are the premise's constants.
 const NUMBERING: u64 = 300_000_000;
-pub(crate) const LOWERING: &str = "building the counter system";
+const LOWERING: &str = "building the counter system";
 
 #[derive(Debug)]
 pub(crate) enum Encoding {
@@ -35,8 +35,19 @@ impl Question {
         progress: &Progress,
     ) -> Result<Option<Encoding>, Error> {
         progress.begin("building the automaton");
-        if self.conclusion.is_none() {
+        let Some(conclusion) = &self.conclusion else {
             return self.model.language().encode(&self.model, meter, progress);
+        };
+        if self.model.names_values() && self.is_covered() {
+            // Only this translation says which values of a counterexample are the constants.
+            if self.model.outside().or(conclusion.outside()).is_some() || conclusion.names_values()
+            {
+                return Ok(None);
+            }
+            return match self.covering(meter, Translation::of) {
+                Err(error) if error.kind() == ErrorKind::Refused => Ok(None),
+                translation => Encoding::of_translation(translation?, meter, progress).map(Some),
+            };
         }
         self.automaton(meter)?
             .map(|automaton| Encoding::of_automaton(automaton, meter, progress))
@@ -81,6 +92,16 @@ impl Encoding {
         Ok(Self::Automaton(automaton, lowered))
     }
 
+    pub fn of_translation(
+        translation: Translation,
+        meter: &mut Meter,
+        progress: &Progress,
+    ) -> Result<Self, Error> {
+        progress.begin(LOWERING);
+        let lowered = lower(&translation.automaton, meter)?;
+        Ok(Self::Program(translation, lowered))
+    }
+
     pub fn system(&self) -> &System {
         match self {
             Self::Direct(system) => system,
@@ -123,7 +144,7 @@ impl Encoding {
             (Self::Direct(_), ..) => return Ok(None),
         };
         let (mut word, premise) = (Word::new(&automaton.alphabet, events), &question.model);
-        if question.conclusion.is_some() && premise.names_values() {
+        if matches!(self, Self::Automaton(..)) && premise.names_values() {
             let meter = &mut meter.budget().meter().with_work(NUMBERING);
             let accepted = |word: &Word, meter: &mut Meter| premise.interpret(word, meter);
             word = word
@@ -210,6 +231,11 @@ impl Model {
     /// What leaves a program without an automaton.
     pub(crate) fn outside(&self) -> Option<Outside> {
         dataword_program_automata::outside(self.get()?)
+    }
+
+    /// Whether it is a program with an `if *`.
+    pub(crate) fn chooses(&self) -> bool {
+        (self.get::<Program>()).is_some_and(|program| program.body.iter().any(|it| it.chooses))
     }
 
     pub(crate) fn names_values(&self) -> bool {

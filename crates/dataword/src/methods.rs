@@ -1,7 +1,7 @@
 //! The engines for programs in the intermediate form, and their shares of the work.
 
 use dataword_base::{Meter, Span, Stop};
-use dataword_cells::Outcome;
+use dataword_cells::{Obstacle, Outcome};
 use dataword_ir::{Inputs, Program};
 use dataword_programs::LENGTH;
 use dataword_runs::Bounded;
@@ -12,8 +12,15 @@ use crate::certificate::{InvariantProof, OnePassProof, Proof};
 pub(crate) enum Finding {
     Failure(Inputs),
     Proof(Box<dyn Proof>),
-    /// Why, and the loop or construct that stood in the way.
-    GaveUp(Option<Span>, String),
+    GaveUp,
+}
+
+/// How far a method has come, for the reason of an `unknown`.
+#[derive(Default)]
+pub(crate) struct Status {
+    /// The loop or construct that stands in the way.
+    pub place: Option<Span>,
+    pub text: String,
 }
 
 pub(crate) struct Method {
@@ -22,8 +29,7 @@ pub(crate) struct Method {
     /// It starts once the others have done this much work for each share.
     pub delay: u64,
     pub share: u64,
-    /// It keeps its second argument at a line that says how far it has come.
-    pub run: fn(&Program, &mut String, &mut Meter) -> Result<Finding, Stop>,
+    pub run: fn(&Program, &mut Status, &mut Meter) -> Result<Finding, Stop>,
 }
 
 pub(crate) static METHODS: &[Method] = &[
@@ -57,36 +63,37 @@ pub(crate) static METHODS: &[Method] = &[
     },
 ];
 
-fn concrete(program: &Program, _: &mut String, meter: &mut Meter) -> Result<Finding, Stop> {
+fn concrete(program: &Program, _: &mut Status, meter: &mut Meter) -> Result<Finding, Stop> {
     let found = dataword_runs::concrete(program, meter)?;
-    Ok(found.map_or(Finding::GaveUp(None, String::new()), Finding::Failure))
+    Ok(found.map_or(Finding::GaveUp, Finding::Failure))
 }
 
-fn symbolic(program: &Program, progress: &mut String, meter: &mut Meter) -> Result<Finding, Stop> {
+fn symbolic(program: &Program, status: &mut Status, meter: &mut Meter) -> Result<Finding, Stop> {
     let mut settled = 0;
     let found = dataword_runs::symbolic(program, &mut settled, meter);
     if settled > 0 {
-        *progress = format!("nothing fails on arrays of up to {settled} cells");
+        status.text = format!("nothing fails on arrays of up to {settled} cells");
     }
-    Ok(found?.map_or_else(|| Finding::GaveUp(None, progress.clone()), Finding::Failure))
+    Ok(found?.map_or(Finding::GaveUp, Finding::Failure))
 }
 
-fn cells(program: &Program, _: &mut String, meter: &mut Meter) -> Result<Finding, Stop> {
-    let mut latest = None;
-    let outcome = dataword_cells::prove(program, |obstacle| latest = Some(obstacle), meter);
-    match (outcome, latest) {
-        (Ok(Outcome::Proved(lemmas)), _) => Ok(Finding::Proof(Box::new(InvariantProof(lemmas)))),
-        (Ok(Outcome::GaveUp(obstacle)), _) | (Err(Stop::Time), Some(obstacle)) => {
-            Ok(Finding::GaveUp(Some(obstacle.span()), obstacle.to_string()))
+fn cells(program: &Program, status: &mut Status, meter: &mut Meter) -> Result<Finding, Stop> {
+    let mut meet = |obstacle: Obstacle| {
+        (status.place, status.text) = (Some(obstacle.span()), obstacle.to_string());
+    };
+    Ok(match dataword_cells::prove(program, &mut meet, meter)? {
+        Outcome::Proved(lemmas) => Finding::Proof(Box::new(InvariantProof(lemmas))),
+        Outcome::GaveUp(obstacle) => {
+            meet(obstacle);
+            Finding::GaveUp
         }
-        (Err(stop), _) => Err(stop),
-    }
+    })
 }
 
-fn one_pass(program: &Program, progress: &mut String, meter: &mut Meter) -> Result<Finding, Stop> {
+fn one_pass(program: &Program, status: &mut Status, meter: &mut Meter) -> Result<Finding, Stop> {
     use dataword_one_pass::Outcome::{Fails, Proved, Unproved};
 
-    "found no invariant of the loops side by side".clone_into(progress);
+    status.text = "found no invariant of the loops side by side".to_owned();
     let has_length = program.variables.iter().any(|it| it.name == LENGTH);
     let failing_run = |length, meter: &mut Meter| {
         let found = has_length.then(|| dataword_runs::of_size(program, LENGTH, length, meter));
@@ -95,11 +102,15 @@ fn one_pass(program: &Program, progress: &mut String, meter: &mut Meter) -> Resu
             _ => None,
         })
     };
-    let outcome = dataword_one_pass::prove(program, failing_run, meter)?;
-    let reason = "an assertion may fail, as far as one pass over the arrays can tell";
-    Ok(match outcome {
-        Fails(run) => Finding::Failure(run),
-        Proved(proof) => Finding::Proof(Box::new(OnePassProof(proof))),
-        Unproved(place) => Finding::GaveUp(place, reason.to_owned()),
-    })
+    Ok(
+        match dataword_one_pass::prove(program, failing_run, meter)? {
+            Fails(run) => Finding::Failure(run),
+            Proved(proof) => Finding::Proof(Box::new(OnePassProof(proof))),
+            Unproved(place) => {
+                let text = "an assertion may fail, as far as one pass over the arrays can tell";
+                (status.place, status.text) = (place, text.to_owned());
+                Finding::GaveUp
+            }
+        },
+    )
 }

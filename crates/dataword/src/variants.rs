@@ -58,7 +58,7 @@ impl Word {
             .collect();
         let tagged = |choices: &[usize]| {
             let mut word = Word {
-                alphabet: wide.clone(),
+                alphabet: wide.clone().into(),
                 ..self.clone()
             };
             for (&at, &choice) in open.iter().zip(choices) {

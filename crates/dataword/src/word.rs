@@ -1,9 +1,10 @@
 //! Data words with their tags by name.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 use std::fmt;
+use std::sync::Arc;
 
+use dataword_base::Numbering;
 use dataword_logs::csv_field;
 use dataword_syntax::{Alphabet, Event, Tag};
 use serde::{Deserialize, Serialize, Serializer};
@@ -20,7 +21,7 @@ use crate::given::Named;
 /// ```
 #[derive(Clone, Default)]
 pub struct Word {
-    pub(crate) alphabet: Alphabet,
+    pub(crate) alphabet: Arc<Alphabet>,
     pub(crate) events: Vec<Event>,
     pub(crate) given: Named,
     /// The name of each further field, and its text in each event.
@@ -84,8 +85,12 @@ impl Word {
     }
 
     pub(crate) fn new(alphabet: &Alphabet, events: Vec<Event>) -> Self {
+        Self::sharing(Arc::new(alphabet.clone()), events)
+    }
+
+    pub(crate) fn sharing(alphabet: Arc<Alphabet>, events: Vec<Event>) -> Self {
         Self {
-            alphabet: alphabet.clone(),
+            alphabet,
             events,
             ..Self::default()
         }
@@ -99,19 +104,15 @@ impl Word {
 
 impl<T: AsRef<str>> FromIterator<(T, u64)> for Word {
     fn from_iter<I: IntoIterator<Item = (T, u64)>>(events: I) -> Self {
-        let mut word = Self::default();
-        let mut tags: HashMap<String, Tag> = HashMap::new();
-        for (name, value) in events {
-            let name = &dataword_syntax::straightened(name.as_ref());
-            let tag = tags.get(name).copied().unwrap_or_else(|| {
-                let tag = Tag(tags.len() as u32);
-                tags.insert(name.to_owned(), tag);
-                word.alphabet.names.push(name.to_owned());
-                tag
-            });
-            word.events.push(Event { tag, value });
-        }
-        word
+        let mut names = Numbering::default();
+        let event = |(name, value): (T, u64)| {
+            let (tag, _) = names.insert_full(dataword_syntax::straightened(name.as_ref()));
+            let tag = Tag(tag as u32);
+            Event { tag, value }
+        };
+        let events = events.into_iter().map(event).collect();
+        let names = names.into_iter().collect();
+        Self::new(&Alphabet { names }, events)
     }
 }
 

@@ -72,6 +72,7 @@ impl Budget {
             next_checkpoint: CHECKPOINT,
             allowance: u64::MAX,
             memory_checked: Instant::now(),
+            set_aside: 0,
             pause: None,
         }
     }
@@ -113,6 +114,7 @@ pub struct Meter {
     next_checkpoint: u64,
     allowance: u64,
     memory_checked: Instant,
+    set_aside: u64,
     pause: Option<Pause>,
 }
 
@@ -172,6 +174,11 @@ impl Meter {
         self.budget.reserve(bytes as u64)
     }
 
+    /// Counts `bytes` as held from now on, for what will be made of a result once the work has ended.
+    pub fn set_aside(&mut self, bytes: usize) {
+        self.set_aside = self.set_aside.saturating_add(bytes as u64);
+    }
+
     pub fn spent(&self) -> u64 {
         self.spent
     }
@@ -192,7 +199,7 @@ impl Meter {
         }
         self.budget.check_time()?;
         if self.memory_checked.elapsed() >= MEMORY_INTERVAL {
-            self.budget.reserve(0)?;
+            self.budget.reserve(self.set_aside)?;
             self.memory_checked = Instant::now();
         }
         if self.spent >= self.allowance {

@@ -1,10 +1,10 @@
 //! `sample`: accepted words as test data.
 
+use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use dataword::{Samples, Sampling};
-use serde_json::json;
 
 use super::flags::Limits;
 use super::goal::GoalFlags;
@@ -67,7 +67,10 @@ impl Args {
                 diagnostic::note(&format!("the model accepts {found}{which}, and no more"));
             }
             if self.json {
-                return Ok(output::json_line(&json!({"words": samples.words}))?);
+                return Ok(output::json_line(&BTreeMap::from([(
+                    "words",
+                    &samples.words,
+                )]))?);
             }
             Ok(samples.to_csv())
         })?;

@@ -16,7 +16,7 @@ use super::Language;
 use crate::certificate::Asked;
 use crate::classify::details::{Condition, Conditions, Faulty};
 use crate::classify::of_automaton;
-use crate::encoding::{Encoding, LOWERING};
+use crate::encoding::Encoding;
 use crate::question::{Replay, Witness};
 use crate::sample::Sampled;
 use crate::solution::Evidence;
@@ -66,9 +66,7 @@ impl Language for Program {
             Err(TranslateError::Outside(_)) => return Ok(None),
             Err(TranslateError::Stopped(stop)) => return Err(stop.into()),
         };
-        progress.begin(LOWERING);
-        let lowered = dataword_lowering::lower(&translation.automaton, meter)?;
-        Ok(Some(Encoding::Program(translation, lowered)))
+        Encoding::of_translation(translation, meter, progress).map(Some)
     }
 
     fn solve(&self, search: &mut Search) -> Result<Evidence, Error> {

@@ -2,6 +2,8 @@
 
 mod rules;
 
+use std::sync::Arc;
+
 use dataword_automata::sample;
 use dataword_base::{Meter, Stop};
 use dataword_syntax::Alphabet;
@@ -35,14 +37,22 @@ pub(crate) struct Sampled {
 
 impl Sampled {
     pub fn over(alphabet: &Alphabet, found: sample::Samples) -> Self {
+        let alphabet = Arc::new(alphabet.clone());
         let words = found
             .words
             .into_iter()
-            .map(|events| Word::new(alphabet, events));
+            .map(|events| Word::sharing(alphabet.clone(), events));
         Self {
             words: words.collect(),
             stopped: found.stopped,
         }
+    }
+}
+
+impl From<Sampled> for Samples {
+    fn from(Sampled { words, stopped }: Sampled) -> Self {
+        let stopped = stopped.map(|stop| stop.to_string());
+        Self { words, stopped }
     }
 }
 
@@ -100,15 +110,21 @@ impl Model {
             options,
             &mut budget.meter().with_work(QUICK_SAMPLING),
         );
-        match quick {
-            Ok(samples) if samples.stopped.is_none() => return Ok(samples),
+        let has_words = match quick {
+            Ok(found)
+                if found
+                    .stopped
+                    .is_none_or(|stop| stop != Stop::Work && !found.words.is_empty()) =>
+            {
+                return Ok(found.into());
+            }
             Err(error) if error.stop.is_none() => return Err(error),
-            _ => {}
-        }
+            quick => quick.is_ok_and(|found| !found.words.is_empty()),
+        };
         // Listing words never finds out that there are none, and may not reach a long one.
         let half = budget.time_left().map(|left| left / 2);
         let mut witness = None;
-        if !quick.is_ok_and(|samples| !samples.words.is_empty()) {
+        if !has_words {
             let solution = self.solve(&options.clone().timeout(half))?;
             if solution.verdict() == Verdict::Empty {
                 return Ok(Samples {
@@ -134,7 +150,7 @@ impl Model {
         if samples.words.is_empty() {
             samples.words.extend(witness);
         }
-        Ok(samples)
+        Ok(samples.into())
     }
 
     fn sampled(
@@ -142,12 +158,8 @@ impl Model {
         sampling: &Sampling,
         options: &Options,
         meter: &mut Meter,
-    ) -> Result<Samples, Error> {
+    ) -> Result<Sampled, Error> {
         options.progress.begin("sampling");
-        let found = self.language().sample(self, &sampling.0, meter)?;
-        Ok(Samples {
-            words: found.words,
-            stopped: found.stopped.map(|stop| stop.to_string()),
-        })
+        self.language().sample(self, &sampling.0, meter)
     }
 }

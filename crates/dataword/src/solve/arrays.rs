@@ -27,8 +27,15 @@ impl Search<'_> {
             return Ok(evidence);
         }
         let lowered = program.lower(&goal);
-        let evidence = self.intermediate(&lowered)?;
-        Ok(self.shortened(evidence, &lowered))
+        Ok(match (self.intermediate(&lowered)?, outside(program)) {
+            (Evidence::Lacking(reason), Some(outside)) if !self.decidable => {
+                let line = outside.span.line(&model.source().text);
+                Evidence::Lacking(format!(
+                    "{reason}; no complete procedure applies, since on line {line} {outside}"
+                ))
+            }
+            (evidence, _) => self.shortened(evidence, &lowered),
+        })
     }
 
     /// `None` if the automaton is too large to build.

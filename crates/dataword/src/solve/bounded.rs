@@ -36,8 +36,8 @@ impl Search<'_> {
         }
         match encoded?.map(|encoding| self.run_engines(encoding)) {
             None => self.short_counterexamples(),
-            // There is a counterexample, with too many ways to place the constants in it.
-            Some(Err(error)) if out_of_work(&error) => {
+            // The automaton of a conclusion that chooses may accept a word that is no counterexample.
+            Some(Err(error)) if error.stop.is_none() && conclusion.chooses() => {
                 self.shortest = false;
                 self.short_counterexamples()
             }

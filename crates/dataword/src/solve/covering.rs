@@ -5,7 +5,6 @@ use std::sync::Arc;
 use dataword_automata::Automaton;
 use dataword_counter::{Proof, System};
 use dataword_engines::Outcome;
-use dataword_programs::Program;
 
 use super::{MILLISECOND, Search};
 use crate::certificate::counters::needed;
@@ -77,9 +76,8 @@ impl Search<'_> {
     /// The question's automaton is empty, but the one that was built for the checker is not. That is
     /// a fault, unless the conclusion has an `if *`: then the latter need not be exact.
     pub(super) fn covered_too_widely(&mut self) -> Evidence {
-        let conclusion = self.question.conclusion.as_ref();
-        match conclusion.and_then(|it| it.get::<Program>()) {
-            Some(program) if program.body.iter().any(|it| it.chooses) => Evidence::Lacking(
+        match &self.question.conclusion {
+            Some(conclusion) if conclusion.chooses() => Evidence::Lacking(
                 "no counterexample was found, but where a conclusion nests loops, a proof can follow \
                  only the run that takes every `if *` and the run that takes none"
                     .to_owned(),

@@ -8,13 +8,13 @@ use dataword_ir::Program;
 use super::Search;
 use crate::certificate::Checked;
 use crate::engine::Id;
-use crate::methods::{Finding, METHODS, Method};
+use crate::methods::{Finding, METHODS, Method, Status};
 use crate::solution::Evidence;
 use crate::{Engine, EngineStats, Error, ErrorKind, Question};
 
 /// How one method ended.
 enum Ending {
-    Decided(Evidence),
+    Decided(Box<Evidence>),
     Stopped(Stop),
     GaveUp,
     /// Its evidence failed its check.
@@ -36,16 +36,9 @@ impl Search<'_> {
                 delay: method.delay,
                 share: method.share,
                 work: move |meter: Meter, finishing: Finishing| {
-                    let mut progress = String::new();
-                    let ending = attempt(
-                        method,
-                        question,
-                        program,
-                        &mut progress,
-                        &finishing,
-                        &mut meter.with_work(work),
-                    );
-                    (ending, progress)
+                    let (mut status, meter) = (Status::default(), &mut meter.with_work(work));
+                    let ending = attempt(method, question, program, &mut status, &finishing, meter);
+                    (ending, status)
                 },
             }
         };
@@ -58,9 +51,16 @@ impl Search<'_> {
             matches!(ending, Ending::Decided(_))
         }) {
             let engine = Engine(Id::Program(chosen[finished.job]));
-            let (ending, progress) = finished
+            let (ending, Status { place, text }) = finished
                 .result
-                .unwrap_or_else(|_| (Ending::Fault("it crashed".to_owned()), String::new()));
+                .unwrap_or_else(|_| (Ending::Fault("it crashed".to_owned()), Status::default()));
+            let progress = match place.filter(|span| span.start < span.end) {
+                Some(span) => format!(
+                    "on line {} {text}",
+                    span.line(&question.model.source().text)
+                ),
+                None => text,
+            };
             self.stats.engines.push(EngineStats {
                 engine,
                 time: finished.time,
@@ -68,7 +68,7 @@ impl Search<'_> {
             });
             match (ending, &decided) {
                 (Ending::Decided(evidence), None) => {
-                    (decided, self.stats.decided_by) = (Some(evidence), Some(engine))
+                    (decided, self.stats.decided_by) = (Some(*evidence), Some(engine))
                 }
                 (Ending::Decided(evidence), Some(first))
                     if is_proof(&evidence) != is_proof(first) =>
@@ -96,32 +96,27 @@ fn attempt(
     method: &Method,
     question: &Question,
     program: &Program,
-    progress: &mut String,
+    status: &mut Status,
     finishing: &Finishing,
     meter: &mut Meter,
 ) -> Ending {
-    let (model, found) = (&question.model, (method.run)(program, progress, meter));
+    let (model, found) = (&question.model, (method.run)(program, status, meter));
     finishing.announce();
     let confirmed = match found {
         Err(stop) => return Ending::Stopped(stop),
         Ok(Finding::Failure(inputs)) => model.language().failing_run(model, program, inputs, meter),
         Ok(Finding::Proof(proof)) => Checked::new(proof, question, meter).map(Evidence::Proof),
-        Ok(Finding::GaveUp(place, reason)) => {
-            *progress = match place.filter(|span| span.start < span.end) {
-                Some(span) => format!("on line {} {reason}", span.line(&model.source().text)),
-                None => reason,
-            };
-            return Ending::GaveUp;
-        }
+        Ok(Finding::GaveUp) => return Ending::GaveUp,
     };
+    *status = Status::default();
     match confirmed {
-        Ok(evidence) => Ending::Decided(evidence),
+        Ok(evidence) => Ending::Decided(Box::new(evidence)),
         Err(error) if let Some(stop) = error.stop => {
-            "found evidence, but could not finish checking it".clone_into(progress);
+            status.text = "found evidence, but could not finish checking it".to_owned();
             Ending::Stopped(stop)
         }
         Err(error) if error.kind() == ErrorKind::TooLarge => {
-            *progress = error.to_string();
+            status.text = error.to_string();
             Ending::GaveUp
         }
         Err(error) => Ending::Fault(error.to_string()),

@@ -33,12 +33,12 @@ fn several_logs_are_one_word_and_a_violation_knows_its_file() {
     let event = |tag, file, line| json!({"tag": tag, "value": "1", "file": file, "line": line});
     let violations = json!([
         {
-            "value": "1", "file": "later", "line": 2, "at_end": false,
+            "value": "1", "bindings": {"x": "1"}, "file": "later", "line": 2, "at_end": false,
             "came": event("close", "later", 2), "expected": ["open(x)"],
             "earlier": [event("open", "log.csv", 1), event("close", "later", 1)], "earlier_omitted": 0,
         },
         {
-            "value": "2", "file": "log.csv", "line": 2, "at_end": true,
+            "value": "2", "bindings": {"x": "2"}, "file": "log.csv", "line": 2, "at_end": true,
             "came": null, "expected": ["close(x)"],
             "earlier": [{"tag": "open", "value": "2", "file": "log.csv", "line": 2}], "earlier_omitted": 0,
         },

@@ -2,12 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::Scratch;
-
-/// Safe by the inequality of Cauchy and Schwarz, which no engine can prove.
-const ENDLESS: &str = "s := 0; t := 0\n\
-                       for i := 1 to length(A) do { s := s + A[i] * A[i]; t := t + A[i] }\n\
-                       assert t * t <= length(A) * s";
+use crate::support::{ENDLESS, Scratch};
 
 fn words(line: &str) -> Vec<String> {
     shlex::split(line).unwrap()
@@ -334,4 +329,17 @@ fn horn_clauses_have_one_query() {
     );
     let clauses = scratch.run("convert m.dw --to chc").stdout;
     assert_eq!(clauses.matches(" false)").count(), 1, "{clauses}");
+}
+
+#[test]
+fn sample_prints_what_it_has_when_memory_runs_out() {
+    let scratch = Scratch::new();
+    let sample = |flags| {
+        let limits = "--count 1000000000 --memory 80M --timeout 600";
+        let ran = scratch.run(&format!("sample examples/files.dw {limits} {flags}"));
+        ran.says(3, "the memory limit ran out after");
+        ran
+    };
+    assert!(sample("").stdout.starts_with("word,tag,value\n1,"));
+    assert!(sample("--json").json()["words"][100].is_array());
 }

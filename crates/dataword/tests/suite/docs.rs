@@ -133,7 +133,8 @@ fn program(scratch: &Scratch, words: &[String], input: &str, last_status: i32) -
         ("cat", names) => names.iter().map(|name| scratch.read(name)).collect(),
         ("echo", [status]) if status == "$?" => format!("{last_status}\n"),
         ("echo", words) => words.join(" ") + "\n",
-        ("head", [flag, lines]) if flag == "-n" => input
+        ("head", [flag, lines, file @ ..]) if flag == "-n" => (file.first())
+            .map_or(input.to_owned(), |name| scratch.read(name))
             .split_inclusive('\n')
             .take(lines.parse().unwrap())
             .collect(),

@@ -8,7 +8,7 @@ use dataword::{
     Verdict, Word, parse, quote,
 };
 
-use crate::support::{model, repeatable};
+use crate::support::{ENDLESS, model, repeatable};
 
 const AWKWARD: [&str; 6] = [
     "any",
@@ -57,8 +57,9 @@ fn built_models_keep_any_name_and_read_back() {
             program.build(),
         ] {
             let built = built.unwrap();
-            assert_eq!(tags(&built), [name], "{built}");
-            assert_eq!(tags(&parse(&built.to_string()).unwrap()), [name], "{built}");
+            let tag = name.replace(['“', '”'], "\"").replace('\u{a0}', " ");
+            assert_eq!(tags(&built), [&*tag], "{built}");
+            assert_eq!(tags(&parse(&built.to_string()).unwrap()), [tag], "{built}");
         }
     }
 }
@@ -135,11 +136,7 @@ fn a_search_that_is_stopped_says_what_ran_out() {
         (Options::new().work_limit(Some(1_000_000)), "work limit"),
         (Options::new().progress(&cancelled), "cancelled"),
     ];
-    // True of every array, but order on data leaves only the search over short ones.
-    let endless = parse(
-        "for i := 1 to length(A) do for j := 1 to length(A) do assert A[i].d < A[j].d or A[j].d <= A[i].d",
-    );
-    let endless = endless.unwrap();
+    let endless = parse(ENDLESS).unwrap();
     for (options, cause) in limits {
         let solution = endless.verify(&options).unwrap();
         let reason = solution.reason().unwrap();
@@ -265,4 +262,21 @@ fn a_counterexample_may_need_a_constant_or_tag_that_only_the_conclusion_names() 
         let solution = every_cell(premise).implies(&every_cell(conclusion), &options);
         assert_eq!(solution.unwrap().witness(), Some(&Word::from_iter([event])));
     }
+}
+
+#[test]
+fn a_long_counterexample_holds_every_constant_of_the_premise() {
+    let seen = |n| format!("if A[i] = {n} then seen{n} := true");
+    let (body, goal) = (
+        (101..=105).map(seen),
+        (101..=105).map(|n| format!("seen{n}")),
+    );
+    let premise = format!(
+        "for i := 1 to length(A) do {{ {} }} reach {}",
+        Vec::from_iter(body).join("; "),
+        Vec::from_iter(goal).join(" and ")
+    );
+    let short = parse(&format!("property short: not {}true", "next ".repeat(11))).unwrap();
+    let solution = parse(&premise).unwrap().implies(&short, &repeatable());
+    assert_eq!(solution.unwrap().witness().map(Word::len), Some(12));
 }

@@ -8,6 +8,11 @@ use std::process::{Command, Stdio};
 use dataword::{Model, Options};
 use tempfile::TempDir;
 
+/// Safe by the inequality of Cauchy and Schwarz, which no engine can prove.
+pub const ENDLESS: &str = "s := 0; t := 0\n\
+                           for i := 1 to length(A) do { s := s + A[i] * A[i]; t := t + A[i] }\n\
+                           assert t * t <= length(A) * s";
+
 /// A path in the repository.
 pub fn root(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR"))

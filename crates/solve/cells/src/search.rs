@@ -63,6 +63,8 @@ struct Candidate {
 
 /// An obligation, and for that of a loop, the candidate that it is about.
 type Task = (usize, Option<usize>);
+/// An assertion, and a task that it needs.
+type Needed = (usize, Task);
 
 pub(crate) struct Search<'a> {
     shrunk: &'a Shrunk,
@@ -184,7 +186,7 @@ impl<'a> Search<'a> {
 
     /// The candidates that are needed so far, and the first task that is needed and not shown, with
     /// the assertion that needs it.
-    fn survey(&self, meter: &mut Meter) -> Result<(BTreeSet<usize>, Option<(usize, Task)>), Stop> {
+    fn survey(&self, meter: &mut Meter) -> Result<(BTreeSet<usize>, Option<Needed>), Stop> {
         let obligations = self.obligations.iter().enumerate();
         let assertions = obligations.filter(|own| matches!(own.1.goal, Goal::Assertion(..)));
         let mut needed = BTreeSet::new();

@@ -108,9 +108,8 @@ fn a_deep_failure_is_stretched_to_its_real_size() {
             899,
         ),
         (
-            format!(
-                "n := 0; for i := 2 to length(A) do if A[i] = 3 and A[i - 1] = 11 then n := n + 1; assert n < 700"
-            ),
+            "n := 0; for i := 2 to length(A) do if A[i] = 3 and A[i - 1] = 11 then n := n + 1; assert n < 700"
+                .to_owned(),
             1400,
         ),
     ] {

@@ -87,19 +87,10 @@ fn translate_with(
     if let Some(outside) = outside(program) {
         return Err(outside.into());
     }
-    let built = Question::new(Model::Program(program, goal), None, meter)
-        .and_then(|question| dataword_abstraction::build(&question, cases, thresholds, meter));
-    match built {
-        Ok(Built {
-            automaton,
-            marks,
-            abstraction,
-        }) => Ok(Translation {
-            automaton,
-            abstraction: Box::new(abstraction),
-            marks,
-            constants: program.narrowed().constants(),
-        }),
+    let translation = Question::new(Model::Program(program, goal), None, meter)
+        .and_then(|question| Translation::with(&question, thresholds, meter));
+    match translation {
+        Ok(translation) => Ok(translation),
         Err(Refusal::Stopped(stop)) => Err(stop.into()),
         Err(Refusal::Invalid(cause)) => {
             unreachable!("only properties and automata are refused: {cause}")
@@ -123,6 +114,25 @@ fn cases(
 }
 
 impl Translation {
+    /// As [`abstraction`], with the means to turn a run into an array.
+    pub fn of(question: &Question, meter: &mut Meter) -> Result<Self, Refusal> {
+        Self::with(question, Thresholds::USUAL, meter)
+    }
+
+    fn with(
+        question: &Question,
+        thresholds: Thresholds,
+        meter: &mut Meter,
+    ) -> Result<Self, Refusal> {
+        let built = dataword_abstraction::build(question, cases, thresholds, meter)?;
+        Ok(Self {
+            automaton: built.automaton,
+            abstraction: Box::new(built.abstraction),
+            marks: built.marks,
+            constants: question.constants.clone(),
+        })
+    }
+
     /// The array that `run` stands for, where `lowered` is the counter system of the automaton.
     pub fn array(
         &self,

@@ -44,6 +44,17 @@ pub struct Samples {
     pub stopped: Option<Stop>,
 }
 
+/// Adds `word` to `words` and says whether it is new. Memory is set aside for printing it, so that
+/// what was found can still be shown when the search runs out.
+pub fn keep(words: &mut Numbering<Vec<Event>>, word: Vec<Event>, meter: &mut Meter) -> bool {
+    const BYTES_PER_WORD: usize = 256;
+    const BYTES_PER_EVENT: usize = 128;
+    let bytes = BYTES_PER_WORD + BYTES_PER_EVENT * word.len();
+    let is_new = words.insert(word);
+    meter.set_aside(if is_new { bytes } else { 0 });
+    is_new
+}
+
 /// Words of an automaton.
 pub fn words(automaton: &Factored, options: &Options, meter: &mut Meter) -> Samples {
     let mut words = Numbering::default();
@@ -167,7 +178,7 @@ impl<'a, S: Space> Sampler<'a, S> {
                     Ok(false)
                 })?;
             let Some(word) = word else { break };
-            if self.words.insert(word) {
+            if keep(self.words, word, meter) {
                 return Ok(true);
             }
         }
@@ -182,7 +193,8 @@ impl<'a, S: Space> Sampler<'a, S> {
         let outcome = self.search.runs(length, None, meter, |space, run, meter| {
             let mut choices = Odometer::default();
             loop {
-                let new = words.insert(space.word(run, &mut |among| choices.read(among), meter)?);
+                let word = space.word(run, &mut |among| choices.read(among), meter)?;
+                let new = keep(words, word, meter);
                 repeats = if new { 0 } else { repeats + 1 };
                 let wanted = words.len() < count && repeats < patience;
                 if !wanted || !choices.advance() {

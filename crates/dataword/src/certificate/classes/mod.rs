@@ -56,7 +56,7 @@ impl Question {
     }
 
     /// Whether its models are in the languages that a class automaton can cover.
-    pub(super) fn is_covered(&self) -> bool {
+    pub(crate) fn is_covered(&self) -> bool {
         let mut models = [&self.model].into_iter().chain(&self.conclusion);
         models.all(|model| covered(model, &Some(Goal::Asserts)).is_ok())
     }

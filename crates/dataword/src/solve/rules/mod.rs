@@ -43,7 +43,7 @@ impl Search<'_> {
         let is_direct = loss.is_none() && goals.len() == 1;
         let mut replies = Vec::from_iter(goals.iter().map(|_| Reply::Unknown(String::new())));
         let mut decidable = vec![false; goals.len()];
-        for round in usize::from(is_direct)..2 {
+        for (round, &walking) in WALKING.iter().enumerate().skip(usize::from(is_direct)) {
             for (at, conclusion) in goals.iter().map(Option::as_ref).enumerate() {
                 if !matches!(replies[at], Reply::Unknown(_)) {
                     continue;
@@ -52,15 +52,12 @@ impl Search<'_> {
                     0 => self.budget.share(8).with_time(HASTY),
                     _ => self.budget.share(if is_direct { 1 } else { 2 }),
                 };
-                replies[at] = match self.settle(
-                    Goal {
-                        file,
-                        conclusion,
-                        columns,
-                    },
-                    &budget,
-                    WALKING[round],
-                ) {
+                let goal = Goal {
+                    file,
+                    conclusion,
+                    columns,
+                };
+                replies[at] = match self.settle(goal, &budget, walking) {
                     Err(error) if error.stop.is_some() => Reply::Unknown(error.to_string()),
                     reply => reply?,
                 };

@@ -4,7 +4,7 @@
 //! program could make. So no two arrays are the same up to a renaming that keeps the constants,
 //! and the order too where the program asks for it.
 
-use dataword_automata::sample::{Options, Samples};
+use dataword_automata::sample::{Options, Samples, keep};
 use dataword_base::{Meter, Numbering, Stop, limits};
 use dataword_syntax::{Event, Tag};
 use fastrand::Rng;
@@ -66,14 +66,16 @@ impl Program {
                     .unwrap_or_else(|| rng.usize(1..=RANDOM_LENGTHS));
                 let mut search = search(Some(length), Some((rng.fork(), rng.f32() / 2.0)));
                 let found = meter.attempt(TRY * length as u64, |meter| search.resume(meter))?;
-                let is_new = found.flatten().is_some_and(|array| arrays.insert(array));
+                let is_new = found
+                    .flatten()
+                    .is_some_and(|array| keep(arrays, array, meter));
                 failures = if is_new { 0 } else { failures + 1 };
             }
         }
         let mut search = search(options.length, None);
         while arrays.len() < options.count {
             match search.resume(meter)? {
-                Some(array) => drop(arrays.insert(array)),
+                Some(array) => _ = keep(arrays, array, meter),
                 None if options.length.is_some() => break,
                 None => return Err(Stop::Work),
             }
