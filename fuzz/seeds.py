@@ -13,6 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 SEPARATOR = b"\x1e"
+LONGEST = 4096
 TARGETS = ("busy >= 2 and not (lock = 0 or 2 * idle - 1 < 3)", 'fireable(t0) -> "busy" != 1')
 
 
@@ -22,7 +23,7 @@ def files(*suffixes: str) -> list[Path]:
 
 
 def nets() -> Iterator[bytes]:
-    for net in files(".spec", ".pnml", ".lola"):
+    for net in files(".spec", ".pnml", ".lola", ".net"):
         queries = [query for query in files(".xml", ".formula") if query.stem == net.stem]
         for question in [query.read_text() for query in queries] or TARGETS:
             yield net.read_bytes() + SEPARATOR + question.encode()
@@ -31,6 +32,9 @@ def nets() -> Iterator[bytes]:
 def logs() -> Iterator[bytes]:
     for path in files(".csv"):
         yield b"\0" + path.read_bytes()
+    for path in sorted((ROOT / "crates/dataword/tests/logs").rglob("*")):
+        if path.is_file() and path.stat().st_size <= LONGEST:
+            yield from (settings + path.read_bytes() for settings in (b"\0", b"\6", b"\7"))
     with (ROOT / "examples/files.csv").open() as table:
         events = [row[-2:] for row in csv.reader(table)][1:]
     name = '<string key="concept:name" value="{}"/>'.format
@@ -67,8 +71,13 @@ def main() -> None:
     binary = parser.parse_args().binary
     if not binary.exists():
         parser.error(f"no {binary}: run `cargo build --release`, or give --binary")
-    models = (path.read_bytes() for path in files(".dw"))
-    seeds = {"models": models, "nets": nets(), "logs": logs(), "certificates": certificates(binary)}
+    seeds = {
+        "models": (path.read_bytes() for path in files(".dw", ".decl")),
+        "c": (path.read_bytes() for path in files(".c")),
+        "nets": nets(),
+        "logs": logs(),
+        "certificates": certificates(binary),
+    }
     for target, inputs in seeds.items():
         folder = ROOT / "fuzz/corpus" / target
         folder.mkdir(parents=True, exist_ok=True)

@@ -12,9 +12,13 @@ const PROPERTIES: &str = "
     property sessions: forall x: matches /(open(x) read(x)* close(x))*/
     property alone: forall x: always (open(x) implies not next open(!x))";
 
-static CHECKER: LazyLock<Checker> = LazyLock::new(|| {
-    let properties = dataword::parse(PROPERTIES).unwrap();
-    properties.checker(&Options::new()).unwrap()
+const TIMED: &str = "
+    property soon: forall x: always (open(x) implies eventually within 1h close(x))
+    property few: per id: always not at least 3 within 10s any[id > 0.5]";
+
+static CHECKERS: LazyLock<[Checker; 2]> = LazyLock::new(|| {
+    let checker = |text| dataword::parse(text)?.checker(&Options::new());
+    [PROPERTIES, TIMED].map(|text| checker(text).unwrap())
 });
 
 /// Gives at most so many bytes at a time, as a pipe may.
@@ -39,11 +43,13 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             3 => log.tag("2").value("1"),
             4 => log.tag("/a/0").value("b"),
             5 => log.regex(r"(?<tag>\w+)\W(?<value>\w*)"),
+            6 => log.sort(true),
             _ => log,
         };
         let log = log.skip_malformed(settings & 8 != 0);
         // Of two faults in one log, either may be met first.
-        CHECKER.check([log], &Options::new().threads(1)).ok()
+        let checker = &CHECKERS[usize::from(settings & 7 >= 6)];
+        checker.check([log], &Options::new().threads(1)).ok()
     };
     assert_eq!(
         report(usize::MAX),

@@ -5,11 +5,11 @@
 use std::time::Duration;
 
 use dataword::{Model, ModelKind, Options};
-use dataword_automata::{Automaton};
+use dataword_automata::Automaton;
 use dataword_automata::machine::Machine;
 use dataword_logic::Sentences;
-use dataword_programs::{Program};
-use dataword_properties::{Properties};
+use dataword_programs::Program;
+use dataword_properties::Properties;
 
 /// A `Model` displays as the text that it was read from, so the printers are called directly.
 macro_rules! assert_reads_back {
@@ -28,6 +28,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     };
     let text = &model.to_string();
     match model.kind() {
+        // A DECLARE model displays as itself, and `convert` prints it as properties.
+        ModelKind::Properties if let Ok((rules, _)) = dataword_declare::parse(text) => {
+            assert_reads_back!(Properties, &rules.to_string())
+        }
         ModelKind::Program => assert_reads_back!(Program, text),
         ModelKind::Automaton => assert_reads_back!(Automaton, text),
         ModelKind::Properties => assert_reads_back!(Properties, text),
