@@ -2,7 +2,8 @@
 """Compares the public API of the `dataword` library with its snapshot, `.ci/public-api.txt`.
 
 After a deliberate change, `--update` writes the snapshot anew. The signatures are read from
-rustdoc's pages, which the stable toolchain writes.
+rustdoc's pages, which the stable toolchain writes. Whatever `.ci/released-api.txt`, the snapshot of
+the last release, lists must still be there.
 """
 
 import argparse
@@ -17,6 +18,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 SNAPSHOT = ROOT / ".ci/public-api.txt"
+RELEASED = ROOT / ".ci/released-api.txt"
 DECLARATION = re.compile(r'<pre class="rust item-decl">(.*?)</pre>', re.DOTALL)
 SIGNATURE = re.compile(r'<h[34] class="code-header">(.*?)</h[34]>', re.DOTALL)
 TRAIT = re.compile(r"impl(?:<.*?>)? (.+) for ")
@@ -59,6 +61,23 @@ def current() -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
+def items(api: str) -> set[tuple[str, str]]:
+    """Each declaration, with each of its methods and traits, and its members if they may grow."""
+    found, owner = set(), ""
+    for line in api.splitlines():
+        if line.startswith("    implements "):
+            members = line.removeprefix("    implements ").split(", ")
+        elif line.startswith(" "):
+            members = [line.strip()]
+        elif line.startswith("#[non_exhaustive]"):
+            owner, _, body = line.partition(" { ")
+            members = body.removesuffix(", }").split(", ")
+        else:
+            owner, members = line, [""]
+        found |= {(owner, member) for member in members}
+    return found
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--update", action="store_true", help="write the snapshot anew")
@@ -69,7 +88,10 @@ def main() -> int:
     old = SNAPSHOT.read_text(encoding="utf-8")
     changes = difflib.unified_diff(old.splitlines(True), api.splitlines(True), "snapshot", "now")
     sys.stdout.writelines(changes)
-    return int(old != api)
+    lost = sorted(items(RELEASED.read_text(encoding="utf-8")) - items(api))
+    for owner, member in lost:
+        print(f"released, and gone: {owner} {member}")
+    return int(old != api or bool(lost))
 
 
 if __name__ == "__main__":

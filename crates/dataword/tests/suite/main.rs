@@ -17,5 +17,6 @@ mod nets;
 mod programs;
 mod properties;
 mod reasoning;
+mod released;
 mod respelling;
 mod support;
