@@ -315,16 +315,12 @@ impl Graph {
 
     /// Calls `visit` with the source and label of each labelled arc on a path to a goal.
     fn useful_arcs(&self, is_goal: impl Fn(Node) -> bool, mut visit: impl FnMut(Node, u32)) {
-        let mut useful: Vec<bool> = self.nodes.iter().map(|&node| is_goal(node)).collect();
-        let mut pending: Vec<usize> = (0..useful.len()).filter(|&node| useful[node]).collect();
-        while let Some(target) = pending.pop() {
-            for &(source, label) in &self.arcs_into[target] {
-                if let Some(label) = label {
-                    visit(self.nodes[source as usize], label);
-                }
-                if !std::mem::replace(&mut useful[source as usize], true) {
-                    pending.push(source as usize);
-                }
+        let goals: Vec<bool> = self.nodes.iter().map(|&node| is_goal(node)).collect();
+        let arcs_into = |target: u32| self.arcs_into[target as usize].iter();
+        let useful = graph::reachable(&goals, |target| arcs_into(target).map(|arc| arc.0));
+        for &(source, label) in graph::members(&useful).flat_map(arcs_into) {
+            if let Some(label) = label {
+                visit(self.nodes[source as usize], label);
             }
         }
     }

@@ -1,10 +1,8 @@
-//! Nondeterministic automata over tags and sides, and their subset construction.
+//! Nondeterministic automata over tags and sides.
 
-use dataword_automata::{ClassState, Dfa};
-use dataword_base::{Meter, Stop};
+use dataword_automata::Dfa;
+use dataword_base::{Meter, Stop, graph};
 use dataword_syntax::{Side, Tag};
-
-use super::Numbering;
 
 /// A tag and a side, numbered as in a row of a [`Dfa`].
 pub fn label(tag: Tag, side: Side) -> u32 {
@@ -30,35 +28,24 @@ impl Nfa {
     /// Reads words from their end.
     pub fn reversed(&self) -> Self {
         let mut edges = vec![Vec::new(); self.edges.len()];
-        let mut accepting = vec![false; self.edges.len()];
         for (source, leaving) in (0..).zip(&self.edges) {
             for &(label, target) in leaving {
                 edges[target as usize].push((label, source));
             }
         }
-        for &state in &self.initial {
-            accepting[state as usize] = true;
-        }
-        let initial = (0..self.edges.len() as u32).filter(|&state| self.accepting[state as usize]);
         Self {
             tags: self.tags,
-            initial: initial.collect(),
-            accepting,
+            initial: graph::members(&self.accepting).collect(),
+            accepting: graph::marks(self.edges.len(), self.initial.iter().copied()),
             edges,
         }
     }
 
     /// Drops every way into a state that accepts nothing.
     pub fn prune(&mut self) {
-        let reversed = self.reversed();
-        let (mut live, mut pending) = (self.accepting.clone(), reversed.initial);
-        while let Some(state) = pending.pop() {
-            for &(_, source) in &reversed.edges[state as usize] {
-                if !std::mem::replace(&mut live[source as usize], true) {
-                    pending.push(source);
-                }
-            }
-        }
+        let live = graph::reaching(&self.accepting, |state| {
+            self.edges[state as usize].iter().map(|edge| edge.1)
+        });
         self.initial.retain(|&state| live[state as usize]);
         for edges in &mut self.edges {
             edges.retain(|&(_, target)| live[target as usize]);
@@ -66,33 +53,27 @@ impl Nfa {
     }
 
     pub fn subsets(&self, meter: &mut Meter) -> Result<Subsets, Stop> {
-        let mut sets = Numbering::default();
-        let mut number = |sets: &mut Numbering<Vec<u32>>, mut set: Vec<u32>| {
-            meter.spend(60 + 30 * set.len())?;
-            set.sort_unstable();
-            set.dedup();
-            Ok(sets.insert_full(set).0 as ClassState)
-        };
-        number(&mut sets, self.initial.clone())?;
-        let (mut next, mut accepting) = (Vec::new(), Vec::new());
-        while let Some(set) = sets.get_index(accepting.len()) {
-            accepting.push(set.iter().any(|&state| self.accepting[state as usize]));
-            let mut targets = vec![Vec::new(); 2 * self.tags];
-            for &(label, target) in set.iter().flat_map(|&state| &self.edges[state as usize]) {
-                targets[label as usize].push(target);
+        let mut edges = self.edges.clone();
+        edges.iter_mut().for_each(|edges| edges.sort_unstable());
+        let step = |set: &Vec<u32>, tag, side, meter: &mut Meter| {
+            let (label, mut targets) = (label(Tag(tag), side), Vec::new());
+            for edges in set.iter().map(|&state| &edges[state as usize]) {
+                let from = &edges[edges.partition_point(|edge| edge.0 < label)..];
+                let labelled = from.iter().take_while(|edge| edge.0 == label);
+                targets.extend(labelled.map(|edge| edge.1));
             }
-            for set in targets {
-                next.push(number(&mut sets, set)?);
-            }
-        }
-        let dfa = Dfa {
-            letters: self.tags,
-            accepting,
-            next,
+            meter.spend(5 * set.len() + 30 * targets.len())?;
+            Ok(sorted(targets))
         };
-        Ok(Subsets {
-            dfa,
-            members: sets.into_iter().collect(),
-        })
+        let accepts = |set: &Vec<u32>| set.iter().any(|&state| self.accepting[state as usize]);
+        let start = sorted(self.initial.clone());
+        let (dfa, members) = Dfa::try_explore(self.tags, start, step, accepts, meter)?;
+        Ok(Subsets { dfa, members })
     }
+}
+
+fn sorted(mut states: Vec<u32>) -> Vec<u32> {
+    states.sort_unstable();
+    states.dedup();
+    states
 }

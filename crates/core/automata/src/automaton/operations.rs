@@ -33,7 +33,7 @@ impl Dfa {
         meter: &mut Meter,
     ) -> Result<Option<(Dfa, Vec<K>)>, Stop> {
         let step = |key: &K, letter, side, _: &mut Meter| Ok(step(key, letter, side));
-        Self::tabulate(most, letters, start, step, accepting, meter)
+        Self::try_explore_up_to(most, letters, start, step, accepting, meter)
     }
 
     /// Like [`Dfa::explore`], for a step that may be long and spends from the meter itself. With
@@ -46,10 +46,10 @@ impl Dfa {
         meter: &mut Meter,
     ) -> Result<(Dfa, Vec<K>), Stop> {
         let most = ClassState::MAX as usize;
-        Self::tabulate(most, letters, start, step, accepting, meter)?.ok_or(Stop::Memory)
+        Self::try_explore_up_to(most, letters, start, step, accepting, meter)?.ok_or(Stop::Memory)
     }
 
-    fn tabulate<K: Hash + Eq>(
+    fn try_explore_up_to<K: Hash + Eq>(
         most: usize,
         letters: usize,
         start: K,
