@@ -32,7 +32,7 @@ use derive::Deriver;
 use format::{Abstraction, Case};
 pub use leaf::dfa as leaf_dfa;
 pub use promises::at_own;
-use question::Claim;
+use question::Requirement;
 pub use question::{Question, Symbol};
 
 /// Confirms that the [`automaton`] of `proof` accepts every word that answers `question`.
@@ -69,13 +69,13 @@ pub fn automaton(question: &Question, proof: &Abstraction) -> Result<Factored, R
 }
 
 /// If `claim` is true of the word, all the automata of one of these cases hold.
-fn cases(deriver: &mut Deriver, claim: &Claim) -> Result<Vec<Case>, Refusal> {
+fn cases(deriver: &mut Deriver, claim: &Requirement) -> Result<Vec<Case>, Refusal> {
     Ok(match claim {
-        Claim::Any(parts) => {
+        Requirement::Any(parts) => {
             let each = parts.iter().map(|part| cases(deriver, part));
             each.collect::<Result<Vec<_>, _>>()?.concat()
         }
-        Claim::All(parts) => {
+        Requirement::All(parts) => {
             let mut all = vec![Case::new()];
             for part in parts {
                 let more = cases(deriver, part)?;
@@ -85,7 +85,7 @@ fn cases(deriver: &mut Deriver, claim: &Claim) -> Result<Vec<Case>, Refusal> {
             }
             all
         }
-        Claim::Leaf(leaf) => vec![Case::from([leaf::check(deriver, leaf)?])],
-        Claim::Program(role, program, goal) => program::cases(deriver, *role, program, goal)?,
+        Requirement::Leaf(leaf) => vec![Case::from([leaf::check(deriver, leaf)?])],
+        Requirement::Program(role, program, goal) => program::cases(deriver, *role, program, goal)?,
     })
 }

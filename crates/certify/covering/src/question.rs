@@ -31,7 +31,7 @@ pub struct Question<'a> {
     /// The premise's tags and, if it takes any tag, the conclusion's.
     pub alphabet: Alphabet,
     pub symbols: Vec<Symbol>,
-    pub claim: Claim<'a>,
+    pub claim: Requirement<'a>,
     /// The marks are the data constants, then the witnesses.
     pub constants: Vec<u64>,
     witnesses: usize,
@@ -49,9 +49,9 @@ pub struct Symbol {
     pub witnesses: usize,
 }
 
-pub enum Claim<'a> {
-    All(Vec<Claim<'a>>),
-    Any(Vec<Claim<'a>>),
+pub enum Requirement<'a> {
+    All(Vec<Requirement<'a>>),
+    Any(Vec<Requirement<'a>>),
     Leaf(Leaf<'a>),
     Program(Role, Program, Goal),
 }
@@ -122,12 +122,12 @@ impl<'a> Question<'a> {
         let mut parts = vec![premise.claim(Role::Premise)?];
         if let Some(conclusion) = conclusion {
             let unreadable = leaf("tags", Role::Conclusion, Scope::Word, Body::Readable, true);
-            parts.push(Claim::Any(vec![
+            parts.push(Requirement::Any(vec![
                 unreadable,
                 conclusion.claim(Role::Conclusion)?,
             ]));
         }
-        let mut claim = Claim::All(parts);
+        let mut claim = Requirement::All(parts);
         let witnesses = claim.number(&mut 0, constants.len()) - constants.len();
 
         let mut events = Vec::from_iter(alphabet.tags().map(|tag| (tag, 0)));
@@ -197,18 +197,18 @@ impl<'a> Model<'a> {
     }
 
     /// That a premise accepts the word, or that a conclusion which can read it does not.
-    fn claim(self, role: Role) -> Result<Claim<'a>, Refusal> {
+    fn claim(self, role: Role) -> Result<Requirement<'a>, Refusal> {
         let negated = role == Role::Conclusion;
         Ok(match self {
             Self::Program(program, goal) if negated => match rejecting(&program.narrowed(), goal) {
                 Some(each) => {
-                    let fails = |program| Claim::Program(role, program, Goal::Asserts);
-                    Claim::All(each.into_iter().map(fails).collect())
+                    let fails = |program| Requirement::Program(role, program, Goal::Asserts);
+                    Requirement::All(each.into_iter().map(fails).collect())
                 }
                 None => leaf("runs", role, Scope::Word, Body::Meets(program, goal), true),
             },
             Self::Program(program, goal) => {
-                Claim::Program(role, program.narrowed().into_owned(), goal.clone())
+                Requirement::Program(role, program.narrowed().into_owned(), goal.clone())
             }
             Self::Properties(file) if file.properties.iter().all(|it| it.is_plain()) => {
                 let each = file
@@ -225,7 +225,7 @@ impl<'a> Model<'a> {
             Self::Automaton(it) if negated => {
                 leaf("class", role, Scope::Witness(0), Body::Accepts(it), true)
             }
-            Self::Automaton(it) => Claim::All(vec![
+            Self::Automaton(it) => Requirement::All(vec![
                 leaf("transducer", role, Scope::Word, Body::Emits(it), false),
                 leaf("class", role, Scope::EveryValue, Body::Class(it), false),
             ]),
@@ -233,7 +233,7 @@ impl<'a> Model<'a> {
     }
 }
 
-impl Claim<'_> {
+impl Requirement<'_> {
     /// Numbers the leaves, gives them marks from `mark` on, and returns the first that is free.
     fn number(&mut self, leaves: &mut usize, mark: usize) -> usize {
         match self {
@@ -256,8 +256,14 @@ impl Claim<'_> {
     }
 }
 
-fn leaf<'a>(name: &'a str, role: Role, scope: Scope, body: Body<'a>, negated: bool) -> Claim<'a> {
-    Claim::Leaf(Leaf {
+fn leaf<'a>(
+    name: &'a str,
+    role: Role,
+    scope: Scope,
+    body: Body<'a>,
+    negated: bool,
+) -> Requirement<'a> {
+    Requirement::Leaf(Leaf {
         number: 0,
         name,
         role,
@@ -267,16 +273,16 @@ fn leaf<'a>(name: &'a str, role: Role, scope: Scope, body: Body<'a>, negated: bo
     })
 }
 
-fn junction(all: bool, parts: Vec<Claim>) -> Claim {
+fn junction(all: bool, parts: Vec<Requirement>) -> Requirement {
     if all {
-        Claim::All(parts)
+        Requirement::All(parts)
     } else {
-        Claim::Any(parts)
+        Requirement::Any(parts)
     }
 }
 
 /// Pushes the negations down to the quantifiers, and to the parts that have none.
-fn split<'a>(name: &'a str, role: Role, formula: &'a Formula, negated: bool) -> Claim<'a> {
+fn split<'a>(name: &'a str, role: Role, formula: &'a Formula, negated: bool) -> Requirement<'a> {
     fn quantifies(formula: &Formula) -> bool {
         matches!(formula, Formula::Quantified { .. }) || formula.operands().iter().any(quantifies)
     }

@@ -27,7 +27,7 @@ pub use dataword_checker::Refusal;
 pub use lemma::{Invariants, Lemma, WithBound};
 pub use meaning::State;
 pub use products::Products;
-pub use query::{Claim, Query};
+pub use query::{Conclusion, Query};
 
 /// Confirms that no run of `program` fails.
 pub fn check(program: &Program, invariants: &Invariants, meter: &mut Meter) -> Result<(), Refusal> {
@@ -78,7 +78,7 @@ fn for_each_query(
         match &obligation.goal {
             Goal::Assertion(fact, test) => {
                 claims.push((
-                    Claim::Fact(*fact),
+                    Conclusion::Fact(*fact),
                     format!("`{}` holds", program.test(test)),
                 ));
             }
@@ -89,7 +89,7 @@ fn for_each_query(
                 };
                 for (index, lemma) in invariants.of(*label).iter().enumerate() {
                     claims.push((
-                        Claim::Lemma(lemma, state),
+                        Conclusion::Lemma(lemma, state),
                         format!("lemma {} of loop {} {when}", index + 1, label.0),
                     ));
                 }

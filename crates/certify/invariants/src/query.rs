@@ -15,9 +15,9 @@ use crate::instances::Cells;
 use crate::lemma::Lemma;
 use crate::meaning::State;
 
-/// What a query denies.
+/// What should follow from the premises. A query denies it.
 #[derive(Clone, Copy)]
-pub enum Claim<'a> {
+pub enum Conclusion<'a> {
     Fact(Fact),
     Lemma(&'a Lemma, &'a State),
 }
@@ -39,17 +39,17 @@ impl Query {
     pub fn new(
         conditions: &mut Conditions,
         reach: Fact,
-        claim: Claim,
+        claim: Conclusion,
         premises: &[(Label, &Lemma, Fact)],
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
         let Conditions { circuit, heads, .. } = conditions;
         let (mut query, mut cells) = (Self::default(), Cells::default());
-        cells.takes_writes = matches!(claim, Claim::Lemma(lemma, _) if lemma.witnesses > 0);
+        cells.takes_writes = matches!(claim, Conclusion::Lemma(lemma, _) if lemma.witnesses > 0);
         let mut new = query.assert(circuit, reach, meter)?;
         let denied = match claim {
-            Claim::Fact(fact) => fact,
-            Claim::Lemma(lemma, state) => {
+            Conclusion::Fact(fact) => fact,
+            Conclusion::Lemma(lemma, state) => {
                 let values = circuit.unknowns(lemma.bound + lemma.witnesses);
                 query.counterexample = values[..lemma.bound].to_vec();
                 circuit.test(&lemma.test, state, &values, meter)?
@@ -80,7 +80,7 @@ impl Query {
                 }
             }
             // Where a lemma is false, it is false for all witnesses.
-            if let Claim::Lemma(lemma @ Lemma { witnesses: 1.., .. }, state) = claim {
+            if let Conclusion::Lemma(lemma @ Lemma { witnesses: 1.., .. }, state) = claim {
                 let given = query.counterexample.clone();
                 for (values, depth) in
                     cells.instances(circuit, lemma, state, &given, lemma.witnesses, meter)?

@@ -9,8 +9,8 @@ use arrow_array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
 use dataword_base::Budget;
 use dataword_logs::{Layout, ReadError, Reader, Request};
 
+use super::interruptible::Interruptible;
 use super::log::{Input, Log};
-use super::pump::Pump;
 use crate::{Error, ErrorKind, Options, Progress};
 
 /// A log that is about to be read.
@@ -103,15 +103,15 @@ pub fn stream_reader<'a>(
     request: &'a Request,
     budget: &Budget,
 ) -> Result<Reader<'a>, ReadError> {
-    let pump = match input {
-        Input::Stream(stream) => Pump::new(|| Ok(stream), budget),
-        Input::Path(path) => Pump::new(|| File::open(path), budget),
+    let bytes = match input {
+        Input::Stream(stream) => Interruptible::new(|| Ok(stream), budget),
+        Input::Path(path) => Interruptible::new(|| File::open(path), budget),
         #[cfg(feature = "arrow")]
         Input::Batches(batches) | Input::Table(batches) => {
             return Reader::open_batches(batches, layout, request);
         }
     };
-    Reader::open(pump?, layout, request)
+    Reader::open(bytes?, layout, request)
 }
 
 /// In bytes, or 0 if it is not known.

@@ -119,7 +119,7 @@ fn compiled(
     let compiled =
         dataword_property_automata::compile(property, alphabet, meter).and_then(|claim| {
             let sharding = claim.sharding(meter)?;
-            Ok((Rule::from_claim(claim, meter)?, sharding))
+            Ok((Rule::from_formula(claim, meter)?, sharding))
         });
     compiled
         .map(Some)

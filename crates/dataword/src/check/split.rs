@@ -8,7 +8,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use dataword_base::{Meter, Stop};
 use dataword_logs::{Batch, Key, Order, Request, Tags};
 use dataword_properties::{Properties, Property};
-use dataword_property_automata::{Claim, Sharding, compile};
+use dataword_property_automata::{DfaFormula, Sharding, compile};
 use dataword_syntax::Alphabet;
 use serde::Serialize;
 
@@ -132,11 +132,11 @@ fn split(property: &Property, alphabet: &Alphabet, meter: &mut Meter) -> Result<
 }
 
 /// The verdict of such a claim can be found in parts, but not the values at fault.
-fn blames_all_values(claim: &Claim) -> bool {
+fn blames_all_values(claim: &DfaFormula) -> bool {
     match claim {
-        Claim::Forall(_) | Claim::Exists(_) => claim.ignores_values(),
-        Claim::Plain(_) => false,
-        Claim::All(parts) | Claim::Any(parts) => parts.iter().any(blames_all_values),
+        DfaFormula::Forall(_) | DfaFormula::Exists(_) => claim.ignores_values(),
+        DfaFormula::Plain(_) => false,
+        DfaFormula::All(parts) | DfaFormula::Any(parts) => parts.iter().any(blames_all_values),
     }
 }
 

@@ -4,7 +4,7 @@ use dataword_automata::Factored;
 use dataword_base::{Meter, Stop};
 use dataword_properties::formula::{Formula, Quantifier, Unary};
 use dataword_properties::{Properties, Property};
-use dataword_property_automata::{Claim, compile, factored};
+use dataword_property_automata::{DfaFormula, compile, factored};
 use dataword_reduction::reduce;
 use dataword_rows::{focuses, loss};
 use dataword_syntax::{Alphabet, Event};
@@ -95,13 +95,16 @@ impl Language for Properties {
 }
 
 /// The fragment of plain properties, and their claims.
-fn of_plain(file: &Properties, meter: &mut Meter) -> Result<(Classification, Vec<Claim>), Error> {
+fn of_plain(
+    file: &Properties,
+    meter: &mut Meter,
+) -> Result<(Classification, Vec<DfaFormula>), Error> {
     let claims = file
         .properties
         .iter()
         .map(|it| compile(it, &file.alphabet, meter));
-    let claims = claims.collect::<Result<Vec<Claim>, Stop>>()?;
-    let is_finite = claims.iter().all(Claim::ignores_values);
+    let claims = claims.collect::<Result<Vec<DfaFormula>, Stop>>()?;
+    let is_finite = claims.iter().all(DfaFormula::ignores_values);
     let work = if is_finite { DETAILING } else { u64::MAX };
     let classification = match meter.attempt(work, |meter| factored(file, meter))? {
         Some(automaton) => of_automaton(&automaton, meter)?,

@@ -6,7 +6,7 @@
 
 use dataword_base::{Meter, Stop};
 use dataword_properties::Properties;
-use dataword_property_automata::Claim;
+use dataword_property_automata::DfaFormula;
 use dataword_property_automata::implication::conjuncts;
 use dataword_property_automata::product::{Found, Product, independent_parts};
 use dataword_syntax::{Alphabet, Event};
@@ -33,14 +33,14 @@ pub(super) enum Hint {
 /// The claims that an answer satisfies, one for each premise and then the others.
 pub(super) struct Conjuncts {
     alphabet: Alphabet,
-    claims: Vec<Claim>,
+    claims: Vec<DfaFormula>,
     premises: usize,
 }
 
 impl Conjuncts {
     /// Whether the words of one value decide the question.
     pub fn ignore_values(&self) -> bool {
-        self.claims.iter().all(Claim::ignores_values)
+        self.claims.iter().all(DfaFormula::ignores_values)
     }
 
     fn product(&self, values: usize, meter: &mut Meter) -> Result<Product, Stop> {

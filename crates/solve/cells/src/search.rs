@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use dataword_base::{Meter, Span, Stop};
 use dataword_invariants::{
-    Claim, Conditions, Fact, Goal, Invariants, Lemma, Obligation, Query, Sum,
+    Conclusion, Conditions, Fact, Goal, Invariants, Lemma, Obligation, Query, Sum,
 };
 use dataword_ir::{Label, Program};
 
@@ -229,10 +229,10 @@ impl<'a> Search<'a> {
         } = self.obligations[position];
         let claim = match (goal, candidate) {
             (Goal::Entry(_, state) | Goal::Round(_, state), Some(own)) => {
-                Claim::Lemma(&self.candidates[own].lemma, state)
+                Conclusion::Lemma(&self.candidates[own].lemma, state)
             }
-            (Goal::Assertion(fact, _), _) => Claim::Fact(*fact),
-            _ => Claim::Fact(Fact::TRUE),
+            (Goal::Assertion(fact, _), _) => Conclusion::Fact(*fact),
+            _ => Conclusion::Fact(Fact::TRUE),
         };
         let candidates = under.iter().map(|&own| &self.candidates[own]);
         let premises: Vec<_> = candidates

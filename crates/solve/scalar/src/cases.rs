@@ -121,7 +121,7 @@ impl Cases {
     }
 
     /// What holds in a case, without the facts that its equations and a stronger fact imply.
-    pub(crate) fn content(&self, key: &[bool]) -> Vec<(Claim<'_>, Test)> {
+    pub(crate) fn content(&self, key: &[bool]) -> Vec<(Conjecture<'_>, Test)> {
         let case = &self.cases[key];
         let mut strongest = BTreeMap::<Row, (Int, usize, bool)>::new();
         let mut facts = Vec::new();
@@ -155,13 +155,16 @@ impl Cases {
                 .iter()
                 .map(|(at, factor)| (self.monomials[*at].clone(), factor.clone()));
             let polynomial = Polynomial::new(terms.chain([(Vec::new(), row.constant.clone())]));
-            (Claim::Zero(row), compared(&polynomial, Comparison::Equal))
+            (
+                Conjecture::Zero(row),
+                compared(&polynomial, Comparison::Equal),
+            )
         });
         equations
             .chain(
                 facts
                     .iter()
-                    .map(|&(at, truth)| Claim::Fact(at, truth))
+                    .map(|&(at, truth)| Conjecture::Fact(at, truth))
                     .zip(self.guard(facts.iter().copied())),
             )
             .collect()
@@ -194,8 +197,8 @@ impl Cases {
             for (claim, test) in self.content(key) {
                 meter.spend(self.cases.len() * (300 + 20 * key.len()))?;
                 let others = self.cases.iter().filter(|(_, case)| match claim {
-                    Claim::Zero(row) => case.hull.reduced(row) != Row::constant(0),
-                    Claim::Fact(at, truth) => case.facts[at] != Some(truth),
+                    Conjecture::Zero(row) => case.hull.reduced(row) != Row::constant(0),
+                    Conjecture::Fact(at, truth) => case.facts[at] != Some(truth),
                 });
                 add(key, others.map(|it| it.0).collect(), test);
             }
@@ -212,7 +215,7 @@ impl Cases {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Claim<'a> {
+pub(crate) enum Conjecture<'a> {
     Zero(&'a Row),
     Fact(usize, bool),
 }

@@ -22,7 +22,7 @@ use dataword_base::{Meter, Stop};
 use dataword_checker::Refusal;
 use dataword_covering::Question;
 use dataword_covering::format::{Abstraction, Case};
-use dataword_covering::question::{Claim, Role};
+use dataword_covering::question::{Requirement, Role};
 use dataword_programs::{Goal, Program};
 pub use prune::Thresholds;
 pub use record::Record;
@@ -57,21 +57,21 @@ pub fn build(
 }
 
 fn cases(
-    claim: &Claim,
+    claim: &Requirement,
     programs: ProgramCases,
     record: &mut Record,
     meter: &mut Meter,
 ) -> Result<Vec<Case>, Refusal> {
     Ok(match claim {
-        Claim::Leaf(leaf) => Vec::from_iter(leaves::part(leaf, record, meter)?),
-        Claim::Program(role, program, goal) => programs(*role, program, goal, record, meter)?,
-        Claim::Any(parts) => {
+        Requirement::Leaf(leaf) => Vec::from_iter(leaves::part(leaf, record, meter)?),
+        Requirement::Program(role, program, goal) => programs(*role, program, goal, record, meter)?,
+        Requirement::Any(parts) => {
             let each = parts
                 .iter()
                 .map(|part| cases(part, programs, record, meter));
             each.collect::<Result<Vec<_>, _>>()?.concat()
         }
-        Claim::All(parts) => {
+        Requirement::All(parts) => {
             let mut all = vec![Case::new()];
             for part in parts {
                 let more = cases(part, programs, record, meter)?;

@@ -6,14 +6,14 @@
 use dataword_automata::Dfa;
 use dataword_base::{Meter, Stop};
 
-use super::Claim;
-use super::claim::ignores_sides;
+use super::DfaFormula;
+use super::dfa_formula::ignores_sides;
 use super::guess::{Alternative, Guess, combinations};
 
 /// A claim, and the name that the states of its class conditions go by.
 pub(crate) struct NamedClaim {
     pub name: String,
-    pub claim: Claim,
+    pub claim: DfaFormula,
 }
 
 /// One way for the claims to hold: a conjunction.
@@ -38,14 +38,18 @@ pub(super) fn of<'a>(
     all(required, meter)
 }
 
-fn cases<'a>(name: &'a str, claim: &'a Claim, meter: &mut Meter) -> Result<Vec<Case<'a>>, Stop> {
-    let mut of_parts = |parts: &'a [Claim]| each_cases(parts.iter().map(|p| (name, p)), meter);
+fn cases<'a>(
+    name: &'a str,
+    claim: &'a DfaFormula,
+    meter: &mut Meter,
+) -> Result<Vec<Case<'a>>, Stop> {
+    let mut of_parts = |parts: &'a [DfaFormula]| each_cases(parts.iter().map(|p| (name, p)), meter);
     let mut case = Case::default();
     match claim {
-        Claim::All(parts) => return all(of_parts(parts)?, meter),
-        Claim::Any(parts) => return Ok(any(of_parts(parts)?)),
-        Claim::Forall(dfa) if !ignores_sides(dfa) => case.conditions.push((name, dfa)),
-        Claim::Forall(dfa) | Claim::Exists(dfa) | Claim::Plain(dfa) => {
+        DfaFormula::All(parts) => return all(of_parts(parts)?, meter),
+        DfaFormula::Any(parts) => return Ok(any(of_parts(parts)?)),
+        DfaFormula::Forall(dfa) if !ignores_sides(dfa) => case.conditions.push((name, dfa)),
+        DfaFormula::Forall(dfa) | DfaFormula::Exists(dfa) | DfaFormula::Plain(dfa) => {
             let quantified = !ignores_sides(dfa);
             case.guesses.push(vec![Alternative { dfa, quantified }]);
         }
@@ -54,7 +58,7 @@ fn cases<'a>(name: &'a str, claim: &'a Claim, meter: &mut Meter) -> Result<Vec<C
 }
 
 fn each_cases<'a>(
-    claims: impl Iterator<Item = (&'a str, &'a Claim)>,
+    claims: impl Iterator<Item = (&'a str, &'a DfaFormula)>,
     meter: &mut Meter,
 ) -> Result<Vec<Vec<Case<'a>>>, Stop> {
     claims

@@ -1,4 +1,4 @@
-//! From a property to a [`Claim`].
+//! From a property to a [`DfaFormula`].
 //!
 //! Above the quantifiers the Boolean structure is kept, with negations pushed down. Below one it
 //! becomes a product of DFAs, minimised after every factor. All of that is done over the tags
@@ -11,37 +11,43 @@ use dataword_properties::Property;
 use dataword_properties::formula::{Formula, Quantifier};
 use dataword_syntax::{Alphabet, Side, Tag};
 
-use super::claim::ignores_sides;
-use super::{Claim, pattern, temporal};
+use super::dfa_formula::ignores_sides;
+use super::{DfaFormula, pattern, temporal};
 
 /// The claim that holds of the same words; `alphabet` is that of the property's file.
 ///
-/// A property that starts with `forall` gives one [`Claim::Forall`]. No amount of work compiles one
+/// A property that starts with `forall` gives one [`DfaFormula::Forall`]. No amount of work compiles one
 /// that is not [plain](Property::is_plain).
-pub fn compile(property: &Property, alphabet: &Alphabet, meter: &mut Meter) -> Result<Claim, Stop> {
+pub fn compile(
+    property: &Property,
+    alphabet: &Alphabet,
+    meter: &mut Meter,
+) -> Result<DfaFormula, Stop> {
     if !property.is_plain() {
         return Err(Stop::Work);
     }
     claim(&property.formula, alphabet, meter)
 }
 
-fn claim(formula: &Formula, alphabet: &Alphabet, meter: &mut Meter) -> Result<Claim, Stop> {
+fn claim(formula: &Formula, alphabet: &Alphabet, meter: &mut Meter) -> Result<DfaFormula, Stop> {
     let mut part = |formula| claim(formula, alphabet, meter);
     Ok(match formula {
         Formula::Not(inner) => part(inner)?.negated(),
-        Formula::And(parts) => Claim::All(parts.iter().map(part).collect::<Result<_, _>>()?),
-        Formula::Or(parts) => Claim::Any(parts.iter().map(part).collect::<Result<_, _>>()?),
-        Formula::Implies(sides) => Claim::Any(vec![part(&sides[0])?.negated(), part(&sides[1])?]),
+        Formula::And(parts) => DfaFormula::All(parts.iter().map(part).collect::<Result<_, _>>()?),
+        Formula::Or(parts) => DfaFormula::Any(parts.iter().map(part).collect::<Result<_, _>>()?),
+        Formula::Implies(sides) => {
+            DfaFormula::Any(vec![part(&sides[0])?.negated(), part(&sides[1])?])
+        }
         Formula::Quantified {
             quantifier, body, ..
         } => {
             let dfa = leaf(body, alphabet, meter)?;
             match quantifier {
-                Quantifier::Forall => Claim::Forall(dfa),
-                Quantifier::Exists => Claim::Exists(dfa),
+                Quantifier::Forall => DfaFormula::Forall(dfa),
+                Quantifier::Exists => DfaFormula::Exists(dfa),
             }
         }
-        _ => Claim::Plain(leaf(formula, alphabet, meter)?),
+        _ => DfaFormula::Plain(leaf(formula, alphabet, meter)?),
     })
 }
 

@@ -1,12 +1,12 @@
 //! From properties, and from implications, to class automata.
 //!
-//! A property is compiled to a [`Claim`], a Boolean combination of quantified DFAs. A log is
+//! A property is compiled to a [`DfaFormula`], a Boolean combination of quantified DFAs. A log is
 //! monitored by running those DFAs, and the claims of a file together become a class automaton.
 
 mod bdd;
 mod cases;
-mod claim;
 mod compile;
+mod dfa_formula;
 mod guess;
 pub mod implication;
 mod pattern;
@@ -18,11 +18,11 @@ mod temporal;
 mod tests;
 
 use cases::NamedClaim;
-pub use claim::Claim;
 pub use compile::compile;
 use dataword_automata::Factored;
 use dataword_base::{Meter, Stop};
 use dataword_properties::{Properties, Property};
+pub use dfa_formula::DfaFormula;
 use restrict::{every_word, restrict};
 pub use sharding::Sharding;
 

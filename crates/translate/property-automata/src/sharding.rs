@@ -9,9 +9,9 @@ use dataword_automata::Dfa;
 use dataword_base::{Meter, Stop};
 use dataword_syntax::Side;
 
-use super::Claim;
-use super::claim::ignores_sides;
+use super::DfaFormula;
 use super::compile::ignores_others;
+use super::dfa_formula::ignores_sides;
 
 /// How the verdicts on the shards of a log give the verdict on all of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +24,7 @@ pub enum Sharding {
     Whole,
 }
 
-impl Claim {
+impl DfaFormula {
     pub fn sharding(&self, meter: &mut Meter) -> Result<Sharding, Stop> {
         Ok(if self.follows_every_shard(meter)? {
             Sharding::Every

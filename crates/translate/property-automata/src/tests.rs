@@ -8,13 +8,13 @@ use dataword_properties::testing::{parsed, random_properties};
 use dataword_syntax::{Event, Side, Tag};
 use fastrand::Rng;
 
-use super::{Claim, Sharding};
+use super::{DfaFormula, Sharding};
 
 fn meter() -> Meter {
     Meter::unlimited()
 }
 
-fn claim(file: &Properties) -> Claim {
+fn claim(file: &Properties) -> DfaFormula {
     crate::compile(&file.properties[0], &file.alphabet, &mut meter()).unwrap()
 }
 
@@ -22,7 +22,7 @@ fn one(formula: &str) -> Properties {
     parsed(&format!("property p: {formula}"))
 }
 
-fn satisfies(claim: &Claim, word: &[Event]) -> bool {
+fn satisfies(claim: &DfaFormula, word: &[Event]) -> bool {
     let accepts = |dfa: &Dfa, value| {
         let side = |event: &Event| {
             if event.value == value {
@@ -35,11 +35,11 @@ fn satisfies(claim: &Claim, word: &[Event]) -> bool {
         dfa.accepts(word.iter().fold(Dfa::INITIAL, step))
     };
     match claim {
-        Claim::Forall(dfa) => word.iter().all(|event| accepts(dfa, event.value)),
-        Claim::Exists(dfa) => word.iter().any(|event| accepts(dfa, event.value)),
-        Claim::Plain(dfa) => accepts(dfa, u64::MAX),
-        Claim::All(parts) => parts.iter().all(|part| satisfies(part, word)),
-        Claim::Any(parts) => parts.iter().any(|part| satisfies(part, word)),
+        DfaFormula::Forall(dfa) => word.iter().all(|event| accepts(dfa, event.value)),
+        DfaFormula::Exists(dfa) => word.iter().any(|event| accepts(dfa, event.value)),
+        DfaFormula::Plain(dfa) => accepts(dfa, u64::MAX),
+        DfaFormula::All(parts) => parts.iter().all(|part| satisfies(part, word)),
+        DfaFormula::Any(parts) => parts.iter().any(|part| satisfies(part, word)),
     }
 }
 
@@ -161,7 +161,7 @@ fn usual_properties_have_small_dfas() {
         ("matches /a(x){5000}/", 5002),
     ];
     for (body, states) in sizes {
-        let Claim::Forall(dfa) = claim(&one(&format!("forall x: {body}"))) else {
+        let DfaFormula::Forall(dfa) = claim(&one(&format!("forall x: {body}"))) else {
             panic!("{body} is not one `forall`");
         };
         assert_eq!(dfa.states(), states, "{body}");

@@ -1,4 +1,4 @@
-//! Claims that carry themselves across a transition without transfer.
+//! Formulas that a transition without transfer preserves, shown with no solver.
 //!
 //! Such a transition adds a constant, the *drift*, to each expression. An atom is kept if the drift
 //! is harmless, if the guard makes it false beforehand, or if the guard makes it true afterwards.
@@ -9,16 +9,16 @@ use dataword_counter::{
 };
 
 /// A formula, with the signs of its atoms worked out once.
-pub(super) enum Claim<'a> {
+pub(super) enum SignedFormula<'a> {
     /// Whether no coefficient is negative, and whether none is positive.
     Atom(&'a Atom, [bool; 2]),
-    All(Vec<Claim<'a>>),
-    Any(Vec<Claim<'a>>),
+    All(Vec<SignedFormula<'a>>),
+    Any(Vec<SignedFormula<'a>>),
 }
 
-/// What a step is sure to do to a claim.
+/// What a step is sure to do to a formula.
 #[derive(Clone, Copy)]
-struct Fate {
+struct Effect {
     /// It is false on the near side.
     vacuous: bool,
     /// It is true on the far side.
@@ -27,7 +27,7 @@ struct Fate {
     kept: bool,
 }
 
-impl<'a> Claim<'a> {
+impl<'a> SignedFormula<'a> {
     pub(super) fn new(formula: &'a Formula) -> Self {
         match formula {
             Formula::All(parts) => Self::All(parts.iter().map(Self::new).collect()),
@@ -44,59 +44,59 @@ impl<'a> Claim<'a> {
         }
     }
 
-    /// Whether the step plainly keeps the claim. Adds the number of atoms looked at to `atoms`.
+    /// Whether the step plainly keeps the formula. Adds the number of atoms looked at to `atoms`.
     pub(super) fn is_kept(
         &self,
         direction: Direction,
         step: (TransitionId, &Transition),
         atoms: &mut usize,
     ) -> bool {
-        step.1.transfer.is_none() && self.fate(direction, step, atoms).kept
+        step.1.transfer.is_none() && self.effect(direction, step, atoms).kept
     }
 
-    fn fate(
+    fn effect(
         &self,
         direction: Direction,
         step: (TransitionId, &Transition),
         atoms: &mut usize,
-    ) -> Fate {
+    ) -> Effect {
         let (parts, is_conjunction) = match self {
             Self::All(parts) => (parts, true),
             Self::Any(parts) => (parts, false),
             Self::Atom(atom, signs) => {
                 *atoms += 1;
-                return fate_of_atom(atom, *signs, direction, step);
+                return effect_on_atom(atom, *signs, direction, step);
             }
         };
-        let fates: Vec<Fate> = parts
+        let effects: Vec<Effect> = parts
             .iter()
-            .map(|part| part.fate(direction, step, atoms))
+            .map(|part| part.effect(direction, step, atoms))
             .collect();
         let (vacuous, forced) = if is_conjunction {
             (
-                fates.iter().any(|fate| fate.vacuous),
-                fates.iter().all(|fate| fate.forced),
+                effects.iter().any(|effect| effect.vacuous),
+                effects.iter().all(|effect| effect.forced),
             )
         } else {
             (
-                fates.iter().all(|fate| fate.vacuous),
-                fates.iter().any(|fate| fate.forced),
+                effects.iter().all(|effect| effect.vacuous),
+                effects.iter().any(|effect| effect.forced),
             )
         };
-        Fate {
+        Effect {
             vacuous,
             forced,
-            kept: vacuous || forced || fates.iter().all(|fate| fate.kept),
+            kept: vacuous || forced || effects.iter().all(|effect| effect.kept),
         }
     }
 }
 
-fn fate_of_atom(
+fn effect_on_atom(
     atom: &Atom,
     [rises, falls]: [bool; 2],
     direction: Direction,
     (id, transition): (TransitionId, &Transition),
-) -> Fate {
+) -> Effect {
     let weighed =
         |variable: Variable, amount: Int| Some(atom.linear.coefficient(variable)? * amount);
     let changes = transition
@@ -127,7 +127,7 @@ fn fate_of_atom(
             (false, false, (drift % m).is_zero())
         }
     };
-    Fate {
+    Effect {
         vacuous,
         forced,
         kept: vacuous || forced || harmless,

@@ -8,7 +8,7 @@ use dataword_base::Meter;
 use dataword_counter::{Direction, Formula, State, SymbolicStep, TransitionId, Variable};
 use rustc_hash::FxHashMap;
 
-use super::drift::Claim;
+use super::drift::SignedFormula;
 use crate::integer::Assumptions;
 use crate::{Failure, Known, obligation};
 
@@ -62,10 +62,10 @@ pub(super) fn check(
 }
 
 /// A conjunct, and its form for the quick test.
-type Conjunct<'a> = (&'a Formula, Claim<'a>);
+type Conjunct<'a> = (&'a Formula, SignedFormula<'a>);
 
 fn prepared(formula: &Formula) -> Conjunct<'_> {
-    (formula, Claim::new(formula))
+    (formula, SignedFormula::new(formula))
 }
 
 /// The conjuncts in which each variable occurs.

@@ -1,7 +1,7 @@
 //! What a log is held to: one property, or one automaton, in the form that the monitor runs.
 
 use dataword_base::{Meter, Stop};
-use dataword_property_automata::Claim;
+use dataword_property_automata::DfaFormula;
 use dataword_syntax::{Side, Tag};
 
 use super::Finding;
@@ -36,14 +36,14 @@ pub(crate) enum Verdict {
 
 impl Rule {
     /// The rule of a compiled property.
-    pub fn from_claim(claim: Claim, meter: &mut Meter) -> Result<Self, Stop> {
+    pub fn from_formula(claim: DfaFormula, meter: &mut Meter) -> Result<Self, Stop> {
         let mut rule = Self::empty();
         let (mut pending, mut rest, mut each) = (vec![claim], Vec::new(), None);
         while let Some(claim) = pending.pop() {
             match (claim, each.as_ref()) {
-                (Claim::All(claims), _) => pending.extend(claims.into_iter().rev()),
-                (Claim::Forall(dfa), None) => each = Some(dfa),
-                (Claim::Forall(dfa), Some(earlier)) => {
+                (DfaFormula::All(claims), _) => pending.extend(claims.into_iter().rev()),
+                (DfaFormula::Forall(dfa), None) => each = Some(dfa),
+                (DfaFormula::Forall(dfa), Some(earlier)) => {
                     let both = dfa.product(earlier, |one, other| one && other, meter)?;
                     each = Some(both.minimize(meter)?);
                 }
@@ -82,14 +82,15 @@ impl Rule {
         self.parts.len() - 1
     }
 
-    fn verdict(&mut self, claim: Claim) -> Verdict {
-        let mut each = |claims: Vec<Claim>| claims.into_iter().map(|it| self.verdict(it)).collect();
+    fn verdict(&mut self, claim: DfaFormula) -> Verdict {
+        let mut each =
+            |claims: Vec<DfaFormula>| claims.into_iter().map(|it| self.verdict(it)).collect();
         match claim {
-            Claim::All(claims) => Verdict::All(each(claims)),
-            Claim::Any(claims) => Verdict::Any(each(claims)),
-            Claim::Plain(dfa) => Verdict::Passes(self.add(Class::new(dfa), false)),
-            Claim::Forall(dfa) => Verdict::Passes(self.add(Class::new(dfa), true)),
-            Claim::Exists(dfa) => Verdict::Fails(self.add(Class::new(dfa.complement()), true)),
+            DfaFormula::All(claims) => Verdict::All(each(claims)),
+            DfaFormula::Any(claims) => Verdict::Any(each(claims)),
+            DfaFormula::Plain(dfa) => Verdict::Passes(self.add(Class::new(dfa), false)),
+            DfaFormula::Forall(dfa) => Verdict::Passes(self.add(Class::new(dfa), true)),
+            DfaFormula::Exists(dfa) => Verdict::Fails(self.add(Class::new(dfa.complement()), true)),
         }
     }
 }

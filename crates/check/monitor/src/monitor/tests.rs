@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use dataword_automata::{Dfa, labels};
 use dataword_logs::testing::{Trickle, tags};
 use dataword_logs::{Layout, Reader, Request, write_csv};
-use dataword_property_automata::Claim;
+use dataword_property_automata::DfaFormula;
 use dataword_syntax::{Event, Side};
 use fastrand::Rng;
 
@@ -93,8 +93,8 @@ pub fn findings(rules: &[Rule], word: &[Event]) -> Vec<Finding> {
     whole
 }
 
-fn rule(claim: Claim) -> Rule {
-    Rule::from_claim(claim, &mut Meter::unlimited()).unwrap()
+fn rule(claim: DfaFormula) -> Rule {
+    Rule::from_formula(claim, &mut Meter::unlimited()).unwrap()
 }
 
 /// The line at which the class of `value` fails, and whether that is for the end of the word.
@@ -131,7 +131,7 @@ fn every_value_fails_where_its_own_run_does() {
         }
         let rules: Vec<_> = dfas
             .into_iter()
-            .map(|dfa| rule(Claim::Forall(dfa)))
+            .map(|dfa| rule(DfaFormula::Forall(dfa)))
             .collect();
         let summary = |it: Finding| {
             (
@@ -148,33 +148,35 @@ fn every_value_fails_where_its_own_run_does() {
     assert_eq!(kinds.len(), 3);
 }
 
-fn random_claim(rng: &mut Rng, depth: u32) -> Claim {
+fn random_claim(rng: &mut Rng, depth: u32) -> DfaFormula {
     let mut dfa = random_dfa(rng, TAGS.len());
     match rng.u32(..if depth == 0 { 3 } else { 7 }) {
-        0 => Claim::Forall(dfa),
-        1 => Claim::Exists(dfa.complement()),
+        0 => DfaFormula::Forall(dfa),
+        1 => DfaFormula::Exists(dfa.complement()),
         2 => {
             dfa.next = dfa.next.chunks(2).flat_map(|sides| [sides[1]; 2]).collect();
-            Claim::Plain(dfa.minimize(&mut Meter::unlimited()).unwrap())
+            DfaFormula::Plain(dfa.minimize(&mut Meter::unlimited()).unwrap())
         }
         kind => {
             let claims = vec![random_claim(rng, depth - 1), random_claim(rng, depth - 1)];
             if kind % 2 == 0 {
-                Claim::All(claims)
+                DfaFormula::All(claims)
             } else {
-                Claim::Any(claims)
+                DfaFormula::Any(claims)
             }
         }
     }
 }
 
-fn holds(claim: &Claim, word: &[Event]) -> bool {
+fn holds(claim: &DfaFormula, word: &[Event]) -> bool {
     let mut values = values(word).into_iter();
     match claim {
-        Claim::Forall(dfa) | Claim::Plain(dfa) => values.all(|it| failure(dfa, word, it).is_none()),
-        Claim::Exists(dfa) => values.any(|it| failure(dfa, word, it).is_none()),
-        Claim::All(claims) => claims.iter().all(|claim| holds(claim, word)),
-        Claim::Any(claims) => claims.iter().any(|claim| holds(claim, word)),
+        DfaFormula::Forall(dfa) | DfaFormula::Plain(dfa) => {
+            values.all(|it| failure(dfa, word, it).is_none())
+        }
+        DfaFormula::Exists(dfa) => values.any(|it| failure(dfa, word, it).is_none()),
+        DfaFormula::All(claims) => claims.iter().all(|claim| holds(claim, word)),
+        DfaFormula::Any(claims) => claims.iter().any(|claim| holds(claim, word)),
     }
 }
 
@@ -213,7 +215,7 @@ fn finished_values_are_forgotten_and_a_violation_does_not_wait() {
         .collect();
     word.extend([event(0, 7), event(2, 8)]);
 
-    let rule = rule(Claim::Forall(dfa));
+    let rule = rule(DfaFormula::Forall(dfa));
     let mut monitor = Monitor::new([&rule]);
     let [finding] = &feed(&mut monitor, &word, 20)[..] else {
         panic!("one violation")

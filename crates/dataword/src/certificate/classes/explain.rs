@@ -5,7 +5,7 @@ use dataword_automata::Automaton;
 use dataword_base::{Meter, Span};
 use dataword_checker::Refusal;
 use dataword_covering::format::{Abstraction, Aim, Case, Cube, NfaId};
-use dataword_covering::question::{self as covering, Body, Claim, Leaf, Role};
+use dataword_covering::question::{self as covering, Body, Leaf, Requirement, Role};
 use dataword_programs::tree::{Action, Statement, statements};
 use dataword_programs::{Goal, Program};
 
@@ -56,11 +56,13 @@ fn detail() -> Meter {
 }
 
 impl<'a> Explainer<'a> {
-    fn collect(&mut self, claim: &'a Claim<'a>) {
+    fn collect(&mut self, claim: &'a Requirement<'a>) {
         match claim {
-            Claim::All(parts) | Claim::Any(parts) => parts.iter().for_each(|it| self.collect(it)),
-            Claim::Leaf(leaf) => self.leaves.push(leaf),
-            Claim::Program(role, program, _) => self.programs.push((*role, program)),
+            Requirement::All(parts) | Requirement::Any(parts) => {
+                parts.iter().for_each(|it| self.collect(it))
+            }
+            Requirement::Leaf(leaf) => self.leaves.push(leaf),
+            Requirement::Program(role, program, _) => self.programs.push((*role, program)),
         }
     }
 

@@ -1,7 +1,7 @@
 //! Whether every word of one model satisfies another, and which properties of a file clash.
 //!
 //! A implies B exactly if "A and not B" is empty. Where B is a file of properties, or an automaton
-//! with a deterministic transducer, it is a conjunction of [`Claim`]s, and "not B" is the
+//! with a deterministic transducer, it is a conjunction of [`DfaFormula`]s, and "not B" is the
 //! disjunction of their negations. A negated `forall` is guessed by the transducer, so the
 //! difference is decidable whenever A is and B has no `exists`.
 
@@ -20,7 +20,7 @@ use dataword_properties::Properties;
 use dataword_syntax::{Alphabet, Tag};
 pub use search::{Searched, search};
 
-use crate::{Claim, NamedClaim, every_word, restrict};
+use crate::{DfaFormula, NamedClaim, every_word, restrict};
 
 /// One side of an implication.
 #[derive(Clone, Copy, Debug)]
@@ -61,16 +61,16 @@ pub fn conjuncts(
     premise: &Properties,
     conclusion: Option<&Properties>,
     meter: &mut Meter,
-) -> Result<(Alphabet, Vec<Claim>), Stop> {
+) -> Result<(Alphabet, Vec<DfaFormula>), Stop> {
     let joint = joint_alphabet(&premise.alphabet, &conclusion.unwrap_or(premise).alphabet);
     let premises = match joint == premise.alphabet {
         true => crate::claims(premise, meter)?,
         false => claims_over(premise, &joint, meter)?.split_off(1),
     };
-    let mut claims: Vec<Claim> = premises.into_iter().map(|named| named.claim).collect();
+    let mut claims: Vec<DfaFormula> = premises.into_iter().map(|named| named.claim).collect();
     if let Some(conclusion) = conclusion {
         let required = claims_over(conclusion, &joint, meter)?.into_iter();
-        claims.push(Claim::All(required.map(|named| named.claim).collect()).negated());
+        claims.push(DfaFormula::All(required.map(|named| named.claim).collect()).negated());
     }
     Ok((joint, claims))
 }
@@ -118,7 +118,7 @@ fn claims_over(
     let (readable, _) = Dfa::explore(readings.len(), true, step, |&readable| readable, meter)?;
     let mut claims = vec![NamedClaim {
         name: "tags".to_owned(),
-        claim: Claim::Plain(readable),
+        claim: DfaFormula::Plain(readable),
     }];
     // The first claim rejects a word with an unreadable tag, whatever the others make of it.
     let letters: Vec<Letter> = readings
@@ -186,7 +186,7 @@ fn composed(
         let (dfa, _) = Dfa::explore(joint.names.len(), start, step, accepting, meter)?;
         Ok(NamedClaim {
             name: "class".to_owned(),
-            claim: Claim::Forall(dfa.minimize(meter)?),
+            claim: DfaFormula::Forall(dfa.minimize(meter)?),
         })
     };
     match conditions {

@@ -5,7 +5,7 @@ use dataword_base::{Meter, Numbering, Stop};
 use dataword_syntax::Side;
 use fixedbitset::FixedBitSet;
 
-use crate::Claim;
+use crate::DfaFormula;
 
 /// A set of columns. All columns from the 64th on share the last bit, which only loses precision.
 pub(super) type Columns = u64;
@@ -33,7 +33,7 @@ pub(super) fn bit(column: usize) -> Columns {
 
 impl Factor {
     /// The letter `tag * values + value` stands for an event with that tag and that value.
-    pub fn new(claim: &Claim, values: usize, meter: &mut Meter) -> Result<Self, Stop> {
+    pub fn new(claim: &DfaFormula, values: usize, meter: &mut Meter) -> Result<Self, Stop> {
         let dfa = with_values(claim, values, meter)?;
         meter.spend(2000 + 10 * dfa.next.len())?;
         let mut effects: Numbering<Vec<ClassState>> = Numbering::default();
@@ -132,13 +132,15 @@ impl Factor {
 }
 
 /// A DFA that ignores sides, for the words with at most `values` values on which `claim` holds.
-fn with_values(claim: &Claim, values: usize, meter: &mut Meter) -> Result<Dfa, Stop> {
+fn with_values(claim: &DfaFormula, values: usize, meter: &mut Meter) -> Result<Dfa, Stop> {
     let (parts, all) = match claim {
-        Claim::Plain(dfa) if values == 1 => return Ok(dfa.clone()),
-        Claim::Plain(dfa) | Claim::Forall(dfa) => return classes(dfa, true, values, meter),
-        Claim::Exists(dfa) => return classes(dfa, false, values, meter),
-        Claim::All(parts) => (parts, true),
-        Claim::Any(parts) => (parts, false),
+        DfaFormula::Plain(dfa) if values == 1 => return Ok(dfa.clone()),
+        DfaFormula::Plain(dfa) | DfaFormula::Forall(dfa) => {
+            return classes(dfa, true, values, meter);
+        }
+        DfaFormula::Exists(dfa) => return classes(dfa, false, values, meter),
+        DfaFormula::All(parts) => (parts, true),
+        DfaFormula::Any(parts) => (parts, false),
     };
     let combine = |p, q| if all { p && q } else { p || q };
     let first = with_values(&parts[0], values, meter)?;

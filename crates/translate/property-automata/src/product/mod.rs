@@ -20,7 +20,7 @@ use factor::Factor;
 pub use parts::independent_parts;
 use search::Wanted;
 
-use crate::Claim;
+use crate::DfaFormula;
 use crate::implication::{Clash, minimal_clash};
 
 /// The work for one attempt to drop some claims from a clash.
@@ -44,7 +44,7 @@ pub enum Found {
 impl Product {
     /// For the words with at most `values` values. The claims are over `tags` tags.
     pub fn new(
-        claims: &[Claim],
+        claims: &[DfaFormula],
         tags: usize,
         values: usize,
         meter: &mut Meter,

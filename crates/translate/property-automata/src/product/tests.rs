@@ -27,7 +27,7 @@ fn a_product_agrees_with_trying_all_short_words() {
     for _ in 0..300 {
         let (file, values) = (random_properties(rng, &["a", "b"], 4), rng.usize(1..=2));
         let claim = |property| compile(property, &file.alphabet, meter).unwrap();
-        let claims: Vec<Claim> = file.properties.iter().map(claim).collect();
+        let claims: Vec<DfaFormula> = file.properties.iter().map(claim).collect();
         let product = Product::new(&claims, file.alphabet.names.len(), values, meter).unwrap();
         let shortest = product.shortest(LONGEST, meter).unwrap();
         let expected = shortest_by_trial(&file, values as u64);

@@ -12,7 +12,7 @@ const PIECE_BYTES: usize = 1 << 16;
 const PIECES_AHEAD: usize = 8;
 const PATIENCE: Duration = Duration::from_millis(50);
 
-pub struct Pump {
+pub struct Interruptible {
     /// An empty piece marks the end, so that a reader that panics is not taken for a shorter log.
     pieces: Receiver<io::Result<Vec<u8>>>,
     piece: Cursor<Vec<u8>>,
@@ -20,7 +20,7 @@ pub struct Pump {
     budget: Budget,
 }
 
-impl Pump {
+impl Interruptible {
     /// Calls `open` on the new thread, because opening a named pipe waits for its writer.
     pub fn new<R: Read>(
         open: impl FnOnce() -> io::Result<R> + Send + 'static,
@@ -50,7 +50,7 @@ impl Pump {
     }
 }
 
-impl Read for Pump {
+impl Read for Interruptible {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             let count = self.piece.read(buffer)?;

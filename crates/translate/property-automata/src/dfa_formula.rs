@@ -9,18 +9,18 @@ use dataword_base::{Meter, Stop};
 /// whole word, with each event on the side that says whether it carries that value. What it makes
 /// of a word that is no class, such as the empty one, means nothing.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Claim {
+pub enum DfaFormula {
     /// The DFA accepts the class of every value in the word.
     Forall(Dfa),
     /// The DFA accepts the class of some value in the word.
     Exists(Dfa),
     /// The DFA accepts the word; both sides of a letter lead to the same state.
     Plain(Dfa),
-    All(Vec<Claim>),
-    Any(Vec<Claim>),
+    All(Vec<DfaFormula>),
+    Any(Vec<DfaFormula>),
 }
 
-impl Claim {
+impl DfaFormula {
     pub fn negated(self) -> Self {
         let each = |parts: Vec<Self>| parts.into_iter().map(Self::negated).collect();
         match self {
