@@ -19,7 +19,7 @@ struct Branch {
 #[derive(Default)]
 pub(super) struct Diagrams {
     branches: Numbering<Branch>,
-    choices: FxHashMap<[Function; 3], Function>,
+    computed: FxHashMap<[Function; 3], Function>,
 }
 
 /// Functions to put in place of variables, and what has been made of other functions with them.
@@ -48,7 +48,7 @@ impl Diagrams {
     }
 
     /// The function `if test then yes else no`.
-    pub fn choose(
+    pub fn ite(
         &mut self,
         test: Function,
         yes: Function,
@@ -63,7 +63,7 @@ impl Diagrams {
             _ => {}
         }
         let operands = [test, yes, no];
-        if let Some(&known) = self.choices.get(&operands) {
+        if let Some(&known) = self.computed.get(&operands) {
             return Ok(known);
         }
         meter.spend(100)?;
@@ -76,10 +76,10 @@ impl Diagrams {
                 Some(branch) if branch.variable == top => branch.sides[side],
                 _ => operands[n],
             });
-            *result = self.choose(test, yes, no, meter)?;
+            *result = self.ite(test, yes, no, meter)?;
         }
         let result = self.join(top, sides)?;
-        self.choices.insert(operands, result);
+        self.computed.insert(operands, result);
         Ok(result)
     }
 
@@ -99,7 +99,7 @@ impl Diagrams {
         meter.spend(50)?;
         let no = self.substitute(sides[0], by, meter)?;
         let yes = self.substitute(sides[1], by, meter)?;
-        let result = self.choose(by.values[variable], yes, no, meter)?;
+        let result = self.ite(by.values[variable], yes, no, meter)?;
         by.done.insert(function, result);
         Ok(result)
     }

@@ -84,24 +84,22 @@ impl Nodes {
                 Node::True => Function::TRUE,
                 Node::Event(atom) => Function::constant(atom.matches(tag, side)),
                 Node::Not(p) => {
-                    diagrams.choose(now.values[p], Function::FALSE, Function::TRUE, meter)?
+                    diagrams.ite(now.values[p], Function::FALSE, Function::TRUE, meter)?
                 }
                 Node::And(p, q) => {
-                    diagrams.choose(now.values[p], now.values[q], Function::FALSE, meter)?
+                    diagrams.ite(now.values[p], now.values[q], Function::FALSE, meter)?
                 }
                 Node::Next(p) => diagrams.variable(p)?,
                 Node::Previously(p) => before(p, &mut now)?,
                 Node::Until(p, q) => {
                     let carried = diagrams.variable(number)?;
-                    let going_on =
-                        diagrams.choose(now.values[p], carried, Function::FALSE, meter)?;
-                    diagrams.choose(now.values[q], Function::TRUE, going_on, meter)?
+                    let going_on = diagrams.ite(now.values[p], carried, Function::FALSE, meter)?;
+                    diagrams.ite(now.values[q], Function::TRUE, going_on, meter)?
                 }
                 Node::Since(p, q) => {
                     let carried = before(number, &mut now)?;
-                    let going_on =
-                        diagrams.choose(now.values[p], carried, Function::FALSE, meter)?;
-                    diagrams.choose(now.values[q], Function::TRUE, going_on, meter)?
+                    let going_on = diagrams.ite(now.values[p], carried, Function::FALSE, meter)?;
+                    diagrams.ite(now.values[q], Function::TRUE, going_on, meter)?
                 }
             };
             now.values.push(truth);

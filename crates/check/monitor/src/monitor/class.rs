@@ -10,8 +10,8 @@ pub struct Class {
     /// The state that accepts nothing, or a number that is no state.
     pub dead: ClassState,
     pub traits: Vec<Traits>,
-    /// An accepting sink that stands for a failure which is not the value's fault.
-    pub excused: Option<ClassState>,
+    /// An accepting sink for words on which the transducer has no run. No value is blamed for them.
+    pub no_run: Option<ClassState>,
 }
 
 /// What the events of other values can do to a class in some state.
@@ -60,7 +60,7 @@ impl Class {
         Self {
             dead: dead.unwrap_or(ClassState::MAX),
             traits: dfa.state_ids().map(traits).collect(),
-            excused: None,
+            no_run: None,
             dfa,
         }
     }
@@ -69,7 +69,7 @@ impl Class {
     /// With `must_move`, only those that change something.
     pub fn expected(&self, state: ClassState, must_move: bool) -> Vec<(Tag, Side)> {
         let dfa = &self.dfa;
-        let is_over = |state| state == self.dead || Some(state) == self.excused;
+        let is_over = |state| state == self.dead || Some(state) == self.no_run;
         // An initial state that is never entered again is moved by every event.
         let first = ClassState::from(!dfa.next.contains(&Dfa::INITIAL));
         let moves = |state, (tag, side)| dfa.step(state, tag, side) != state;

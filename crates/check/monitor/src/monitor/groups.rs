@@ -17,8 +17,8 @@ use super::class::{Class, tag_bit};
 
 /// The group of the values that have not occurred. It merges with no other.
 const UNSEEN: u32 = 0;
-/// The group of the values whose death has been recorded.
-const BURIED: u32 = 1;
+/// The group of the values whose rejection has been recorded.
+const REJECTED: u32 = 1;
 const NONE: u32 = u32::MAX;
 
 pub struct Groups<'a> {
@@ -38,7 +38,7 @@ pub struct Groups<'a> {
     /// Grows with the time that groups which may be empty have cost.
     idling: usize,
     /// For the caller to take away.
-    pub deaths: Vec<Death>,
+    pub rejections: Vec<Rejection>,
     /// How many groups have been moved, for the caller to reset.
     pub moves: usize,
 }
@@ -62,9 +62,9 @@ struct Entry {
 
 /// A value that can no longer be accepted.
 #[derive(Clone, Copy)]
-pub struct Death {
-    /// `None` stands for all the values that have yet to occur. Each of them dies once more, from
-    /// the dead state, when it does occur.
+pub struct Rejection {
+    /// `None` stands for all the values that have yet to occur. When one of them does occur, it
+    /// gets a rejection of its own, whose `state` is the dead state.
     pub value: Option<u32>,
     pub event: usize,
     /// Its state before the event.
@@ -81,7 +81,7 @@ impl<'a> Groups<'a> {
         };
         Self {
             class,
-            nodes: vec![node(UNSEEN, Dfa::INITIAL), node(BURIED, class.dead)],
+            nodes: vec![node(UNSEEN, Dfa::INITIAL), node(REJECTED, class.dead)],
             node_of: Vec::new(),
             group_at: vec![NONE; class.dfa.states()],
             occupied: Vec::new(),
@@ -90,7 +90,7 @@ impl<'a> Groups<'a> {
             moved_by: u64::MAX,
             entries: Vec::new(),
             idling: 0,
-            deaths: Vec::new(),
+            rejections: Vec::new(),
             moves: 0,
         }
     }
@@ -115,7 +115,7 @@ impl<'a> Groups<'a> {
         self.nodes.len() + self.entries.len() + self.idling - self.occupied.len()
     }
 
-    /// Reads events, which a [`Death`] will call by their positions.
+    /// Reads events, which a [`Rejection`] will call by their positions.
     pub fn read(&mut self, events: &[(Tag, u32)]) {
         if self.node_of.len() >= CACHED_VALUES {
             // In a loop this short the cache misses overlap.
@@ -139,18 +139,18 @@ impl<'a> Groups<'a> {
         }
     }
 
-    /// Reads one event, which a [`Death`] will call by the number `event`.
+    /// Reads one event, which a [`Rejection`] will call by the number `event`.
     #[inline(always)]
     pub fn step(&mut self, event: usize, tag: Tag, value: u32) {
         let group = self.group(value);
         let state = self.nodes[group as usize].state;
         if self.moved_by & tag_bit(tag) != 0 {
-            self.node_of[value as usize] = BURIED;
+            self.node_of[value as usize] = REJECTED;
             self.shift(event, tag);
         }
         let next = self.class.dfa.step(state, tag.0, Side::Same);
-        if next == self.class.dead && group != BURIED {
-            self.deaths.push(Death {
+        if next == self.class.dead && group != REJECTED {
+            self.rejections.push(Rejection {
                 value: Some(value),
                 event,
                 state,
@@ -168,7 +168,7 @@ impl<'a> Groups<'a> {
             kept += usize::from(keep);
         }
         self.node_of.truncate(kept);
-        self.nodes.truncate(BURIED as usize + 1);
+        self.nodes.truncate(REJECTED as usize + 1);
         self.entries.clear();
         self.idling = 0;
         for state in self.occupied.drain(..) {
@@ -199,7 +199,7 @@ impl<'a> Groups<'a> {
         let mut group = self.group_at[state as usize];
         if group == NONE {
             if state == self.class.dead {
-                self.node_of[value as usize] = BURIED;
+                self.node_of[value as usize] = REJECTED;
                 return;
             }
             group = self.nodes.len() as u32;
@@ -244,7 +244,7 @@ impl<'a> Groups<'a> {
         let state = self.unseen_state();
         let next = class.dfa.step(state, tag.0, Side::Other);
         if next == class.dead && (state != next || self.moved_by == u64::MAX) {
-            self.deaths.push(Death {
+            self.rejections.push(Rejection {
                 value: None,
                 event,
                 state,
@@ -298,8 +298,8 @@ impl<'a> Groups<'a> {
         loop {
             let Entry { value, next } = self.entries[entry as usize];
             if self.group(value) == group {
-                self.node_of[value as usize] = BURIED;
-                self.deaths.push(Death {
+                self.node_of[value as usize] = REJECTED;
+                self.rejections.push(Rejection {
                     value: Some(value),
                     event,
                     state,

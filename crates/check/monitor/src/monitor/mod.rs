@@ -45,7 +45,7 @@ pub struct Finding {
     /// The part of the rule and its state before the event.
     cause: Option<(usize, ClassState)>,
     /// Like `events_before`, for the event that brought it to light. That is a later one where a
-    /// value was doomed before it occurred.
+    /// value was rejected before it occurred.
     found_at: u64,
 }
 

@@ -26,7 +26,7 @@ pub struct Watch<'a> {
 
 enum Run<'a> {
     Once(ClassState),
-    /// With the event that doomed the values which have yet to occur.
+    /// With the event that rejected the values which have yet to occur.
     Quantified(Box<Groups<'a>>, Option<Finding>),
     /// Nothing more can matter.
     Over,
@@ -113,19 +113,21 @@ impl<'a> Watch<'a> {
                     *state = next;
                 }
             }
-            Run::Quantified(groups, doom) => {
+            Run::Quantified(groups, of_unseen) => {
                 groups.admit(values.count());
                 groups.read(block.events);
-                for death in groups.deaths.drain(..) {
-                    let mut found = finding(death.event, death.state);
-                    let Some(value) = death.value else {
-                        doom.get_or_insert(found);
+                for rejection in groups.rejections.drain(..) {
+                    let mut found = finding(rejection.event, rejection.state);
+                    let Some(value) = rejection.value else {
+                        of_unseen.get_or_insert(found);
                         continue;
                     };
-                    if let Some(doom) = doom.as_ref().filter(|_| death.state == class.dead) {
+                    if let Some(of_unseen) =
+                        of_unseen.as_ref().filter(|_| rejection.state == class.dead)
+                    {
                         found = Finding {
                             found_at: found.found_at,
-                            ..doom.clone()
+                            ..of_unseen.clone()
                         };
                     }
                     findings.push(Finding {

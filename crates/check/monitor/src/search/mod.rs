@@ -29,21 +29,21 @@ impl View {
     /// Whether the automaton accepts `word`, whose values are numbered from 0 without gaps.
     pub fn accepts(&self, word: &[Event], meter: &mut Meter) -> Result<bool, Stop> {
         meter.reserve(size_of_val(word))?;
-        let seating = Seating::new(word);
+        let allocation = SlotAllocation::new(word);
         let mut search = Search {
             view: self,
             word,
-            lookahead: Lookahead::new(self, word, seating.slot_of.len(), meter)?,
-            tries: Tries::new(&self.condition, seating.slots),
+            lookahead: Lookahead::new(self, word, allocation.slot_of.len(), meter)?,
+            tries: Tries::new(&self.condition, allocation.slots),
             sets: Numbering::from_iter([Vec::new()]),
-            seating,
+            allocation,
         };
         Ok(!word.is_empty() && search.run(meter)?)
     }
 }
 
 /// Gives each value a slot from its first event to its last, after which another may have it.
-struct Seating {
+struct SlotAllocation {
     slot_of: Vec<u32>,
     last_event: Vec<usize>,
     slots: usize,
@@ -51,7 +51,7 @@ struct Seating {
     all_seen: usize,
 }
 
-impl Seating {
+impl SlotAllocation {
     fn new(word: &[Event]) -> Self {
         let values = word
             .iter()
@@ -97,7 +97,7 @@ struct Configuration {
 struct Search<'a> {
     view: &'a View,
     word: &'a [Event],
-    seating: Seating,
+    allocation: SlotAllocation,
     lookahead: Lookahead<'a>,
     tries: Tries<'a>,
     sets: Numbering<Vec<ClassState>>,
@@ -148,7 +148,7 @@ impl<'a> Search<'a> {
         pending: &mut Vec<(Configuration, &'a Edge, ClassState)>,
     ) {
         let event = self.word[from.at];
-        let slot = self.seating.slot_of[event.value as usize];
+        let slot = self.allocation.slot_of[event.value as usize];
         let class = self.tries.get(from.unfinished, slot).unwrap_or(from.unseen);
         let edges = &self.view.transducer.edges[from.state as usize];
         for edge in edges.iter().filter(|edge| edge.tag == event.tag) {
@@ -174,15 +174,15 @@ impl<'a> Search<'a> {
         if !finished.iter().all(is_allowed) {
             return None;
         }
-        let is_last = self.seating.last_event[value] == from.at;
+        let is_last = self.allocation.last_event[value] == from.at;
         finished.extend(is_last.then_some(own));
         finished.sort_unstable();
         finished.dedup();
-        let (at, slot) = (from.at + 1, self.seating.slot_of[value]);
+        let (at, slot) = (from.at + 1, self.allocation.slot_of[value]);
         Some(Configuration {
             at,
             state: edge.target,
-            unseen: if at < self.seating.all_seen {
+            unseen: if at < self.allocation.all_seen {
                 other(&from.unseen)
             } else {
                 Dfa::INITIAL

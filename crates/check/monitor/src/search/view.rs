@@ -29,12 +29,12 @@ pub struct View {
 
 /// A state of the condition that the monitor runs for each value.
 #[derive(PartialEq, Eq, Hash)]
-enum Outlook {
+enum ViewState {
     /// Sets of the transducer's states, and of pairs.
-    Open(ClassState, ClassState),
-    Doomed,
+    Live(ClassState, ClassState),
+    Dead,
     /// The transducer has no run, which is reported once and not for each value.
-    Excused,
+    NoRun,
 }
 
 impl View {
@@ -91,36 +91,36 @@ impl View {
 
     fn determinised(&self, meter: &mut Meter) -> Result<Rule, Stop> {
         let (runs, views) = (self.tag_words().subsets(meter)?, self.nfa.subsets(meter)?);
-        let outlook = |run: ClassState, view: ClassState| {
+        let state_of = |run: ClassState, view: ClassState| {
             if runs.members[run as usize].is_empty() {
-                Outlook::Excused
+                ViewState::NoRun
             } else if views.members[view as usize].is_empty() {
-                Outlook::Doomed
+                ViewState::Dead
             } else {
-                Outlook::Open(run, view)
+                ViewState::Live(run, view)
             }
         };
-        let step = |from: &Outlook, tag, side| match *from {
-            Outlook::Open(run, view) => outlook(
+        let step = |from: &ViewState, tag, side| match *from {
+            ViewState::Live(run, view) => state_of(
                 runs.dfa.step(run, tag, side),
                 views.dfa.step(view, tag, side),
             ),
-            Outlook::Doomed => Outlook::Doomed,
-            Outlook::Excused => Outlook::Excused,
+            ViewState::Dead => ViewState::Dead,
+            ViewState::NoRun => ViewState::NoRun,
         };
         let class_accepts = |&pair: &u32| self.condition.accepts(self.pairs[pair as usize].1);
-        let accepts = |at: &Outlook| match *at {
-            Outlook::Open(run, view) if runs.dfa.accepts(run) => views.dfa.accepts(view),
-            Outlook::Open(_, view) => views.members[view as usize].iter().any(class_accepts),
-            Outlook::Doomed => false,
-            Outlook::Excused => true,
+        let accepts = |at: &ViewState| match *at {
+            ViewState::Live(run, view) if runs.dfa.accepts(run) => views.dfa.accepts(view),
+            ViewState::Live(_, view) => views.members[view as usize].iter().any(class_accepts),
+            ViewState::Dead => false,
+            ViewState::NoRun => true,
         };
-        let start = outlook(Dfa::INITIAL, Dfa::INITIAL);
-        let (dfa, outlooks) = Dfa::explore(self.nfa.tags, start, step, accepts, meter)?;
+        let start = state_of(Dfa::INITIAL, Dfa::INITIAL);
+        let (dfa, states) = Dfa::explore(self.nfa.tags, start, step, accepts, meter)?;
         let mut class = Class::new(dfa);
-        class.excused = (0..)
-            .zip(&outlooks)
-            .find(|it| *it.1 == Outlook::Excused)
+        class.no_run = (0..)
+            .zip(&states)
+            .find(|it| *it.1 == ViewState::NoRun)
             .map(|it| it.0);
 
         let mut rule = Rule::empty();
