@@ -1,11 +1,11 @@
 //! The grammar of expressions, loosest operator first.
 
 use dataword_base::{Diagnostic, Span, limits};
-use dataword_syntax::{Cursor, Parsed, Reported, Token};
+use dataword_syntax::{Cursor, Parsed, Reported};
 
 use super::outline::Outline;
-use super::written::{Expression, Form};
-use crate::tree::{Comparison, OPERATORS};
+use super::written::{Expression, Form, comparison};
+use crate::tree::OPERATORS;
 
 /// Where one of these stands for an operand, the operand is most likely missing.
 const KEYWORDS: [&str; 13] = [
@@ -29,11 +29,6 @@ pub(super) fn expression(cursor: &mut Cursor, outline: &Outline) -> Parsed<Expre
         _ => return Ok(parsed),
     };
     Err(mismatch(cursor, help))
-}
-
-pub(super) fn comparison(token: &Token) -> Option<Comparison> {
-    let mut spellings = Comparison::SPELLINGS.into_iter();
-    spellings.find_map(|(spelling, comparison)| token.is(spelling).then_some(comparison))
 }
 
 /// Reports that the next token is none of those that were looked for, with `help` unless it

@@ -4,8 +4,8 @@ use dataword_base::Diagnostic;
 use dataword_syntax::{Cursor, Token};
 use rustc_hash::FxHashSet;
 
-use super::expressions::comparison;
 use super::layout::Layout;
+use super::written::comparison;
 use crate::tree::Declaration;
 
 /// How many unmatched `if`s are tried for the one that an `else` is aligned with.

@@ -2,7 +2,7 @@
 
 use dataword_base::Span;
 use dataword_ir::Operator;
-use dataword_syntax::Name;
+use dataword_syntax::{Name, Token};
 
 use crate::tree::Comparison;
 
@@ -79,4 +79,10 @@ impl Expression {
             _ => 0,
         }
     }
+}
+
+/// The comparison that `token` spells.
+pub(super) fn comparison(token: &Token) -> Option<Comparison> {
+    let mut spellings = Comparison::SPELLINGS.into_iter();
+    spellings.find_map(|(spelling, comparison)| token.is(spelling).then_some(comparison))
 }
