@@ -3,6 +3,7 @@
 //! A parser is a set of functions over one [`Cursor`]. The cursor collects the diagnostics, so a
 //! parser can skip to the next item after an error and one run reports several.
 
+mod comparison;
 mod control;
 mod control_reader;
 mod cursor;
@@ -13,6 +14,7 @@ pub mod typeset;
 mod typography;
 mod word;
 
+pub use comparison::Comparison;
 pub use control::{Control, Rule};
 pub use control_reader::ControlReader;
 pub use cursor::{Cursor, Name, Parsed, Reported};

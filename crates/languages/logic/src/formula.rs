@@ -1,6 +1,7 @@
 //! Sentences as they are written.
 
 use dataword_base::Span;
+pub use dataword_syntax::Comparison;
 use dataword_syntax::{Alphabet, Tag};
 
 /// A file of two-variable logic. It accepts the words on which all its properties hold.
@@ -45,16 +46,6 @@ pub struct Variable(pub usize);
 pub struct Position {
     pub variable: Variable,
     pub offset: i64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Comparison {
-    Equal,
-    Unequal,
-    Less,
-    AtMost,
-    Greater,
-    AtLeast,
 }
 
 /// Loosest first. `Implies` groups to the right.
@@ -104,39 +95,6 @@ impl Property {
 impl PartialEq for Property {
     fn eq(&self, other: &Self) -> bool {
         self.name == other.name && self.formula == other.formula
-    }
-}
-
-impl Comparison {
-    pub const ALL: [Self; 6] = [
-        Self::Equal,
-        Self::Unequal,
-        Self::Less,
-        Self::AtMost,
-        Self::Greater,
-        Self::AtLeast,
-    ];
-
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Self::Equal => "=",
-            Self::Unequal => "!=",
-            Self::Less => "<",
-            Self::AtMost => "<=",
-            Self::Greater => ">",
-            Self::AtLeast => ">=",
-        }
-    }
-
-    pub fn holds(self, left: i64, right: i64) -> bool {
-        match self {
-            Self::Equal => left == right,
-            Self::Unequal => left != right,
-            Self::Less => left < right,
-            Self::AtMost => left <= right,
-            Self::Greater => left > right,
-            Self::AtLeast => left >= right,
-        }
     }
 }
 

@@ -55,7 +55,7 @@ impl Interpreter<'_> {
             Formula::Tag(tag, x) => tag.is_none_or(|tag| tag == event(x).tag),
             Formula::SameValue(x, y) => event(x).value == event(y).value,
             Formula::Compare(left, comparison, right) => {
-                comparison.holds(place(left), place(right))
+                comparison.holds(place(left).cmp(&place(right)))
             }
             Formula::Not(inner) => !self.holds(inner, meter)?,
             Formula::Joined(connective, operands) => {

@@ -93,7 +93,7 @@ impl<'a> Normalizer<'a> {
             Formula::SameValue(x, y) if x == y => constant(true),
             Formula::SameValue(x, y) => Matrix::SameValue(*x, *y),
             Formula::Compare(left, comparison, right) if left.variable == right.variable => {
-                constant(comparison.holds(left.offset, right.offset))
+                constant(comparison.holds(left.offset.cmp(&right.offset)))
             }
             Formula::Compare(left, comparison, right) => {
                 Matrix::Compare(*left, *comparison, *right)
@@ -217,7 +217,7 @@ impl<'a> Normalizer<'a> {
             Matrix::Unary(_, guard) => vec![(!*guard, Literal::FALSE), (*guard, Literal::TRUE)],
             Matrix::SameValue(..) => always(Literal::constant(situation.same_value)),
             Matrix::Compare(left, comparison, right) => always(Literal::constant(
-                comparison.holds(place(left), place(right)),
+                comparison.holds(place(left).cmp(&place(right))),
             )),
             Matrix::Not(inner) => {
                 let cases = self.cases(inner, situation)?.into_iter();

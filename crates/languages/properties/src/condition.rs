@@ -1,8 +1,8 @@
 //! Conditions on one field of a row, and what they mean.
 
-use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 
+pub use dataword_syntax::Comparison;
 use dataword_syntax::Side;
 
 use crate::decimal::Decimal;
@@ -24,16 +24,6 @@ pub enum Demand {
     Regex(Regex),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Comparison {
-    Equal,
-    Unequal,
-    Less,
-    AtMost,
-    Greater,
-    AtLeast,
-}
-
 /// A regular expression. Two are equal if they are written alike.
 #[derive(Clone, Debug)]
 pub struct Regex(regex::Regex);
@@ -53,55 +43,13 @@ impl Condition {
     }
 }
 
-impl Comparison {
-    pub const ALL: [Self; 6] = [
-        Self::Equal,
-        Self::Unequal,
-        Self::Less,
-        Self::AtMost,
-        Self::Greater,
-        Self::AtLeast,
-    ];
-
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Self::Equal => "=",
-            Self::Unequal => "!=",
-            Self::Less => "<",
-            Self::AtMost => "<=",
-            Self::Greater => ">",
-            Self::AtLeast => ">=",
-        }
+/// Whether `comparison` holds of a field's text and a variable's.
+pub fn compare_texts(comparison: Comparison, found: &str, bound: &str) -> bool {
+    if let Some(side) = comparison.side() {
+        return (found == bound) == (side == Side::Same);
     }
-
-    /// The side that `=` or `!=` asks for; `None` for a comparison by order.
-    pub fn side(self) -> Option<Side> {
-        match self {
-            Self::Equal => Some(Side::Same),
-            Self::Unequal => Some(Side::Other),
-            _ => None,
-        }
-    }
-
-    pub fn holds(self, order: Ordering) -> bool {
-        match self {
-            Self::Equal => order.is_eq(),
-            Self::Unequal => order.is_ne(),
-            Self::Less => order.is_lt(),
-            Self::AtMost => order.is_le(),
-            Self::Greater => order.is_gt(),
-            Self::AtLeast => order.is_ge(),
-        }
-    }
-
-    /// Whether it holds of a field's text and a variable's.
-    pub fn holds_of(self, found: &str, bound: &str) -> bool {
-        if let Some(side) = self.side() {
-            return (found == bound) == (side == Side::Same);
-        }
-        let numbers = Decimal::parse(found).zip(Decimal::parse(bound));
-        numbers.is_some_and(|(found, bound)| self.holds(found.cmp(&bound)))
-    }
+    let numbers = Decimal::parse(found).zip(Decimal::parse(bound));
+    numbers.is_some_and(|(found, bound)| comparison.holds(found.cmp(&bound)))
 }
 
 impl Regex {

@@ -1,6 +1,7 @@
 //! Finds the rows that lead up to some breaches, in a second reading of the log.
 
 use dataword_logs::{Batch, Interner};
+use dataword_properties::condition::compare_texts;
 
 use super::block::cell;
 use super::breach::Breach;
@@ -98,7 +99,7 @@ impl<'a> History<'a> {
                     match (text(link.column), values.get(link.variable)) {
                         ("", _) => false,
                         (found, Some(Some(bound))) if !link.is_order() => {
-                            link.comparison.holds_of(found, bound)
+                            compare_texts(link.comparison, found, bound)
                         }
                         _ => true,
                     }

@@ -13,7 +13,7 @@ use dataword_base::{Meter, Stop};
 use dataword_syntax::Side;
 use temporal::Timeline;
 
-use crate::condition::{Condition, Demand};
+use crate::condition::{Condition, Demand, compare_texts};
 use crate::formula::{Bound, Formula, Quantifier, Test};
 use crate::property::{Properties, Property};
 use crate::table::{Rows, Symbol};
@@ -242,7 +242,7 @@ impl<'a, Log: Rows + ?Sized> Reading<'a, Log> {
         let bound = self.value_of(variable);
         match comparison.side() {
             Some(side) => is_on(side, found, bound),
-            None => comparison.holds_of(text(found), text(bound)),
+            None => compare_texts(*comparison, text(found), text(bound)),
         }
     }
 }

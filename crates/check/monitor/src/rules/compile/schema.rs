@@ -1,7 +1,7 @@
 //! What the rules of a book ask of a row. Whatever several of them ask is worked out once.
 
 use dataword_base::Numbering;
-use dataword_properties::condition::{Comparison, Condition, Demand};
+use dataword_properties::condition::{Comparison, Condition, Demand, compare_texts};
 use dataword_properties::formula::{Range, Test};
 use dataword_syntax::{Side, Tag};
 
@@ -114,7 +114,7 @@ impl Link {
         match self.comparison {
             Comparison::Equal => found == bound,
             Comparison::Unequal => found != bound,
-            order => bound != MISSING && order.holds_of(&text(found), &text(bound)),
+            order => bound != MISSING && compare_texts(order, &text(found), &text(bound)),
         }
     }
 }
