@@ -31,9 +31,7 @@ impl<'a> Pdr<'a> {
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
         let mut system = System::new(program, meter)?;
-        known
-            .iter()
-            .for_each(|(head, test)| system.assume(*head, test, Lit::TRUE));
+        system.assume_all(known);
         let nothing = system.solver().boolean();
         let predicates = system.heads.iter().map(|_| Vec::new()).collect();
         let mut pdr = Self {

@@ -66,6 +66,13 @@ impl System<'_> {
         self.encoder.test(test, &self.edges[edge].state)
     }
 
+    /// Takes each test to be part of its head's invariant.
+    pub(crate) fn assume_all(&mut self, lemmas: &[(usize, Test)]) {
+        for (head, test) in lemmas {
+            self.assume(*head, test, Lit::TRUE);
+        }
+    }
+
     /// Takes `test` to be part of the head's invariant wherever `condition` holds.
     pub(crate) fn assume(&mut self, head: usize, test: &Test, condition: Lit) {
         let mut clause = vec![!condition, !self.heads[head].invariant];

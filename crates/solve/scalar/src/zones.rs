@@ -43,9 +43,7 @@ impl<'a> Zones<'a> {
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
         let mut system = System::new(program, meter)?;
-        known
-            .iter()
-            .for_each(|(head, test)| system.assume(*head, test, Lit::TRUE));
+        system.assume_all(known);
         Ok(Self {
             vocabularies: system
                 .heads
