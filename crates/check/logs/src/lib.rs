@@ -19,4 +19,4 @@ pub use read::{
 };
 pub use sort::Sorter;
 pub use time::{Notation, Time, Unit};
-pub use write::{csv_field, write_csv};
+pub use write::csv_field;

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use dataword_syntax::Alphabet;
 
-use crate::{Batch, Layout, Reader, Request, Tags};
+use crate::{Batch, Layout, Reader, Request, Tags, csv_field};
 
 /// Gives its bytes in reads of at most `size`.
 pub struct Trickle<'a> {
@@ -36,4 +36,13 @@ pub fn tags(names: &[&str]) -> Tags {
     Tags::new(&Alphabet {
         names: names.iter().map(|&name| name.to_owned()).collect(),
     })
+}
+
+/// A log with the header `tag,value` and one row for each event.
+pub fn write_csv<'a>(events: impl IntoIterator<Item = (&'a str, u64)>) -> String {
+    let mut text = String::from("tag,value\n");
+    for (tag, value) in events {
+        text += &format!("{},{value}\n", csv_field(tag));
+    }
+    text
 }

@@ -1,18 +1,9 @@
-//! Data words as CSV that reads back unchanged and that no spreadsheet runs as a formula.
+//! Tags as CSV fields that read back unchanged and that no spreadsheet runs as formulas.
 //!
 //! A tag that a spreadsheet would evaluate gets a leading `'`, inside quotes. So does one that
 //! already looks guarded in this way, which lets the reader take exactly one `'` off again.
 
 use std::borrow::Cow;
-
-/// A log with the header `tag,value` and one row for each event.
-pub fn write_csv<'a>(events: impl IntoIterator<Item = (&'a str, u64)>) -> String {
-    let mut text = String::from("tag,value\n");
-    for (tag, value) in events {
-        text += &format!("{},{value}\n", csv_field(tag));
-    }
-    text
-}
 
 /// A tag as a field of a CSV file.
 pub fn csv_field(tag: &str) -> Cow<'_, str> {

@@ -2,8 +2,8 @@ use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use dataword_automata::{Dfa, labels};
-use dataword_logs::testing::{Trickle, tags};
-use dataword_logs::{Layout, Reader, Request, write_csv};
+use dataword_logs::testing::{Trickle, tags, write_csv};
+use dataword_logs::{Layout, Reader, Request};
 use dataword_property_automata::DfaFormula;
 use dataword_syntax::{Event, Side};
 use fastrand::Rng;

@@ -84,7 +84,8 @@ impl<'a> ArraySearch<'a> {
     }
 
     /// No array of this length or less is accepted.
-    pub fn exhausted_length(&self) -> usize {
+    #[cfg(test)]
+    pub(crate) fn exhausted_length(&self) -> usize {
         self.length - usize::from(!self.pending.is_empty())
     }
 }

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use super::*;
-use crate::write_csv;
+use crate::testing::write_csv;
 
 const XES: &str = r#"<?xml version="1.0"?>
 <log xmlns="http://www.xes-standard.org/">
