@@ -1,10 +1,10 @@
-//! The terms that a program compares, stores and indexes by, in the variables of its loops' heads.
+//! The walk over a program that collects its [`Harvest`].
 //!
 //! Assignments between two heads are substituted, so temporaries, inlined calls and named constants
 //! leave no trace, and the spelling of a program does not matter. Where paths meet, a variable keeps
 //! the terms of both.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use dataword_base::{Meter, Span, Stop};
 use dataword_ir::{
@@ -12,6 +12,7 @@ use dataword_ir::{
     VariableId, statements,
 };
 
+use super::{Harvest, Scope, place};
 use crate::liveness::{self, Place, Places};
 use crate::sizes::Shrunk;
 use crate::term::{Leaf, Term};
@@ -19,58 +20,6 @@ use crate::term::{Leaf, Term};
 /// How many terms an expression may stand for, and how many leaves each may have.
 const ALTERNATIVES: usize = 4;
 const LEAVES: usize = 40;
-
-/// What a lemma of one loop may speak of.
-pub(crate) struct Scope {
-    pub(crate) span: Span,
-    pub(crate) visible: Places,
-    pub(crate) written: Places,
-    /// Whether the loop does nothing but count and assert, so that it finds out nothing about cells.
-    pub(crate) only_checks: bool,
-}
-
-impl Scope {
-    pub(crate) fn admits(&self, term: &Term) -> bool {
-        !term.has(|leaf| match leaf {
-            Leaf::Input(_) => true,
-            _ => place(leaf).is_some_and(|own| !self.visible.contains(&own)),
-        })
-    }
-
-    pub(crate) fn changes(&self, term: &Term) -> bool {
-        term.has(|leaf| place(leaf).is_some_and(|own| self.written.contains(&own)))
-    }
-}
-
-pub(crate) fn place(leaf: &Leaf) -> Option<Place> {
-    match leaf {
-        Leaf::Variable(variable) => Some(Place::Variable(*variable)),
-        Leaf::Cell(array, _) => Some(Place::Array(*array)),
-        _ => None,
-    }
-}
-
-#[derive(Default)]
-pub(crate) struct Harvest {
-    pub(crate) scopes: BTreeMap<Label, Scope>,
-    /// Terms whose sign the program tests, or that an assignment makes 0.
-    pub(crate) differences: BTreeSet<Term>,
-    /// The cells that are read or written.
-    pub(crate) cells: BTreeSet<(ArrayId, Vec<Term>)>,
-    /// The end of each dimension of each array.
-    pub(crate) ends: BTreeSet<(usize, Term)>,
-    /// The index that arrays start at.
-    pub(crate) first_index: i128,
-    /// The variables that are given a value which is not a constant or a truth value.
-    pub(crate) computed: Places,
-    /// The variables that are advanced by constants, and those constants.
-    pub(crate) counters: Places,
-    pub(crate) steps: BTreeSet<i128>,
-    /// The variables that some assignment adds more than a constant to.
-    pub(crate) accumulators: Places,
-    /// What some loop writes.
-    pub(crate) changing: Places,
-}
 
 impl Harvest {
     /// With `keeps_dead`, a lemma may also speak of where the counters of earlier loops stopped.
