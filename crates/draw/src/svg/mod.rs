@@ -1,9 +1,12 @@
 //! Writes SVG that needs no style sheet, script or font of its own.
 
+mod boxes;
 mod canvas;
 mod figure;
 mod paint;
 mod place;
+#[cfg(test)]
+mod tests;
 
 use canvas::{Align, Canvas, Font};
 use dataword_base::Meter;
@@ -25,8 +28,8 @@ pub(crate) fn graphs(graphs: &[Graph], meter: &mut Meter) -> Result<String, Erro
             Align::Left,
             INK,
         );
-        let placed = place::place(graph, Point::new(0.0, top + 14.0), meter)?;
-        paint::paint(graph, &placed, &mut canvas);
+        let placed = place::place(graph, meter)?;
+        paint::paint(graph, &placed, Point::new(0.0, top + 28.0), &mut canvas);
         let mut y = canvas.bottom() + 12.0;
         for (stroke, meaning) in &graph.legend {
             y += Font::SMALL.line();

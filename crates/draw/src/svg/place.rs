@@ -1,97 +1,153 @@
-//! Places a graph in columns from left to right, with the `layout` crate.
+//! Places the nodes of a graph in columns, and routes its arrows.
 //!
-//! Each arrow's label is a box of its own between the arrow's ends, so nothing overlaps it. Loops
-//! belong to their node's box. The crate cannot be interrupted, so its work is bounded beforehand.
+//! Each node with its loops, each label, and each passing arrow has a box in some column. An arrow
+//! crosses a column level and within its own box, and bends only in the gaps between columns, where
+//! there is no text. So no arrow crosses a name.
+
+use std::collections::BTreeMap;
 
 use dataword_base::{Meter, limits};
-use layout::adt::dag::NodeHandle;
-use layout::core::base::Orientation;
-use layout::core::geometry::{Point, Position};
-use layout::core::style::StyleAttr;
-use layout::std_shapes::shapes::{self, Element, ShapeKind};
-use layout::topo::layout::VisualGraph;
-use layout::topo::placer::Placer;
+use layout::core::geometry::Point;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::DfsPostOrder;
 
-use super::figure::{Figure, label_size};
+use super::boxes::{ARROW_SPACE, Boxes, NODE_SPACE};
+use super::figure::{Figure, Flow, label_size};
 use crate::Error;
 use crate::graph::{Arrow, Graph};
 
-/// An arrow takes a box in each column that it crosses; this many boxes are placed at most.
-const MOST_BOXES: usize = 3 * limits::DRAWN_SHAPES;
-/// Removing crossings is cubic in the height of a column, and is left out past this sum of cubes.
-const MOST_UNTANGLING: u64 = 500_000;
-/// The space kept around a node, and around a label or a passing arrow.
-const NODE_SPACE: Point = Point { x: 60.0, y: 28.0 };
-const ARROW_SPACE: Point = Point { x: 16.0, y: 18.0 };
+/// A graph that would be wider than this flows downwards, if that makes it narrower.
+pub(super) const PAGE: f64 = 900.0;
+/// The distance between the arrows at one side of a node, where there is room for it.
+const PORT_DISTANCE: f64 = 16.0;
 
+/// All points are those of a layout from left to right, before [`Flow::turn`].
 pub(super) struct Placed {
+    pub flow: Flow,
     pub figures: Vec<Figure>,
     pub centres: Vec<Point>,
     /// For each arrow; `None` for a loop.
     pub routes: Vec<Option<Route>>,
+    /// In the picture.
+    width: f64,
 }
 
 pub(super) struct Route {
-    /// The level stretches that the arrow passes, from its source to its target: the centre and
-    /// half the length of each, which is negative from right to left.
-    pub stretches: Vec<(Point, f64)>,
-    /// The label stands on this point.
+    /// The start and the end of each level stretch, from the source's outline to the target's.
+    pub stretches: Vec<[Point; 2]>,
+    /// The centre of the label.
     pub label: Point,
 }
 
-/// Places `graph` with its top left corner at `origin`.
-pub(super) fn place(graph: &Graph, origin: Point, meter: &mut Meter) -> Result<Placed, Error> {
+pub(super) fn place(graph: &Graph, meter: &mut Meter) -> Result<Placed, Error> {
     if graph.nodes.len() + graph.arrows.len() > limits::DRAWN_SHAPES {
         return Err(Error::TooLarge);
     }
-    let figures = Figure::all(graph);
+    let across = flowing(graph, Flow::Rightwards, meter)?;
+    if across.width <= PAGE {
+        return Ok(across);
+    }
+    let down = flowing(graph, Flow::Downwards, meter)?;
+    Ok(if down.width < across.width {
+        down
+    } else {
+        across
+    })
+}
+
+fn flowing(graph: &Graph, flow: Flow, meter: &mut Meter) -> Result<Placed, Error> {
+    let (figures, order) = (Figure::all(graph, flow), flow_order(graph));
     let mut boxes = Boxes::new();
-    let nodes: Vec<_> = figures
-        .iter()
-        .map(|figure| {
-            boxes.add(
-                2.0 * figure.half_width,
-                figure.above,
-                figure.below,
-                NODE_SPACE,
-            )
-        })
-        .collect();
-    let order = flow_order(graph);
-    let label = |arrow: &Arrow| {
-        let size = label_size(arrow);
-        let label = boxes.add(size.x.max(1.0), size.y + 1.0, 1.0, ARROW_SPACE);
+    let node = |it: &Figure| boxes.add(2.0 * it.half_width, it.above, it.below, NODE_SPACE);
+    let nodes: Vec<_> = figures.iter().map(node).collect();
+    // The left end first.
+    let ends = |arrow: &Arrow| {
         let mut ends = [arrow.source, arrow.target];
         ends.sort_by_key(|&end| order[end]);
-        boxes.link(nodes[ends[0]], label);
-        boxes.link(label, nodes[ends[1]]);
-        label
+        ends
     };
-    let loops = |arrow: &&Arrow| arrow.source == arrow.target;
-    let mut labels = graph
-        .arrows
-        .iter()
-        .filter(|arrow| !loops(arrow))
-        .map(label)
-        .collect::<Vec<_>>()
-        .into_iter();
-    if !nodes.is_empty() {
-        boxes.arrange(origin, meter)?;
+    let mut labels = Vec::new();
+    for arrow in &graph.arrows {
+        labels.push((arrow.source != arrow.target).then(|| {
+            let (size, [left, right]) = (label_size(arrow, flow), ends(arrow));
+            let label = boxes.add(size.x, size.y, 1.0, ARROW_SPACE);
+            boxes.link(nodes[left], label);
+            boxes.link(label, nodes[right]);
+            label
+        }));
     }
-    let route = |arrow: &Arrow| {
-        let label = if loops(&arrow) { None } else { labels.next() }?;
-        Some(boxes.route(label, order[arrow.source] > order[arrow.target]))
+    let size = match nodes.is_empty() {
+        true => Point::zero(),
+        false => boxes.arrange(meter)?,
     };
+
+    // For each node and side, the arrows there, with the heights at which they go on.
+    let mut sides: BTreeMap<(usize, Side), Vec<(f64, usize)>> = BTreeMap::new();
+    let mut routes = Vec::new();
+    for (at, (arrow, label)) in graph.arrows.iter().zip(labels).enumerate() {
+        routes.push(label.map(|label| {
+            let way = boxes.way(label).into_iter();
+            let stretches: Vec<_> = way.map(|passed| boxes.edges(passed)).collect();
+            let (first, last) = (stretches[0][0], stretches[stretches.len() - 1][1]);
+            let [left, right] = ends(arrow);
+            sides
+                .entry((left, Side::Right))
+                .or_default()
+                .push((first.y, at));
+            sides
+                .entry((right, Side::Left))
+                .or_default()
+                .push((last.y, at));
+            let lift = Point::new(0.0, label_size(arrow, flow).y / 2.0);
+            let label = boxes.centre(label).sub(lift);
+            Route { stretches, label }
+        }));
+    }
+    for ((node, side), mut arrows) in sides {
+        arrows.sort_by(|one, other| one.0.total_cmp(&other.0));
+        let (figure, centre) = (&figures[node], boxes.centre(nodes[node]));
+        let [left, right] = boxes.edges(nodes[node]);
+        for (height, (_, at)) in ports(figure, arrows.len()).zip(arrows) {
+            let Some(route) = &mut routes[at] else {
+                continue;
+            };
+            let level = |x| Point::new(x, centre.y + height);
+            let reach = figure.reach_at(height);
+            match side {
+                Side::Left => route.stretches.push([left.x, centre.x - reach].map(level)),
+                Side::Right => route
+                    .stretches
+                    .insert(0, [centre.x + reach, right.x].map(level)),
+            }
+        }
+    }
+    for (arrow, route) in graph.arrows.iter().zip(&mut routes) {
+        if let Some(route) = route
+            && order[arrow.source] > order[arrow.target]
+        {
+            route.stretches.as_flattened_mut().reverse();
+        }
+    }
     Ok(Placed {
-        routes: graph.arrows.iter().map(route).collect(),
-        centres: nodes
-            .iter()
-            .map(|&node| boxes.0.pos(node).center())
-            .collect(),
+        flow,
+        centres: nodes.iter().map(|&node| boxes.centre(node)).collect(),
         figures,
+        routes,
+        width: flow.turn(size).x,
     })
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Side {
+    Left,
+    Right,
+}
+
+/// The heights, from the node's centre, at which so many arrows meet one side of it.
+fn ports(figure: &Figure, arrows: usize) -> impl Iterator<Item = f64> {
+    let gaps = arrows as f64 - 1.0;
+    let distance = PORT_DISTANCE.min(0.75 * figure.size.y / gaps.max(1.0));
+    (0..arrows).map(move |port| (port as f64 - gaps / 2.0) * distance)
 }
 
 /// A rank for each node, such that only arrows which close a cycle lead to a lower one.
@@ -116,136 +172,4 @@ fn flow_order(graph: &Graph) -> Vec<usize> {
         }
     }
     order
-}
-
-/// An acyclic graph of boxes.
-struct Boxes(VisualGraph);
-
-impl Boxes {
-    fn new() -> Self {
-        let mut graph = VisualGraph::new(Orientation::LeftToRight);
-        graph.dag.set_validate(false);
-        Self(graph)
-    }
-
-    /// A box whose arrows meet at a point that has this much of it above and below.
-    fn add(&mut self, width: f64, above: f64, below: f64, space: Point) -> NodeHandle {
-        let (size, anchor) = (
-            Point::new(width, above + below),
-            Point::new(0.0, (above - below) / 2.0),
-        );
-        let mut element = Element::create(
-            ShapeKind::None,
-            StyleAttr::simple(),
-            Orientation::LeftToRight,
-            size,
-        );
-        element.pos = Position::new(Point::zero(), size, anchor, space);
-        self.0.add_node(element)
-    }
-
-    fn link(&mut self, left: NodeHandle, right: NodeHandle) {
-        self.0.add_edge(shapes::Arrow::default(), left, right);
-        self.0.dag.add_edge(left, right);
-    }
-
-    fn arrange(&mut self, origin: Point, meter: &mut Meter) -> Result<(), Error> {
-        let graph = &mut self.0;
-        graph.dag.recompute_node_ranks();
-        let dag = &graph.dag;
-        let mut heights: Vec<usize> = dag.ranks().iter().map(Vec::len).collect();
-        for (column, boxes) in dag.ranks().iter().enumerate() {
-            for &right in boxes.iter().flat_map(|&left| dag.successors(left)) {
-                let crossed = &mut heights[column + 1..dag.level(right)];
-                crossed.iter_mut().for_each(|height| *height += 1);
-            }
-        }
-        let count: usize = heights.iter().sum();
-        if count > MOST_BOXES {
-            return Err(Error::TooLarge);
-        }
-        meter.spend(100_000 * count)?;
-        let untangling: u64 = heights.iter().map(|&height| (height as u64).pow(3)).sum();
-        graph.split_long_edges(untangling > MOST_UNTANGLING);
-        for node in graph.iter_nodes() {
-            if graph.is_connector(node) {
-                *graph.pos_mut(node) =
-                    Position::new(Point::zero(), Point::splat(1.0), Point::zero(), ARROW_SPACE);
-            }
-        }
-        Placer::new(graph).layout(false);
-        straighten(graph);
-        let corners = graph.iter_nodes().map(|node| graph.pos(node).bbox(false).0);
-        let corner = corners.reduce(|p, q| Point::new(p.x.min(q.x), p.y.min(q.y)));
-        let shift = origin
-            .add(Point::new(0.0, NODE_SPACE.y / 2.0))
-            .sub(corner.unwrap_or(origin));
-        for node in graph.iter_nodes() {
-            graph.pos_mut(node).translate(shift);
-        }
-        Ok(())
-    }
-
-    /// The way of the arrow that has this label.
-    fn route(&self, label: NodeHandle, leftwards: bool) -> Route {
-        let graph = &self.0;
-        let passing = |node: &NodeHandle| graph.is_connector(*node);
-        let before = std::iter::successors(Some(label), |&node| {
-            graph.dag.single_pred(node).filter(passing)
-        });
-        let after = std::iter::successors(Some(label), |&node| {
-            graph.dag.single_succ(node).filter(passing)
-        });
-        let mut way: Vec<_> = before.collect();
-        way.reverse();
-        way.extend(after.skip(1));
-        if leftwards {
-            way.reverse();
-        }
-        let stretch = |&node: &NodeHandle| {
-            let width = |&node: &NodeHandle| graph.pos(node).size(false).x;
-            let column = graph
-                .dag
-                .row(graph.dag.level(node))
-                .iter()
-                .map(width)
-                .fold(0.0, f64::max);
-            let half = if node == label { width(&node) } else { column } * 0.5;
-            (
-                graph.pos(node).center(),
-                if leftwards { -half } else { half },
-            )
-        };
-        Route {
-            stretches: way.iter().map(stretch).collect(),
-            label: graph.pos(label).center(),
-        }
-    }
-}
-
-/// Moves each box level with the middle one of its neighbours, if its column has room there. The
-/// crate centres a box between two, which bends both arrows.
-fn straighten(graph: &mut VisualGraph) {
-    for column in graph.dag.ranks().clone() {
-        for (at, &node) in column.iter().enumerate() {
-            let neighbours = graph.preds(node).iter().chain(graph.succ(node));
-            let mut heights: Vec<_> = neighbours.map(|&n| graph.pos(n).center().y).collect();
-            heights.sort_by(f64::total_cmp);
-            let (position, middle) = (graph.pos(node), heights.len().saturating_sub(1) / 2);
-            let here = position.center().y;
-            if heights.iter().all(|height| (height - here).abs() > 1.0)
-                && let Some(height) = heights.get(middle)
-            {
-                let shift = height - here;
-                let (above, below) = (column[..at].last(), column.get(at + 1));
-                let fits = above
-                    .is_none_or(|&n| graph.pos(n).bottom(true) <= position.top(true) + shift)
-                    && below
-                        .is_none_or(|&n| position.bottom(true) + shift <= graph.pos(n).top(true));
-                if fits {
-                    graph.pos_mut(node).translate(Point::new(0.0, shift));
-                }
-            }
-        }
-    }
 }
