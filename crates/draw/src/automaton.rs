@@ -7,23 +7,24 @@ use dataword_base::{Meter, Stop};
 use dataword_syntax::Side;
 
 use crate::graph::{Graph, Node, SHADE, Stroke, fill};
+use crate::names::Names;
 use crate::text::{selection, visible, wrapped};
 
-/// A class condition with at most this many states is drawn with all its transitions.
+/// A class condition with no dead state is drawn without its loops if it has more states than this.
 const DRAWN_IN_FULL: usize = 3;
 /// A longer letter order is left to `classify`.
 const LONGEST_ORDER: usize = 8;
+/// The work of describing a state or an edge of the transducer, and a letter of a class state.
+const ITEM: usize = 500;
+const LETTER: usize = 200;
 
 pub(crate) fn graphs(automaton: &Factored, meter: &mut Meter) -> Result<Vec<Graph>, Stop> {
+    let letters = Names::of_letters(&automaton.letters, &automaton.alphabet.names);
     let mut graphs = Vec::new();
     if !only_copies(automaton) {
-        graphs.push(transducer(automaton, meter)?);
+        graphs.push(transducer(automaton, &letters, meter)?);
     }
-    graphs.push(condition(
-        &automaton.condition(meter)?,
-        &automaton.letters,
-        meter,
-    )?);
+    graphs.push(condition(&automaton.condition(meter)?, &letters, meter)?);
     Ok(graphs)
 }
 
@@ -40,12 +41,13 @@ fn only_copies(automaton: &Factored) -> bool {
             .all(|edge| tags[edge.tag.index()] == automaton.letters[edge.letter as usize])
 }
 
-fn transducer(automaton: &Factored, meter: &mut Meter) -> Result<Graph, Stop> {
+fn transducer(automaton: &Factored, letters: &Names, meter: &mut Meter) -> Result<Graph, Stop> {
     let (transducer, tags) = (&automaton.transducer, &automaton.alphabet.names);
+    let states = Names::default().of_states(&transducer.names, 'p', meter)?;
     let mut graph = Graph::titled("transducer");
     for (source, edges) in transducer.edges.iter().enumerate() {
-        meter.spend(500 + 500 * edges.len())?;
-        let name = &transducer.names[source];
+        meter.spend(ITEM * (1 + edges.len()))?;
+        let name = &states.shown[source];
         graph
             .nodes
             .push(Node::state(name, false, transducer.accepting[source]));
@@ -53,21 +55,21 @@ fn transducer(automaton: &Factored, meter: &mut Meter) -> Result<Graph, Stop> {
         let mut readings: BTreeMap<u32, BTreeMap<Option<u32>, Vec<u32>>> = BTreeMap::new();
         for edge in edges {
             let copies = tags[edge.tag.index()] == automaton.letters[edge.letter as usize];
-            let letters = readings.entry(edge.target).or_default();
-            letters
+            let outputs = readings.entry(edge.target).or_default();
+            outputs
                 .entry((!copies).then_some(edge.letter))
                 .or_default()
                 .push(edge.tag.0);
         }
-        for (target, letters) in readings {
+        for (target, outputs) in readings {
             let line = |(letter, mut read): (Option<u32>, Vec<u32>)| {
                 read.sort_unstable();
                 read.dedup();
-                let emitted = letter.map(|letter| visible(&automaton.letters[letter as usize]));
+                let emitted = letter.map(|letter| visible(&letters.shown[letter as usize]));
                 let emitted = emitted.map_or(String::new(), |letter| format!(" / {letter}"));
                 wrapped(&(selection(tags, &read) + &emitted))
             };
-            let lines = letters.into_iter().flat_map(line).collect();
+            let lines = outputs.into_iter().flat_map(line).collect();
             graph.connect(source, target as usize, Stroke::Solid, lines);
         }
     }
@@ -75,6 +77,9 @@ fn transducer(automaton: &Factored, meter: &mut Meter) -> Result<Graph, Stop> {
         graph.nodes[state as usize].initial = true;
     }
     graph.explain(Stroke::Solid, "tag / letter emitted; a tag alone is copied");
+    graph
+        .remarks
+        .extend(letters.legend().chain(states.legend()));
     Ok(graph)
 }
 
@@ -87,8 +92,8 @@ enum Omitted {
     Dead(ClassState),
 }
 
-fn condition(condition: &Condition, letters: &[String], meter: &mut Meter) -> Result<Graph, Stop> {
-    let (dfa, classification) = (&condition.dfa, condition.classify(letters, meter)?);
+fn condition(condition: &Condition, letters: &Names, meter: &mut Meter) -> Result<Graph, Stop> {
+    let (dfa, classification) = (&condition.dfa, condition.classify(&letters.shown, meter)?);
     let mut graph = Graph::titled(format!("class condition ({})", classification.fragment));
     let (omitted, levels) = (omitted(dfa), levels(&classification));
     let ignores_others = classification.fragment == Fragment::Data;
@@ -96,17 +101,19 @@ fn condition(condition: &Condition, letters: &[String], meter: &mut Meter) -> Re
         Omitted::Dead(dead) if state > dead => state as usize - 1,
         _ => state as usize,
     };
-    for state in dfa
-        .state_ids()
-        .filter(|&state| omitted != Omitted::Dead(state))
-    {
-        meter.spend(500 + 200 * dfa.letters)?;
-        let name = condition.names[state as usize].as_str();
-        let level = levels.get(name).copied();
+    let drawn = || {
+        dfa.state_ids()
+            .filter(|&state| omitted != Omitted::Dead(state))
+    };
+    let name = |state: ClassState| &condition.names[state as usize];
+    let states = letters.of_states(&Vec::from_iter(drawn().map(name).cloned()), 'q', meter)?;
+    for (state, shown) in drawn().zip(&states.shown) {
+        meter.spend(ITEM + LETTER * dfa.letters)?;
+        let level = levels.get(name(state).as_str()).copied();
         graph.nodes.push(Node {
             note: level.map(|level| format!("level {}", level + 1)),
             fill: level.map_or(SHADE, fill),
-            ..Node::state(name, state == Dfa::INITIAL, dfa.accepts(state))
+            ..Node::state(shown, state == Dfa::INITIAL, dfa.accepts(state))
         });
         let mut arrows: BTreeMap<(ClassState, Side), Vec<u32>> = BTreeMap::new();
         for ((letter, side), &target) in labels(dfa.letters).zip(dfa.row(state)) {
@@ -118,7 +125,11 @@ fn condition(condition: &Condition, letters: &[String], meter: &mut Meter) -> Re
             }
         }
         for ((target, side), read) in arrows {
-            let lines = wrapped(&format!("{} {}", side.keyword(), selection(letters, &read)));
+            let lines = wrapped(&format!(
+                "{} {}",
+                side.keyword(),
+                selection(&letters.shown, &read)
+            ));
             let stroke = if side == Side::Same {
                 Stroke::Solid
             } else {
@@ -140,43 +151,17 @@ fn condition(condition: &Condition, letters: &[String], meter: &mut Meter) -> Re
         order(&classification),
     ];
     graph.remarks.extend(remarks.into_iter().flatten());
+    graph.remarks.extend(states.legend());
     Ok(graph)
 }
 
-/// Leaves out whichever is more common: loops, or transitions into the dead state.
+/// A missing arrow can mean only one thing, so loops are drawn wherever the dead state is not.
 fn omitted(dfa: &Dfa) -> Omitted {
     let live = dfa.live();
-    let Some(dead) = dfa.state_ids().find(|&state| !live[state as usize]) else {
-        return if dfa.states() <= DRAWN_IN_FULL {
-            Omitted::Nothing
-        } else {
-            Omitted::Loops
-        };
-    };
-    let moving = dfa
-        .state_ids()
-        .any(|state| dfa.zero_row(state).any(|target| target != state));
-    let drawn = |state| {
-        let all = labels(dfa.letters).zip(dfa.row(state));
-        all.filter(|((_, side), _)| moving || *side == Side::Same)
-            .map(|(_, &target)| target)
-    };
-    let count = |wanted: &dyn Fn(ClassState) -> ClassState| -> usize {
-        let states = dfa.state_ids().filter(|&state| state != dead);
-        states
-            .map(|state| {
-                drawn(state)
-                    .filter(|&target| target == wanted(state))
-                    .count()
-            })
-            .sum()
-    };
-    if count(&|_| dead) > count(&|state| state) {
-        Omitted::Dead(dead)
-    } else if dfa.states() <= DRAWN_IN_FULL {
-        Omitted::Nothing
-    } else {
-        Omitted::Loops
+    match dfa.state_ids().find(|&state| !live[state as usize]) {
+        Some(dead) if dead != Dfa::INITIAL => Omitted::Dead(dead),
+        _ if dfa.states() <= DRAWN_IN_FULL => Omitted::Nothing,
+        _ => Omitted::Loops,
     }
 }
 

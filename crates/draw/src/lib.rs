@@ -9,6 +9,7 @@ mod dot;
 mod graph;
 mod lanes;
 mod machine;
+mod names;
 mod net;
 mod svg;
 #[cfg(test)]

@@ -94,6 +94,37 @@ fn a_transducer_shows_what_it_emits_and_a_dead_state_is_left_to_the_legend() {
 }
 
 #[test]
+fn long_names_are_shortened_and_spelt_out_in_the_legend() {
+    let text = r#"data automaton tags a
+        transducer { initial p accept p  p -> p on a emit "a[loop:found]"  p -> p on a emit "a₁" }
+        class { initial q0 accept "after a[loop:found], a₁"  otherwise stay
+            q0 -> "after a[loop:found]" on "a[loop:found]"
+            "after a[loop:found]" -> "after a[loop:found], a₁" on "a₁"
+            "after a[loop:found], a₁" -> "after a[loop:found], a₁, a₁" on "a₁"
+            "after a[loop:found], a₁, a₁" -> q0 on "a₁" }"#;
+    let shown = texts(&automaton(text, Format::Svg));
+    for wanted in [
+        "a / a₂",
+        "same a₂",
+        "a₂ = a[loop:found]",
+        "q0",
+        "q1",
+        "q1 = after a₂",
+        "q3 = after a₂, a₁, a₁",
+    ] {
+        assert!(shown.contains(&wanted.to_owned()), "{wanted} in {shown:?}");
+    }
+    assert_eq!(shown.iter().filter(|text| text.contains("loop")).count(), 1);
+}
+
+#[test]
+fn a_dead_state_is_not_drawn_even_where_loops_outnumber_the_arrows_to_it() {
+    let shown = texts(&automaton(SEPARATED, Format::Svg));
+    assert!(!shown.iter().any(|text| text == "q2" || text == "dead"));
+    assert!(shown.iter().any(|text| text == "other any"), "{shown:?}");
+}
+
+#[test]
 fn names_stay_text() {
     let name = "</text><b>&lt;\"];\\N\n\u{1b}";
     let (in_svg, in_dot) = (

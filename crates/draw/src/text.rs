@@ -22,6 +22,13 @@ pub(crate) fn visible(name: &str) -> String {
     shown
 }
 
+/// All of `text`, in lines as long as the longest name.
+pub(crate) fn paragraph(text: &str) -> Vec<String> {
+    let characters: Vec<char> = text.chars().collect();
+    let line = |line: &[char]| visible(&String::from_iter(line));
+    characters.chunks(LONGEST_NAME).map(line).collect()
+}
+
 /// Breaks `text` into lines after its commas.
 pub(crate) fn wrapped(text: &str) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();

@@ -52,6 +52,7 @@ impl Font {
     pub fn width(self, text: &str) -> f64 {
         let ems = |character| match character {
             ' ' | ',' | '.' | ':' | '/' | '(' | ')' | 'f' | 'i' | 'j' | 'l' | 'r' | 't' => 0.36,
+            '₀'..='₉' => 0.42,
             'm' | 'w' | 'M' | 'W' | '=' | '+' | '<' | '\u{2000}'.. => 0.95,
             _ if character.is_uppercase() => 0.74,
             _ => 0.61,
