@@ -68,6 +68,15 @@ impl Options {
         }
     }
 
+    /// The greatest [`Self::memory`] that is safe where the system limits the process's address
+    /// space, as `ulimit -v` does; `None` where it does not. With more, an allocation may fail and
+    /// abort the process.
+    pub fn safe_memory() -> Option<u64> {
+        // Tables double as they grow, and stacks and heaps reserve more than they use.
+        const SHARE: u64 = 3;
+        Some(dataword_base::address_space()? as u64 / SHARE)
+    }
+
     /// How many bytes of the process are the caller's own, and do not count against
     /// [`Self::memory`].
     pub fn memory_besides(self, bytes: u64) -> Self {

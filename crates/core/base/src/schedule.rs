@@ -11,7 +11,7 @@ use std::sync::mpsc::{self, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::{Budget, Meter, Stop};
+use crate::{Budget, Meter, Stop, address_space};
 
 /// Slices start this short, so that cheap answers come at once, and grow with the work done.
 const SHORTEST_SLICE: u64 = 300_000;
@@ -90,7 +90,7 @@ pub fn race<T: Send + 'static, F: FnOnce(Meter, Finishing) -> T + Send>(
         ended: false,
     };
     let mut slots: Vec<Slot<F>> = jobs.into_iter().map(slot).collect();
-    let (mut finished, stack) = (Vec::new(), stack_size(slots.len()));
+    let (mut finished, stack) = (Vec::new(), stack_size(address_space(), slots.len()));
     thread::scope(|threads| {
         let mut running = 0;
         loop {
@@ -158,19 +158,10 @@ pub fn race<T: Send + 'static, F: FnOnce(Meter, Finishing) -> T + Send>(
     finished
 }
 
-/// Where Linux limits the address space, as under `ulimit -v`, the stacks together take an eighth.
-fn stack_size(jobs: usize) -> usize {
-    let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
-    stack_within(&limits, jobs)
-}
-
-fn stack_within(limits: &str, jobs: usize) -> usize {
+/// Where the address space is limited, the stacks together take an eighth of it.
+fn stack_size(address_space: Option<usize>, jobs: usize) -> usize {
     const LEAST: usize = 4 << 20;
-    let line = limits
-        .lines()
-        .find_map(|line| line.strip_prefix("Max address space"));
-    let limit = line.and_then(|line| line.split_whitespace().next()?.parse::<usize>().ok());
-    limit.map_or(STACK, |limit| (limit / 8 / jobs.max(1)).clamp(LEAST, STACK))
+    address_space.map_or(STACK, |limit| (limit / 8 / jobs.max(1)).clamp(LEAST, STACK))
 }
 
 /// Once the race is over, only jobs that have started get a turn, in which to notice it.
@@ -215,12 +206,7 @@ mod tests {
 
     #[test]
     fn stacks_shrink_to_fit_a_limited_address_space() {
-        let limits = |soft: &str| {
-            format!(
-                "Max stack size  8388608  unlimited  bytes\nMax address space  {soft}  unlimited  bytes\n"
-            )
-        };
-        assert_eq!(stack_within(&limits("unlimited"), 16), STACK);
-        assert_eq!(stack_within(&limits("2048000000"), 16), 16_000_000);
+        assert_eq!(stack_size(None, 16), STACK);
+        assert_eq!(stack_size(Some(2_048_000_000), 16), 16_000_000);
     }
 }

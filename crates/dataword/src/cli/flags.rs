@@ -23,6 +23,9 @@ pub struct Limits {
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
 
+    #[arg(skip = Options::safe_memory())]
+    safe_memory: Option<u64>,
+
     #[arg(skip = Instant::now())]
     pub started: Instant,
 
@@ -63,7 +66,8 @@ impl Limits {
     }
 
     pub fn memory(&self) -> Option<u64> {
-        Some(self.memory).filter(|&bytes| bytes > 0)
+        let asked = Some(self.memory).filter(|&bytes| bytes > 0);
+        asked.into_iter().chain(self.safe_memory).min()
     }
 }
 

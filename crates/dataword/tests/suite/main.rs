@@ -11,6 +11,7 @@ mod covering;
 mod docs;
 mod invariants;
 mod library;
+mod limits;
 mod logic;
 mod logs;
 mod nets;
