@@ -99,8 +99,10 @@ impl<'a> Parser<'a> {
 
     fn unit(&mut self, depth: usize) -> Result<Condition, Fault<'a>> {
         // A level here is several in the formula.
-        if depth > limits::NESTING / 4 {
-            return Err((self.peek(), "the condition nests too deeply".to_owned()));
+        const LEVELS: usize = limits::NESTING / 4;
+        if depth > LEVELS {
+            let message = format!("the condition is nested more than {LEVELS} levels deep");
+            return Err((self.peek(), message));
         }
         let start = self.rest;
         let comparison = match self.next().to_lowercase().as_str() {

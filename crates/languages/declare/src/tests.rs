@@ -244,3 +244,11 @@ fn what_is_not_read_is_refused_by_name_and_place() {
         assert_eq!(&text[span.start..span.end], place, "{line}");
     }
 }
+
+#[test]
+fn a_condition_that_nests_too_deeply_is_refused_with_the_limit() {
+    let nested = |depth| parse(&format!("Init[a] |{}A.x > 1 |", "not ".repeat(depth)));
+    assert!(nested(50).is_ok());
+    let message = &nested(51).unwrap_err()[0].message;
+    assert!(message.contains("more than 50 levels"), "{message}");
+}

@@ -191,7 +191,10 @@ impl<'a> Lowering<'a> {
     pub fn spend(&mut self, steps: usize) -> Result<()> {
         self.steps += steps;
         match self.steps > LOWERING_STEPS {
-            true => self.error("with its calls inlined, the program is too large"),
+            true => self.error(format!(
+                "with its calls inlined, the program is too large: the limit is {LOWERING_STEPS} \
+                 statements and expressions"
+            )),
             false => Ok(()),
         }
     }

@@ -36,15 +36,26 @@ impl Number {
     }
 }
 
-/// Whether the condition holds, or `None` if it is not an integer constant expression.
-pub fn holds(tokens: &[Token]) -> Option<bool> {
-    let mut parser = Parser { tokens };
-    let value = parser.conditional(0)?.value?;
-    parser.tokens.is_empty().then_some(value != 0)
+pub const MALFORMED: &str = "this condition is not an integer constant expression";
+
+/// Whether the condition holds. The error is a message.
+pub fn holds(tokens: &[Token]) -> Result<bool, String> {
+    let mut parser = Parser {
+        tokens,
+        is_too_deep: false,
+    };
+    match parser.conditional(0).and_then(|number| number.value) {
+        Some(value) if parser.tokens.is_empty() => Ok(value != 0),
+        _ if parser.is_too_deep => Err(format!(
+            "this condition nests more than {PREPROCESSOR_NESTING} deep"
+        )),
+        _ => Err(MALFORMED.to_owned()),
+    }
 }
 
 struct Parser<'a> {
     tokens: &'a [Token],
+    is_too_deep: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -83,6 +94,7 @@ impl<'a> Parser<'a> {
     fn unary(&mut self, depth: usize) -> Option<Number> {
         let token = self.tokens.split_off_first()?;
         if depth > PREPROCESSOR_NESTING {
+            self.is_too_deep = true;
             return None;
         }
         let constant = |value| Number::new(Some(value), false);

@@ -122,7 +122,7 @@ impl Preprocessor<'_> {
     }
 
     fn holds(&mut self, name: &Token, rest: &[Token], at: &Origin) -> Result<bool, Diagnostic> {
-        let malformed = || at.error("this condition is not an integer constant expression");
+        let malformed = || at.error(condition::MALFORMED);
         if name.text.ends_with("def") {
             let defined = self
                 .macros
@@ -148,7 +148,7 @@ impl Preprocessor<'_> {
             };
             tokens.push(token.replaced(Kind::Number, if holds { "1" } else { "0" }));
         }
-        condition::holds(&self.macros.expand(tokens)?).ok_or_else(malformed)
+        condition::holds(&self.macros.expand(tokens)?).map_err(|message| at.error(message))
     }
 
     fn directive(&mut self, name: &Token, rest: &[Token], at: &Origin) -> Result<(), Diagnostic> {

@@ -190,7 +190,14 @@ fn deep_or_exploding_input_is_an_error() {
             "nests more than",
         ),
         (main("while (x++) ".repeat(300) + ";"), "nest more than"),
-        (calls + &main("f39();".to_owned()), "too large"),
+        (
+            calls + &main("f39();".to_owned()),
+            "too large: the limit is 4000000",
+        ),
+        (
+            format!("#if {}1\n#endif", "!".repeat(65)),
+            "nests more than 64",
+        ),
         (macros + "M39", "tokens"),
     ] {
         let error = read(&text, &Options::default()).unwrap_err();

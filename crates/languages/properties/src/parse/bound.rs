@@ -52,7 +52,10 @@ fn duration(cursor: &mut Cursor) -> Parsed<Duration> {
         .parse::<u64>()
         .ok()
         .and_then(|it| it.checked_mul(*milliseconds));
-    let too_long = || Diagnostic::error(span, "this duration is too long");
+    let too_long = || {
+        Diagnostic::error(span, "this duration is too long")
+            .with_help(format!("the limit is {}ms", u64::MAX))
+    };
     total
         .map(Duration::from_millis)
         .ok_or_else(|| cursor.error(too_long()))
