@@ -1,7 +1,7 @@
 //! Finds the separator, the header and the columns of a table.
 
 use super::record::Dialect;
-use super::sample::{Reading, Row, Sample};
+use super::sample::{MOST_COLUMNS, Reading, Row, Sample};
 use super::table::Table;
 use crate::read::error::{ReadError, excerpt};
 use crate::read::json;
@@ -90,6 +90,16 @@ fn plan_by_numbers(reading: &Reading, wanted: Wanted) -> Result<Plan, ReadError>
         ));
     }
     let widest = reading.rows.iter().rev().max_by_key(|row| row.cells.len());
+    // The names of a header may all stand among the cells that were not looked at.
+    if let Some(row) = widest.filter(|row| row.cells.len() == MOST_COLUMNS)
+        && wanted.layout.header.is_none()
+    {
+        let message = format!(
+            "no header is found within the limit of {MOST_COLUMNS} columns that are looked at"
+        );
+        let help = "move the columns that are needed to the left, or give --no-header";
+        return Err(ReadError::invalid(message).with_help(help).at(row.line));
+    }
     let width = widest.map_or(0, |row| row.cells.len());
     let catalog = Catalog {
         names: (1..=width).map(|number| number.to_string()).collect(),

@@ -10,8 +10,8 @@ use crate::read::names::{Choice, Role};
 use crate::read::plan::Wanted;
 
 const MOST_ROWS: usize = 50;
-/// No spreadsheet has more columns than this.
-const MOST_COLUMNS: usize = 1 << 14;
+/// Only so many cells of a row are looked at for a header. No spreadsheet has more columns.
+pub const MOST_COLUMNS: usize = 1 << 14;
 const SETTLE: &str = "--header or --no-header settles it; --tag and --value choose the columns";
 const PAIR: [Role; 2] = [Role::Tag, Role::Value];
 

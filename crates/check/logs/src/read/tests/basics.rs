@@ -290,3 +290,17 @@ fn written_words_read_back_unchanged() {
         names
     );
 }
+
+#[test]
+fn a_header_beyond_the_columns_that_are_looked_at_is_not_taken_for_an_event() {
+    let names: String = (0..20_000).map(|column| format!("c{column},")).collect();
+    let text = format!("{names}tag,value\n{}open,1\n", "1,".repeat(20_000));
+    let read = |layout| read_with(text.as_bytes(), &layout, &["open", "_"], usize::MAX, 1);
+    let error = read(Layout::default()).1.unwrap_err();
+    assert!(error.message.contains("limit of 16384 columns"), "{error}");
+    let headless = Layout {
+        header: Some(false),
+        ..Layout::default()
+    };
+    assert_eq!(read(headless).0.len(), 2);
+}
