@@ -17,7 +17,7 @@ use crate::scale::Scale;
 const SHORT: u64 = 300_000;
 /// The work of the first long runs. It grows each time that one is cut off.
 const FIRST_LONG: u64 = 250_000_000;
-/// No size above this is tried.
+/// No size is tried near a constant above this.
 const LARGEST: i64 = 50_000_000;
 /// The number of short runs after which another is unlikely to help.
 const ENOUGH: u64 = 20_000;
