@@ -220,7 +220,7 @@ impl Model {
     pub(crate) fn side(&self, meter: &mut Meter) -> Result<Option<Side<'_>>, Error> {
         Ok(match self.get::<Properties>() {
             Some(properties) => {
-                crate::languages::properties::require_plain(properties)?;
+                crate::logs::require_plain(properties)?;
                 Some(Side::Written(Operand::Properties(properties)))
             }
             _ if self.outside().is_some() || self.names_values() => None,

@@ -1,13 +1,28 @@
 //! The search for logs that answer a question about rules, with the interpreter as its judge.
 
 use dataword_base::Meter;
-use dataword_properties::Properties;
+use dataword_properties::{Properties, Property};
 use dataword_rows::{Columns, Draft, Walk, groups};
 
 use crate::{Error, Model, Question, Word};
 
 /// The work spent on making a log that the search found plainer.
 const SIMPLIFYING: u64 = 200_000_000;
+
+/// Refuses a file that speaks of more than a data word.
+pub(crate) fn require_plain(file: &Properties) -> Result<(), Error> {
+    match file.properties.iter().find(|property| !property.is_plain()) {
+        None => Ok(()),
+        Some(Property { name, .. }) => {
+            let message = format!(
+                "the property `{name}` has fields, groups, bounds, counts or several variables, which no automaton over tags and values has"
+            );
+            Err(Error::unsupported(message).with_help(
+                "`check`, `solve`, `implies`, `classify`, `sample` and `lint` take it as it is",
+            ))
+        }
+    }
+}
 
 impl Model {
     /// Its properties, if they speak of more than a data word.

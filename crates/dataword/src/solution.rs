@@ -7,7 +7,7 @@ use dataword_ir::{Action, Check, statements};
 use dataword_properties::Properties;
 use serde::{Deserialize, Serialize};
 
-use crate::certificate::Checked;
+use crate::certificate::proof::Checked;
 use crate::question::Witness;
 use crate::{Engine, FailedAssert, Inputs, Question, Run, Word};
 

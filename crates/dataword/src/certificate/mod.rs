@@ -11,7 +11,7 @@ mod invariants;
 mod logic;
 mod one_pass;
 mod parts;
-mod proof;
+pub(crate) mod proof;
 mod read;
 mod subject;
 mod write;

@@ -13,6 +13,7 @@ use super::Language;
 use crate::certificate::{PARTS, PartsProof, Proof, Stored};
 use crate::classify::details::Sharded;
 use crate::classify::of_automaton;
+use crate::logs::require_plain;
 use crate::rules::Rules;
 use crate::solution::Evidence;
 use crate::solve::Search;
@@ -20,21 +21,6 @@ use crate::{Classification, Error, Fragment, Model, ModelKind};
 
 /// The work spent on an automaton whose fragment is known without it.
 const DETAILING: u64 = 200_000_000;
-
-/// Refuses a file that speaks of more than a data word.
-pub(crate) fn require_plain(file: &Properties) -> Result<(), Error> {
-    match file.properties.iter().find(|property| !property.is_plain()) {
-        None => Ok(()),
-        Some(Property { name, .. }) => {
-            let message = format!(
-                "the property `{name}` has fields, groups, bounds, counts or several variables, which no automaton over tags and values has"
-            );
-            Err(Error::unsupported(message).with_help(
-                "`check`, `solve`, `implies`, `classify`, `sample` and `lint` take it as it is",
-            ))
-        }
-    }
-}
 
 impl Language for Properties {
     fn kind(&self) -> ModelKind {
