@@ -18,7 +18,7 @@ pub struct Monitor {
 /// What one class is held to.
 #[derive(Clone, Copy, Debug)]
 pub enum Condition {
-    /// A monitor that takes heed only of the class's own positions.
+    /// A monitor that reads only the class's own positions.
     Modality(Monitor),
     /// The class is not said both to have a mark and to lack it. Only the class in which the mark is
     /// claimed first may have it.

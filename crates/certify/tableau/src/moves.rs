@@ -33,7 +33,7 @@ struct Branch {
     /// By literal.
     truths: Vec<Truth>,
     /// The literals that it demands, and once it is complete the wanted ones that it cannot offer.
-    burdens: FixedBitSet,
+    obligations: FixedBitSet,
 }
 
 /// What a state asks of the next position.
@@ -105,7 +105,7 @@ impl<'a> Agenda<'a> {
         let mut wanted = Vec::new();
         let mut start = Branch {
             truths: vec![Truth::Open; 2 * table.size()],
-            burdens: FixedBitSet::with_capacity(2 * table.size()),
+            obligations: FixedBitSet::with_capacity(2 * table.size()),
         };
         for &(number, watcher) in &watchers {
             let Place::State(monitor) = watcher.place else {
@@ -154,23 +154,23 @@ impl<'a> Agenda<'a> {
             if let Some(&goal) = goals.find(|&&it| branch.truth(it) == Truth::Open) {
                 let (literal, mut demanding) = (self.open_leaf(goal, &branch), branch.clone());
                 demanding.grant(literal);
-                demanding.burdens.insert(literal.index());
+                demanding.obligations.insert(literal.index());
                 branch.truths[literal.index()] = Truth::No;
                 pending.extend([demanding, branch]);
                 continue;
             }
             let literals = branch.truths.len();
-            branch.burdens.grow(literals + self.wanted.len());
+            branch.obligations.grow(literals + self.wanted.len());
             for (at, &body) in self.wanted.iter().enumerate() {
                 branch
-                    .burdens
+                    .obligations
                     .set(literals + at, branch.truth(body) == Truth::No);
             }
             if !complete
                 .iter()
-                .any(|it| it.burdens.is_subset(&branch.burdens))
+                .any(|it| it.obligations.is_subset(&branch.obligations))
             {
-                complete.retain(|it| !branch.burdens.is_subset(&it.burdens));
+                complete.retain(|it| !branch.obligations.is_subset(&it.obligations));
                 complete.push(branch);
             }
         }
@@ -211,7 +211,7 @@ impl<'a> Agenda<'a> {
 
     /// Steps the monitors of the state, and gathers the signals for those of the class.
     fn follow(&self, tag: Tag, branch: &Branch) -> Option<Move> {
-        let demands = |literal: Literal| branch.burdens.contains(literal.index());
+        let demands = |literal: Literal| branch.obligations.contains(literal.index());
         let (mut memories, mut claimed) = (BTreeMap::new(), BTreeSet::new());
         let mut signals = Signals::new();
         for &(number, watcher) in &self.watchers {

@@ -9,11 +9,11 @@ use dataword_syntax::Tag;
 use crate::Diagnostic;
 
 /// A log with more tags than this most likely has them in another column.
-const MOST_STRANGERS: usize = 2000;
+const MOST_UNKNOWN_TAGS: usize = 2000;
 /// Comparing names takes quadratic time.
 const LONGEST_NAME: usize = 256;
 /// How many absent tags of one property are looked for among the log's.
-const MOST_SUSPECTS: usize = 20;
+const MOST_ABSENT_TAGS: usize = 20;
 
 /// The tags that have occurred.
 #[derive(Default)]
@@ -27,7 +27,7 @@ impl Census {
     pub fn add(&mut self, batch: &Batch) {
         for (name, tag) in batch.new_tags() {
             self.met.insert(tag);
-            if self.names.len() < MOST_STRANGERS && name.len() <= LONGEST_NAME {
+            if self.names.len() < MOST_UNKNOWN_TAGS && name.len() <= LONGEST_NAME {
                 self.names.insert(name);
             }
         }
@@ -52,7 +52,7 @@ impl Census {
         let suspects = || {
             absent
                 .iter()
-                .take(MOST_SUSPECTS)
+                .take(MOST_ABSENT_TAGS)
                 .filter(|name| name.len() <= LONGEST_NAME)
         };
         let misspelt = suspects().filter_map(|name| {

@@ -9,7 +9,7 @@ mod walker;
 
 use document::Document;
 pub(super) use member::is_row;
-use outline::{Outline, Whereabouts, tell};
+use outline::{Outline, RowLocation, tell};
 use rows::Rows;
 
 use super::error::{ReadError, excerpt, listing};
@@ -36,9 +36,9 @@ pub(super) fn starts(line: &str) -> bool {
 pub(super) fn open<'a>(mut source: Source<'a>, wanted: Wanted) -> Result<Opened<'a>, ReadError> {
     let outline = Outline::of(&mut source);
     match outline.whereabouts(&mut source, wanted)? {
-        Whereabouts::Lines => open_lines(source, wanted),
-        Whereabouts::TopLevel => open_document(source, None, outline, wanted),
-        Whereabouts::Array(path) => open_document(source, Some(path), outline, wanted),
+        RowLocation::Lines => open_lines(source, wanted),
+        RowLocation::TopLevel => open_document(source, None, outline, wanted),
+        RowLocation::Array(path) => open_document(source, Some(path), outline, wanted),
     }
 }
 

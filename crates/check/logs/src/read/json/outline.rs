@@ -13,7 +13,7 @@ use crate::read::source::{LOOK_AHEAD_BYTES, Source};
 
 const MOST_ARRAYS: usize = 100;
 
-pub enum Whereabouts {
+pub enum RowLocation {
     Lines,
     /// Objects one after the other, or the items of arrays.
     TopLevel,
@@ -83,7 +83,7 @@ impl Outline {
         &self,
         source: &mut Source,
         wanted: Wanted,
-    ) -> Result<Whereabouts, ReadError> {
+    ) -> Result<RowLocation, ReadError> {
         if let Some(path) = wanted.rows
             && !self.is_array
         {
@@ -98,23 +98,23 @@ impl Outline {
             });
             let is_row = (self.tables.is_empty() || by_index) && !self.is_indented;
             return Ok(if is_row {
-                Whereabouts::Lines
+                RowLocation::Lines
             } else {
-                Whereabouts::TopLevel
+                RowLocation::TopLevel
             });
         }
         if wanted.layout.format == Some(Format::JsonLines) {
-            return Ok(Whereabouts::Lines);
+            return Ok(RowLocation::Lines);
         }
         if let Some(path) = self.wrapped(source, wanted)? {
-            return Ok(Whereabouts::Array(path));
+            return Ok(RowLocation::Array(path));
         }
         let Some(whole) = self.whole.clone() else {
             let is_indented = source.ahead.trim_start().starts_with("{\n");
             return Ok(if is_indented {
-                Whereabouts::TopLevel
+                RowLocation::TopLevel
             } else {
-                Whereabouts::Lines
+                RowLocation::Lines
             });
         };
         let line_end = source.row_end(whole.end, &[]).unwrap_or(Some(whole.start));
@@ -125,25 +125,25 @@ impl Outline {
                 .is_some_and(|rest| rest.trim().is_empty())
         });
         Ok(match is_alone && !self.is_indented {
-            true => Whereabouts::Lines,
-            false => Whereabouts::TopLevel,
+            true => RowLocation::Lines,
+            false => RowLocation::TopLevel,
         })
     }
 
     /// `path` is dotted or a pointer.
-    fn named(&self, path: &str) -> Result<Whereabouts, ReadError> {
+    fn named(&self, path: &str) -> Result<RowLocation, ReadError> {
         let path = path
             .strip_prefix('/')
             .map_or(path.to_owned(), |it| it.replace('/', "."));
         let mut paths = self.tables.iter().map(|table| &table.0);
         match paths.find(|known| known.eq_ignore_ascii_case(&path)) {
-            Some(known) if !self.has(&path) => Ok(Whereabouts::Array(known.clone())),
+            Some(known) if !self.has(&path) => Ok(RowLocation::Array(known.clone())),
             None if self.whole.is_some() && !self.tables.is_empty() => {
                 let has = listing(self.tables.iter().map(|table| &*table.0));
                 let message = format!("the JSON has no array of rows at {}", excerpt(&path));
                 Err(ReadError::invalid(message).with_help(format!("--rows takes {has}")))
             }
-            _ => Ok(Whereabouts::Array(path)),
+            _ => Ok(RowLocation::Array(path)),
         }
     }
 

@@ -19,7 +19,7 @@ use super::schema::Leaf;
 pub const MOST_VARIABLES: usize = 3;
 /// A set of a layer's inputs: a bit for each leaf, and then one for each table.
 pub type Inputs = u64;
-/// Among the inputs that a state heeds: every row of its group.
+/// Among the inputs that trigger a state: every row of its group.
 pub const EVERY_ROW: Inputs = 1 << 63;
 
 #[derive(Debug)]
@@ -37,12 +37,12 @@ pub struct Layer {
     /// Whether the root is true of every assignment that no full leaf holds for.
     pub is_vacuous: bool,
     /// For each node of the graph.
-    pub heeds: Vec<Heeds>,
+    pub triggers: Vec<Triggers>,
 }
 
 /// The leaves, apart from the full ones, that can change what one operator has stored.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Heeds {
+pub struct Triggers {
     /// While it waits.
     pub waiting: Inputs,
     /// While it remembers no row, some, or all that it will ever need.
@@ -87,12 +87,12 @@ impl Layer {
             full: 0,
             moves_default: 0,
             is_vacuous: false,
-            heeds: Vec::new(),
+            triggers: Vec::new(),
         };
         layer.full = layer.inputs(|node| graph.leaf(node).is_some_and(is_full));
         layer.is_vacuous = layer.trends(graph, Span::Ever, layer.full).is(root, true);
         layer.moves_default = layer.default_inputs(graph)? & !layer.full;
-        layer.heeds = layer.heeds(graph);
+        layer.triggers = layer.triggers(graph);
         Some(layer)
     }
 
@@ -135,9 +135,9 @@ impl Layer {
         (read.iter().all(is_uniform)).then(|| self.inputs(|leaf| read.contains(&leaf)))
     }
 
-    fn heeds(&self, graph: &Graph) -> Vec<Heeds> {
+    fn triggers(&self, graph: &Graph) -> Vec<Triggers> {
         let [few, all] = [self.full, !0].map(|set| self.trends(graph, Span::ThisRow, set));
-        let mut heeds = vec![Heeds::default(); graph.nodes().len()];
+        let mut triggers = vec![Triggers::default(); graph.nodes().len()];
         let mut below = vec![0; graph.nodes().len()];
         for (bit, &leaf) in self.leaves.iter().enumerate() {
             below[leaf] = (1 << bit) & !self.full;
@@ -162,9 +162,9 @@ impl Layer {
                 }
                 _ => [waiting; 3],
             };
-            heeds[id] = Heeds { waiting, memory };
+            triggers[id] = Triggers { waiting, memory };
         }
-        heeds
+        triggers
     }
 }
 

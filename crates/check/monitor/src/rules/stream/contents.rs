@@ -201,17 +201,17 @@ impl<'a> Stepper<'a> {
     }
 
     /// The inputs, apart from the full leaves, without which a row leaves the contents as they are.
-    pub fn heeds(&self, contents: &Contents) -> Inputs {
-        let mut heeds = if contents.is_new { EVERY_ROW } else { 0 };
-        contents.for_each_wait(|wait| heeds |= self.layer.heeds[wait.node].waiting);
+    pub fn triggers(&self, contents: &Contents) -> Inputs {
+        let mut triggers = if contents.is_new { EVERY_ROW } else { 0 };
+        contents.for_each_wait(|wait| triggers |= self.layer.triggers[wait.node].waiting);
         for (memory, &node) in contents.memories.iter().zip(&self.remembering) {
             let count = match self.graph[node] {
                 Node::Count { count, .. } => count,
                 _ => 1,
             };
-            heeds |= self.layer.heeds[node].memory[memory.fullness(count)];
+            triggers |= self.layer.triggers[node].memory[memory.fullness(count)];
         }
-        heeds
+        triggers
     }
 
     fn is_settled(&self, contents: &Contents) -> bool {

@@ -15,7 +15,7 @@ pub struct Key {
     pub values: [Symbol; MOST_VARIABLES],
 }
 
-/// For each input, the instances that heed it, by the part of their key that a row must name.
+/// For each input, the instances that it triggers, by the part of their key that a row must name.
 /// An entry may be out of date, which costs a needless step.
 pub struct Waiting {
     lists: FxHashMap<(usize, Key), Vec<Key>>,

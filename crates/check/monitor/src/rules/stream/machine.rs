@@ -28,8 +28,8 @@ pub enum State {
 pub struct Machine<'a> {
     stepper: Stepper<'a>,
     shared: Numbering<Contents>,
-    /// What each of those heeds.
-    heeds: Vec<Inputs>,
+    /// The inputs that trigger each of those.
+    triggers: Vec<Inputs>,
     moves: Memo,
     /// For a table, the truth of its root.
     outputs: Memo,
@@ -60,7 +60,7 @@ impl<'a> Machine<'a> {
         let mut stepper = Stepper::new(graph, layer, is_table);
         let initial = stepper.initial(meter)?;
         Ok(Self {
-            heeds: vec![stepper.heeds(&initial)],
+            triggers: vec![stepper.triggers(&initial)],
             shared: Numbering::from_iter([initial]),
             stepper,
             moves: Memo::default(),
@@ -139,10 +139,10 @@ impl<'a> Machine<'a> {
     }
 
     #[inline]
-    pub fn heeds(&self, state: &State) -> Inputs {
+    pub fn triggers(&self, state: &State) -> Inputs {
         match state {
-            State::Shared(number) => self.heeds[*number as usize],
-            State::Own(contents) => self.stepper.heeds(contents),
+            State::Shared(number) => self.triggers[*number as usize],
+            State::Own(contents) => self.stepper.triggers(contents),
             State::Failed => 0,
         }
     }
@@ -191,7 +191,7 @@ impl<'a> Machine<'a> {
             Some(number) => number,
             None if self.shared.len() == MOST_SHARED => return State::Own(contents),
             None => {
-                self.heeds.push(self.stepper.heeds(&contents));
+                self.triggers.push(self.stepper.triggers(&contents));
                 self.shared.insert_full((*contents).clone()).0
             }
         };

@@ -71,12 +71,12 @@ impl<'a> Watch<'a> {
         meter.spend(BLOCK + 20 * passing.count_ones() as usize)?;
         let mut ahead = rows & groups.rows;
         loop {
-            let heeded = if self.is_restless {
+            let triggering = if self.is_restless {
                 ahead
             } else {
                 ahead & passing
             };
-            let Some(row) = members(heeded).next() else {
+            let Some(row) = members(triggering).next() else {
                 return Ok(());
             };
             ahead &= Mask::MAX << row << 1;

@@ -84,7 +84,7 @@ impl<'a> Instances<'a> {
                 .collect(),
             tables,
             range: range.filter(|_| !layer.is_vacuous).unwrap_or_default(),
-            is_default_optional: machine.heeds(&State::INITIAL) & EVERY_ROW == 0 && !is_judged,
+            is_default_optional: machine.triggers(&State::INITIAL) & EVERY_ROW == 0 && !is_judged,
             machine,
             stored: Store::new(has_groups, &layer.variables),
             passing: 0,
@@ -314,7 +314,7 @@ impl<'a> Instances<'a> {
         }
         instance.enrol(
             key,
-            self.machine.heeds(&instance.state),
+            self.machine.triggers(&instance.state),
             &self.leaves,
             &mut self.waiting,
         );
@@ -330,18 +330,18 @@ impl<'a> Instances<'a> {
 }
 
 impl Instance {
-    /// Joins the list of each input that it heeds.
+    /// Joins the list of each input that triggers it.
     #[inline]
-    fn enrol(&mut self, key: Key, heeds: Inputs, leaves: &[&Leaf], waiting: &mut Waiting) {
-        let heeds = if heeds & EVERY_ROW == 0 {
-            heeds
+    fn enrol(&mut self, key: Key, triggers: Inputs, leaves: &[&Leaf], waiting: &mut Waiting) {
+        let triggers = if triggers & EVERY_ROW == 0 {
+            triggers
         } else {
             EVERY_ROW
         };
-        for input in members(heeds & !self.enrolled) {
+        for input in members(triggers & !self.enrolled) {
             let links = leaves.get(input).into_iter().flat_map(|it| it.equalities());
             waiting.add(input, key.only(links.map(|link| link.variable)), key);
         }
-        self.enrolled |= heeds;
+        self.enrolled |= triggers;
     }
 }

@@ -117,7 +117,7 @@ impl Instances<'_> {
             instance.enrolled = 0;
             instance.enrol(
                 key,
-                self.machine.heeds(&instance.state),
+                self.machine.triggers(&instance.state),
                 &self.leaves,
                 &mut self.waiting,
             );
