@@ -26,7 +26,7 @@ impl<'a> Classes<'a> {
     pub fn new(automaton: &'a Factored, meter: &mut Meter) -> Result<Self, Stop> {
         let mut live = Vec::new();
         for condition in &automaton.conditions {
-            meter.spend(10 * condition.next.len())?;
+            meter.spend(condition.pass_work())?;
             live.push(condition.live());
         }
         Ok(Self {

@@ -87,7 +87,7 @@ fn body(formula: &Formula, tags: &[Tag], meter: &mut Meter) -> Result<Dfa, Stop>
 /// A class has an event of its own, so other words may be judged freely. The empty one is judged
 /// so as to save a state, and events of other values are ignored where they cannot matter.
 fn smallest(dfa: &Dfa, meter: &mut Meter) -> Result<Dfa, Stop> {
-    meter.spend(10 * dfa.next.len())?;
+    meter.spend(dfa.pass_work())?;
     let ignores_others = !ignores_sides(dfa) && ignores_others(dfa);
     let mut with_empty_word = |accepted: bool| {
         let step = |&state: &Option<ClassState>, letter, side| match side {

@@ -41,7 +41,7 @@ impl DfaFormula {
                 only_forbids_tags(dfa, meter)
             }
             Self::Forall(dfa) => {
-                meter.spend(10 * dfa.next.len())?;
+                meter.spend(dfa.pass_work())?;
                 Ok(ignores_others(dfa))
             }
             Self::All(parts) => parts.iter().try_fold(true, |so_far, part| {

@@ -22,6 +22,12 @@ impl Dfa {
         self.accepting.len()
     }
 
+    /// The work of one pass over all transitions, such as a search for the live states.
+    pub fn pass_work(&self) -> usize {
+        const VISIT: usize = 10;
+        VISIT * self.next.len()
+    }
+
     #[inline]
     pub fn step(&self, state: ClassState, letter: Letter, side: Side) -> ClassState {
         self.next[(state as usize * self.letters + letter as usize) * 2 + side as usize]

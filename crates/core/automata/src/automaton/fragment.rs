@@ -82,7 +82,7 @@ impl fmt::Display for Fragment {
 impl Block {
     /// The finest partition for a DFA whose states are all reachable.
     pub fn all(dfa: &Dfa, meter: &mut Meter) -> Result<Vec<Block>, Stop> {
-        meter.spend(20 * dfa.next.len())?;
+        meter.spend(2 * dfa.pass_work())?;
         let block = |letters: Vec<Letter>| {
             let (restricted, states) = dfa.over(&letters, meter)?;
             let (dfa, origins) = restricted.minimize_with_origins(meter)?;

@@ -40,7 +40,7 @@ pub(crate) struct Clash {
 impl Levels {
     /// The levels, or else one pattern from a letter to itself or two opposite patterns.
     pub fn of(dfa: &Dfa, meter: &mut Meter) -> Result<Result<Levels, Vec<Clash>>, Stop> {
-        meter.spend(60 * dfa.next.len())?;
+        meter.spend(6 * dfa.pass_work())?;
         let components = zero_components(dfa);
         let cyclic_states = components.iter().filter(|component| {
             component.len() > 1
@@ -54,7 +54,7 @@ impl Levels {
             .letter_ids()
             .map(|l| drained_set(dfa, l, &settled))
             .collect();
-        meter.spend(20 * dfa.next.len())?;
+        meter.spend(2 * dfa.pass_work())?;
 
         let mut order: Vec<Letter> = dfa.letter_ids().collect();
         order.sort_by_cached_key(|&letter| drained[letter as usize].count_ones(..));

@@ -10,6 +10,9 @@ use dataword_syntax::Side;
 
 use super::{ClassState, Dfa, Letter};
 
+/// The work of finding the number of one successor.
+const TRANSITION: usize = 60;
+
 impl Dfa {
     /// The DFA whose states are the keys that `step` reaches from `start`, and those keys.
     pub fn explore<K: Hash + Eq>(
@@ -62,7 +65,7 @@ impl Dfa {
         let mut state = 0;
         while state < keys.len() {
             for (letter, side) in labels(letters) {
-                meter.spend(60)?;
+                meter.spend(TRANSITION)?;
                 let target = step(&keys[state], letter, side, meter)?;
                 next.push(keys.insert_full(target).0 as ClassState);
             }

@@ -30,7 +30,7 @@ pub(super) fn written(
     let automaton = trimmed(automaton, size.meter)?;
     let condition = size.condition(&automaton)?;
     size.grow(automaton.transducer.edges.iter().map(Vec::len).sum())?;
-    size.meter.spend(100 * condition.dfa.next.len())?;
+    size.meter.spend(10 * condition.dfa.pass_work())?;
     let kind = kind.unwrap_or(match Fragment::by_zero_transitions(&condition.dfa) {
         Some(Fragment::Data) => Kind::Data,
         Some(_) => Kind::Extended,

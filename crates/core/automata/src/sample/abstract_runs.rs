@@ -84,7 +84,7 @@ impl<'a> AbstractRuns<'a> {
         let transducer = automaton.transducer.trim();
         let prospects = |dfa: &Dfa| {
             meter
-                .spend(50 * dfa.next.len())
+                .spend(5 * dfa.pass_work())
                 .map(|()| Prospects::of(dfa))
         };
         Ok(Self {

@@ -35,7 +35,7 @@ impl Factor {
     /// The letter `tag * values + value` stands for an event with that tag and that value.
     pub fn new(claim: &DfaFormula, values: usize, meter: &mut Meter) -> Result<Self, Stop> {
         let dfa = with_values(claim, values, meter)?;
-        meter.spend(2000 + 10 * dfa.next.len())?;
+        meter.spend(2000 + dfa.pass_work())?;
         let mut effects: Numbering<Vec<ClassState>> = Numbering::default();
         let mut column = |letter| {
             let effect = dfa.state_ids().map(|at| dfa.step(at, letter, Side::Same));
