@@ -56,7 +56,7 @@ pub fn check(
         let plain = deriver.product(&step.factors)?;
         deriver.derive(plain, &step.then, &format!("step {number}"))?;
     }
-    let cases = cases(deriver, &question.claim)?;
+    let cases = cases(deriver, &question.requirement)?;
     cover::check_transducer(deriver, cases.iter().map(|case| case | &marked))?;
     cover::check_conditions(deriver)?;
     Ok(cases)
@@ -68,9 +68,9 @@ pub fn automaton(question: &Question, proof: &Abstraction) -> Result<Factored, R
     Ok(cover::automaton(question, proof))
 }
 
-/// If `claim` is true of the word, all the automata of one of these cases hold.
-fn cases(deriver: &mut Deriver, claim: &Requirement) -> Result<Vec<Case>, Refusal> {
-    Ok(match claim {
+/// If `requirement` is true of the word, all the automata of one of these cases hold.
+fn cases(deriver: &mut Deriver, requirement: &Requirement) -> Result<Vec<Case>, Refusal> {
+    Ok(match requirement {
         Requirement::Any(parts) => {
             let each = parts.iter().map(|part| cases(deriver, part));
             each.collect::<Result<Vec<_>, _>>()?.concat()

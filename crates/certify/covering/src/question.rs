@@ -1,4 +1,4 @@
-//! A question as one claim about a word: the premise accepts it, and the conclusion does not.
+//! A question as one requirement on a word: the premise accepts it, and the conclusion does not.
 //!
 //! The word is read with all that a finite automaton cannot find out by itself: which values are
 //! the data constants, which are the witnesses of the `exists`, and what an automaton emits.
@@ -31,7 +31,7 @@ pub struct Question<'a> {
     /// The premise's tags and, if it takes any tag, the conclusion's.
     pub alphabet: Alphabet,
     pub symbols: Vec<Symbol>,
-    pub claim: Requirement<'a>,
+    pub requirement: Requirement<'a>,
     /// The marks are the data constants, then the witnesses.
     pub constants: Vec<u64>,
     witnesses: usize,
@@ -119,16 +119,16 @@ impl<'a> Question<'a> {
             _ => Vec::new(),
         }));
 
-        let mut parts = vec![premise.claim(Role::Premise)?];
+        let mut parts = vec![premise.requirement(Role::Premise)?];
         if let Some(conclusion) = conclusion {
             let unreadable = leaf("tags", Role::Conclusion, Scope::Word, Body::Readable, true);
             parts.push(Requirement::Any(vec![
                 unreadable,
-                conclusion.claim(Role::Conclusion)?,
+                conclusion.requirement(Role::Conclusion)?,
             ]));
         }
-        let mut claim = Requirement::All(parts);
-        let witnesses = claim.number(&mut 0, constants.len()) - constants.len();
+        let mut requirement = Requirement::All(parts);
+        let witnesses = requirement.number(&mut 0, constants.len()) - constants.len();
 
         let mut events = Vec::from_iter(alphabet.tags().map(|tag| (tag, 0)));
         if let Model::Automaton(automaton) = premise {
@@ -162,7 +162,7 @@ impl<'a> Question<'a> {
         Ok(Self {
             alphabet,
             symbols,
-            claim,
+            requirement,
             constants,
             witnesses,
             readings,
@@ -197,7 +197,7 @@ impl<'a> Model<'a> {
     }
 
     /// That a premise accepts the word, or that a conclusion which can read it does not.
-    fn claim(self, role: Role) -> Result<Requirement<'a>, Refusal> {
+    fn requirement(self, role: Role) -> Result<Requirement<'a>, Refusal> {
         let negated = role == Role::Conclusion;
         Ok(match self {
             Self::Program(program, goal) if negated => match rejecting(&program.narrowed(), goal) {

@@ -1,8 +1,8 @@
 //! The quantifier-free query of one obligation.
 //!
-//! A query asserts that a run reaches the obligation and that its claim is false. It adds the
+//! A query asserts that a run reaches the obligation and that its conclusion is false. It adds the
 //! definition of each node that occurs, and instances of the lemmas of each loop that the run may
-//! have passed. All of these are true, so if the query has no solution then the claim holds.
+//! have passed. All of these are true, so if the query has no solution then the conclusion holds.
 
 use std::collections::BTreeSet;
 
@@ -39,15 +39,16 @@ impl Query {
     pub fn new(
         conditions: &mut Conditions,
         reach: Fact,
-        claim: Conclusion,
+        conclusion: Conclusion,
         premises: &[(Label, &Lemma, Fact)],
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
         let Conditions { circuit, heads, .. } = conditions;
         let (mut query, mut cells) = (Self::default(), Cells::default());
-        cells.takes_writes = matches!(claim, Conclusion::Lemma(lemma, _) if lemma.witnesses > 0);
+        cells.takes_writes =
+            matches!(conclusion, Conclusion::Lemma(lemma, _) if lemma.witnesses > 0);
         let mut new = query.assert(circuit, reach, meter)?;
-        let denied = match claim {
+        let denied = match conclusion {
             Conclusion::Fact(fact) => fact,
             Conclusion::Lemma(lemma, state) => {
                 let values = circuit.unknowns(lemma.bound + lemma.witnesses);
@@ -80,7 +81,7 @@ impl Query {
                 }
             }
             // Where a lemma is false, it is false for all witnesses.
-            if let Conclusion::Lemma(lemma @ Lemma { witnesses: 1.., .. }, state) = claim {
+            if let Conclusion::Lemma(lemma @ Lemma { witnesses: 1.., .. }, state) = conclusion {
                 let given = query.counterexample.clone();
                 for (values, depth) in
                     cells.instances(circuit, lemma, state, &given, lemma.witnesses, meter)?

@@ -120,10 +120,10 @@ fn split(property: &Property, alphabet: &Alphabet, meter: &mut Meter) -> Result<
             "it has conditions, bounds, counts or several variables, and no `per`",
         ));
     }
-    let claim = compile(property, alphabet, meter)?;
-    Ok(match claim.sharding(meter)? {
+    let formula = compile(property, alphabet, meter)?;
+    Ok(match formula.sharding(meter)? {
         Sharding::Whole => Split::Whole("it relates the events of different values"),
-        _ if blames_all_values(&claim) => {
+        _ if blames_all_values(&formula) => {
             Split::Whole("its variable makes no difference, so a violation is one of every value")
         }
         Sharding::Every => Split::EveryValue,
@@ -131,10 +131,10 @@ fn split(property: &Property, alphabet: &Alphabet, meter: &mut Meter) -> Result<
     })
 }
 
-/// The verdict of such a claim can be found in parts, but not the values at fault.
-fn blames_all_values(claim: &DfaFormula) -> bool {
-    match claim {
-        DfaFormula::Forall(_) | DfaFormula::Exists(_) => claim.ignores_values(),
+/// The verdict of such a formula can be found in parts, but not the values at fault.
+fn blames_all_values(formula: &DfaFormula) -> bool {
+    match formula {
+        DfaFormula::Forall(_) | DfaFormula::Exists(_) => formula.ignores_values(),
         DfaFormula::Plain(_) => false,
         DfaFormula::All(parts) | DfaFormula::Any(parts) => parts.iter().any(blames_all_values),
     }

@@ -67,9 +67,9 @@ impl Language for Properties {
             let focus = focuses(self, None).pop().unwrap_or_default();
             return Ok(of_plain(&reduce(self, None, &focus, meter)?.premises, meter)?.0);
         }
-        let (mut classification, claims) = of_plain(self, meter)?;
-        for (property, claim) in self.properties.iter().zip(claims) {
-            let sharded = Sharded::new(&property.name, claim.sharding(meter)?);
+        let (mut classification, compiled) = of_plain(self, meter)?;
+        for (property, compiled) in self.properties.iter().zip(compiled) {
+            let sharded = Sharded::new(&property.name, compiled.sharding(meter)?);
             classification.details.properties.push(sharded);
         }
         Ok(classification)
@@ -80,23 +80,23 @@ impl Language for Properties {
     }
 }
 
-/// The fragment of plain properties, and their claims.
+/// The fragment of plain properties, and their DFA formulas.
 fn of_plain(
     file: &Properties,
     meter: &mut Meter,
 ) -> Result<(Classification, Vec<DfaFormula>), Error> {
-    let claims = file
+    let compiled = file
         .properties
         .iter()
         .map(|it| compile(it, &file.alphabet, meter));
-    let claims = claims.collect::<Result<Vec<DfaFormula>, Stop>>()?;
-    let is_finite = claims.iter().all(DfaFormula::ignores_values);
+    let compiled = compiled.collect::<Result<Vec<DfaFormula>, Stop>>()?;
+    let is_finite = compiled.iter().all(DfaFormula::ignores_values);
     let work = if is_finite { DETAILING } else { u64::MAX };
     let classification = match meter.attempt(work, |meter| factored(file, meter))? {
         Some(automaton) => of_automaton(&automaton, meter)?,
         None => Classification::new(Fragment::Data, "no property tells values apart"),
     };
-    Ok((classification, claims))
+    Ok((classification, compiled))
 }
 
 impl Rules for Properties {

@@ -30,21 +30,21 @@ pub(super) enum Hint {
     Clash(Vec<usize>),
 }
 
-/// The claims that an answer satisfies, one for each premise and then the others.
+/// The formulas that an answer satisfies, one for each premise and then the others.
 pub(super) struct Conjuncts {
     alphabet: Alphabet,
-    claims: Vec<DfaFormula>,
+    formulas: Vec<DfaFormula>,
     premises: usize,
 }
 
 impl Conjuncts {
     /// Whether the words of one value decide the question.
     pub fn ignore_values(&self) -> bool {
-        self.claims.iter().all(DfaFormula::ignores_values)
+        self.formulas.iter().all(DfaFormula::ignores_values)
     }
 
     fn product(&self, values: usize, meter: &mut Meter) -> Result<Product, Stop> {
-        Product::new(&self.claims, self.alphabet.names.len(), values, meter)
+        Product::new(&self.formulas, self.alphabet.names.len(), values, meter)
     }
 }
 
@@ -61,9 +61,9 @@ impl Search<'_> {
             .budget
             .meter()
             .attempt(work, |meter| conjuncts(all, conclusion, meter))?;
-        Ok(found.map(|(alphabet, claims)| Conjuncts {
+        Ok(found.map(|(alphabet, formulas)| Conjuncts {
             alphabet,
-            claims,
+            formulas,
             premises,
         }))
     }

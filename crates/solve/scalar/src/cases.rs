@@ -194,9 +194,9 @@ impl Cases {
         let mut prefixes = BTreeSet::from([Vec::new()]);
         for key in self.cases.keys() {
             prefixes.extend((0..key.len()).map(|at| [&key[..at], &[!key[at]]].concat()));
-            for (claim, test) in self.content(key) {
+            for (conjecture, test) in self.content(key) {
                 meter.spend(self.cases.len() * (300 + 20 * key.len()))?;
-                let others = self.cases.iter().filter(|(_, case)| match claim {
+                let others = self.cases.iter().filter(|(_, case)| match conjecture {
                     Conjecture::Zero(row) => case.hull.reduced(row) != Row::constant(0),
                     Conjecture::Fact(at, truth) => case.facts[at] != Some(truth),
                 });

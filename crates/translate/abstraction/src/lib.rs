@@ -52,17 +52,17 @@ pub fn build(
     meter: &mut Meter,
 ) -> Result<Built, Refusal> {
     let mut record = Record::new(question, thresholds);
-    let cases = cases(&question.claim, programs, &mut record, meter)?;
+    let cases = cases(&question.requirement, programs, &mut record, meter)?;
     Ok(assemble::assemble(&cases, record, meter)?)
 }
 
 fn cases(
-    claim: &Requirement,
+    requirement: &Requirement,
     programs: ProgramCases,
     record: &mut Record,
     meter: &mut Meter,
 ) -> Result<Vec<Case>, Refusal> {
-    Ok(match claim {
+    Ok(match requirement {
         Requirement::Leaf(leaf) => Vec::from_iter(leaves::part(leaf, record, meter)?),
         Requirement::Program(role, program, goal) => programs(*role, program, goal, record, meter)?,
         Requirement::Any(parts) => {

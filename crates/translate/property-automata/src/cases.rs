@@ -1,6 +1,6 @@
-//! Claims as a disjunction of conjunctions.
+//! Formulas as a disjunction of conjunctions.
 //!
-//! Class conditions can only be conjoined, so a disjunction over a `forall` splits the claims
+//! Class conditions can only be conjoined, so a disjunction over a `forall` splits the formulas
 //! into cases, and several such disjunctions multiply. Any other is one guess of the transducer.
 
 use dataword_automata::Dfa;
@@ -10,28 +10,28 @@ use super::DfaFormula;
 use super::dfa_formula::ignores_sides;
 use super::guess::{Alternative, Guess, combinations};
 
-/// A claim, and the name that the states of its class conditions go by.
+/// A formula, and the name that the states of its class conditions go by.
 pub(crate) struct NamedClaim {
     pub name: String,
-    pub claim: DfaFormula,
+    pub formula: DfaFormula,
 }
 
-/// One way for the claims to hold: a conjunction.
+/// One way for the formulas to hold: a conjunction.
 #[derive(Clone, Default)]
 pub(super) struct Case<'a> {
-    /// The DFAs of its `forall` claims, with the names of their properties.
+    /// The DFAs of its `forall` formulas, with the names of their properties.
     pub conditions: Vec<(&'a str, &'a Dfa)>,
     pub guesses: Vec<Guess<'a>>,
 }
 
-/// The ways in which all of `claims` hold and, unless there are none, one of `alternatives`.
+/// The ways in which all of `formulas` hold and, unless there are none, one of `alternatives`.
 pub(super) fn of<'a>(
-    claims: &'a [NamedClaim],
+    formulas: &'a [NamedClaim],
     alternatives: &'a [NamedClaim],
     meter: &mut Meter,
 ) -> Result<Vec<Case<'a>>, Stop> {
-    let parts = |named: &'a NamedClaim| (named.name.as_str(), &named.claim);
-    let mut required = each_cases(claims.iter().map(parts), meter)?;
+    let parts = |named: &'a NamedClaim| (named.name.as_str(), &named.formula);
+    let mut required = each_cases(formulas.iter().map(parts), meter)?;
     if !alternatives.is_empty() {
         required.push(any(each_cases(alternatives.iter().map(parts), meter)?));
     }
@@ -40,12 +40,12 @@ pub(super) fn of<'a>(
 
 fn cases<'a>(
     name: &'a str,
-    claim: &'a DfaFormula,
+    formula: &'a DfaFormula,
     meter: &mut Meter,
 ) -> Result<Vec<Case<'a>>, Stop> {
     let mut of_parts = |parts: &'a [DfaFormula]| each_cases(parts.iter().map(|p| (name, p)), meter);
     let mut case = Case::default();
-    match claim {
+    match formula {
         DfaFormula::All(parts) => return all(of_parts(parts)?, meter),
         DfaFormula::Any(parts) => return Ok(any(of_parts(parts)?)),
         DfaFormula::Forall(dfa) if !ignores_sides(dfa) => case.conditions.push((name, dfa)),
@@ -58,11 +58,11 @@ fn cases<'a>(
 }
 
 fn each_cases<'a>(
-    claims: impl Iterator<Item = (&'a str, &'a DfaFormula)>,
+    formulas: impl Iterator<Item = (&'a str, &'a DfaFormula)>,
     meter: &mut Meter,
 ) -> Result<Vec<Vec<Case<'a>>>, Stop> {
-    claims
-        .map(|(name, claim)| cases(name, claim, meter))
+    formulas
+        .map(|(name, formula)| cases(name, formula, meter))
         .collect()
 }
 

@@ -14,7 +14,7 @@ use dataword_syntax::{Alphabet, Side, Tag};
 use super::dfa_formula::ignores_sides;
 use super::{DfaFormula, pattern, temporal};
 
-/// The claim that holds of the same words; `alphabet` is that of the property's file.
+/// The DFA formula that holds of the same words; `alphabet` is that of the property's file.
 ///
 /// A property that starts with `forall` gives one [`DfaFormula::Forall`]. No amount of work compiles one
 /// that is not [plain](Property::is_plain).
@@ -26,11 +26,15 @@ pub fn compile(
     if !property.is_plain() {
         return Err(Stop::Work);
     }
-    claim(&property.formula, alphabet, meter)
+    quantified(&property.formula, alphabet, meter)
 }
 
-fn claim(formula: &Formula, alphabet: &Alphabet, meter: &mut Meter) -> Result<DfaFormula, Stop> {
-    let mut part = |formula| claim(formula, alphabet, meter);
+fn quantified(
+    formula: &Formula,
+    alphabet: &Alphabet,
+    meter: &mut Meter,
+) -> Result<DfaFormula, Stop> {
+    let mut part = |formula| quantified(formula, alphabet, meter);
     Ok(match formula {
         Formula::Not(inner) => part(inner)?.negated(),
         Formula::And(parts) => DfaFormula::All(parts.iter().map(part).collect::<Result<_, _>>()?),

@@ -40,7 +40,7 @@ impl DfaFormula {
         }
     }
 
-    /// The claim over another alphabet, whose n-th tag acts as the tag `letters[n]` does here.
+    /// The formula over another alphabet, whose n-th tag acts as the tag `letters[n]` does here.
     pub(crate) fn over(&self, letters: &[Letter], meter: &mut Meter) -> Result<Self, Stop> {
         let mut moved = |dfa: &Dfa| dfa.over(letters, meter)?.0.minimize(meter);
         let each = |parts: &[Self], meter: &mut Meter| {

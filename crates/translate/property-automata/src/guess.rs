@@ -1,4 +1,4 @@
-//! The transducer that runs the claims which need no class condition of their own.
+//! The transducer that runs the formulas which need no class condition of their own.
 //!
 //! It runs a plain DFA as it is. For `exists` it guesses which events carry the value, and marks
 //! them: the first one [`Mark::First`], exactly once. A class condition that lets each class read

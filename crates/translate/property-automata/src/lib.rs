@@ -1,7 +1,7 @@
 //! From properties, and from implications, to class automata.
 //!
 //! A property is compiled to a [`DfaFormula`], a Boolean combination of quantified DFAs. A log is
-//! monitored by running those DFAs, and the claims of a file together become a class automaton.
+//! monitored by running those DFAs, and the formulas of a file together become a class automaton.
 
 mod bdd;
 mod cases;
@@ -28,15 +28,15 @@ pub use sharding::Sharding;
 
 /// A class automaton with the same alphabet that accepts the same words.
 pub fn factored(file: &Properties, meter: &mut Meter) -> Result<Factored, Stop> {
-    let claims = claims(file, meter)?;
-    restrict(&every_word(&file.alphabet), &claims, &[], meter)
+    let formulas = formulas(file, meter)?;
+    restrict(&every_word(&file.alphabet), &formulas, &[], meter)
 }
 
-fn claims(file: &Properties, meter: &mut Meter) -> Result<Vec<NamedClaim>, Stop> {
+fn formulas(file: &Properties, meter: &mut Meter) -> Result<Vec<NamedClaim>, Stop> {
     let named = |property: &Property| {
         Ok(NamedClaim {
             name: property.name.clone(),
-            claim: compile(property, &file.alphabet, meter)?,
+            formula: compile(property, &file.alphabet, meter)?,
         })
     };
     file.properties.iter().map(named).collect()

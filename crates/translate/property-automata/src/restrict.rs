@@ -1,4 +1,4 @@
-//! The class automaton for the words of another one on which some claims hold.
+//! The class automaton for the words of another one on which some formulas hold.
 //!
 //! A `forall` is a class condition, and all else is left to the transducer (see [`guess`]). The
 //! [`cases`] get disjoint letters, which keeps the whole decidable if each of them is.
@@ -29,15 +29,15 @@ pub(crate) fn every_word(alphabet: &Alphabet) -> Factored {
     }
 }
 
-/// Accepts the words of `base` that satisfy all of `claims` and, unless there are none, at least
-/// one of `alternatives`. The claims are over the alphabet of `base`.
+/// Accepts the words of `base` that satisfy all of `formulas` and, unless there are none, at least
+/// one of `alternatives`. The formulas are over the alphabet of `base`.
 pub(crate) fn restrict(
     base: &Factored,
-    claims: &[NamedClaim],
+    formulas: &[NamedClaim],
     alternatives: &[NamedClaim],
     meter: &mut Meter,
 ) -> Result<Factored, Stop> {
-    let cases = cases::of(claims, alternatives, meter)?;
+    let cases = cases::of(formulas, alternatives, meter)?;
     let mut builder = Builder::new(base);
     for (number, case) in cases.iter().enumerate() {
         builder.add_transducer(number, case, meter)?;

@@ -14,7 +14,7 @@ fn meter() -> Meter {
     Meter::unlimited()
 }
 
-fn claim(file: &Properties) -> DfaFormula {
+fn compiled(file: &Properties) -> DfaFormula {
     crate::compile(&file.properties[0], &file.alphabet, &mut meter()).unwrap()
 }
 
@@ -22,7 +22,7 @@ fn one(formula: &str) -> Properties {
     parsed(&format!("property p: {formula}"))
 }
 
-fn satisfies(claim: &DfaFormula, word: &[Event]) -> bool {
+fn satisfies(compiled: &DfaFormula, word: &[Event]) -> bool {
     let accepts = |dfa: &Dfa, value| {
         let side = |event: &Event| {
             if event.value == value {
@@ -34,7 +34,7 @@ fn satisfies(claim: &DfaFormula, word: &[Event]) -> bool {
         let step = |state, event: &Event| dfa.step(state, event.tag.0, side(event));
         dfa.accepts(word.iter().fold(Dfa::INITIAL, step))
     };
-    match claim {
+    match compiled {
         DfaFormula::Forall(dfa) => word.iter().all(|event| accepts(dfa, event.value)),
         DfaFormula::Exists(dfa) => word.iter().any(|event| accepts(dfa, event.value)),
         DfaFormula::Plain(dfa) => accepts(dfa, u64::MAX),
@@ -95,16 +95,16 @@ fn operators_mean_what_the_manual_says() {
 }
 
 #[test]
-fn claims_agree_with_the_interpreter() {
+fn compiled_properties_agree_with_the_interpreter() {
     let mut rng = Rng::with_seed(1);
     let mut accepted = 0;
     for _ in 0..1000 {
         let file = random_properties(&mut rng, &["a", "b"], 1);
-        let claim = claim(&file);
+        let compiled = compiled(&file);
         for _ in 0..40 {
             let word = random_word(&mut rng, &file, 8);
             let expected = file.accepts(&word, &mut meter()).unwrap();
-            assert_eq!(satisfies(&claim, &word), expected, "{file}{word:?}");
+            assert_eq!(satisfies(&compiled, &word), expected, "{file}{word:?}");
             accepted += usize::from(expected);
         }
     }
@@ -161,7 +161,7 @@ fn usual_properties_have_small_dfas() {
         ("matches /a(x){5000}/", 5002),
     ];
     for (body, states) in sizes {
-        let DfaFormula::Forall(dfa) = claim(&one(&format!("forall x: {body}"))) else {
+        let DfaFormula::Forall(dfa) = compiled(&one(&format!("forall x: {body}"))) else {
             panic!("{body} is not one `forall`");
         };
         assert_eq!(dfa.states(), states, "{body}");
@@ -212,7 +212,7 @@ fn usual_properties_have_the_expected_sharding() {
     ];
     for (formula, expected) in cases {
         assert_eq!(
-            claim(&one(formula)).sharding(&mut meter()),
+            compiled(&one(formula)).sharding(&mut meter()),
             Ok(expected),
             "{formula}"
         );
@@ -225,7 +225,7 @@ fn verdicts_on_shards_combine_as_promised() {
     let mut shardable = 0;
     for _ in 0..600 {
         let file = random_properties(&mut rng, &["a", "b"], 1);
-        let sharding = claim(&file).sharding(&mut meter()).unwrap();
+        let sharding = compiled(&file).sharding(&mut meter()).unwrap();
         if sharding == Sharding::Whole {
             continue;
         }

@@ -36,18 +36,18 @@ pub(crate) enum Verdict {
 
 impl Rule {
     /// The rule of a compiled property.
-    pub fn from_formula(claim: DfaFormula, meter: &mut Meter) -> Result<Self, Stop> {
+    pub fn from_formula(formula: DfaFormula, meter: &mut Meter) -> Result<Self, Stop> {
         let mut rule = Self::empty();
-        let (mut pending, mut rest, mut each) = (vec![claim], Vec::new(), None);
-        while let Some(claim) = pending.pop() {
-            match (claim, each.as_ref()) {
-                (DfaFormula::All(claims), _) => pending.extend(claims.into_iter().rev()),
+        let (mut pending, mut rest, mut each) = (vec![formula], Vec::new(), None);
+        while let Some(formula) = pending.pop() {
+            match (formula, each.as_ref()) {
+                (DfaFormula::All(formulas), _) => pending.extend(formulas.into_iter().rev()),
                 (DfaFormula::Forall(dfa), None) => each = Some(dfa),
                 (DfaFormula::Forall(dfa), Some(earlier)) => {
                     let both = dfa.product(earlier, |one, other| one && other, meter)?;
                     each = Some(both.minimize(meter)?);
                 }
-                (claim, _) => rest.push(rule.verdict(claim)),
+                (formula, _) => rest.push(rule.verdict(formula)),
             }
         }
         rule.each = each.map(|dfa| rule.add(Class::new(dfa), true));
@@ -82,12 +82,12 @@ impl Rule {
         self.parts.len() - 1
     }
 
-    fn verdict(&mut self, claim: DfaFormula) -> Verdict {
+    fn verdict(&mut self, formula: DfaFormula) -> Verdict {
         let mut each =
-            |claims: Vec<DfaFormula>| claims.into_iter().map(|it| self.verdict(it)).collect();
-        match claim {
-            DfaFormula::All(claims) => Verdict::All(each(claims)),
-            DfaFormula::Any(claims) => Verdict::Any(each(claims)),
+            |formulas: Vec<DfaFormula>| formulas.into_iter().map(|it| self.verdict(it)).collect();
+        match formula {
+            DfaFormula::All(formulas) => Verdict::All(each(formulas)),
+            DfaFormula::Any(formulas) => Verdict::Any(each(formulas)),
             DfaFormula::Plain(dfa) => Verdict::Passes(self.add(Class::new(dfa), false)),
             DfaFormula::Forall(dfa) => Verdict::Passes(self.add(Class::new(dfa), true)),
             DfaFormula::Exists(dfa) => Verdict::Fails(self.add(Class::new(dfa.complement()), true)),

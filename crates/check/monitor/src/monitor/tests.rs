@@ -93,8 +93,8 @@ pub fn findings(rules: &[Rule], word: &[Event]) -> Vec<Finding> {
     whole
 }
 
-fn rule(claim: DfaFormula) -> Rule {
-    Rule::from_formula(claim, &mut Meter::unlimited()).unwrap()
+fn rule(formula: DfaFormula) -> Rule {
+    Rule::from_formula(formula, &mut Meter::unlimited()).unwrap()
 }
 
 /// The line at which the class of `value` fails, and whether that is for the end of the word.
@@ -148,7 +148,7 @@ fn every_value_fails_where_its_own_run_does() {
     assert_eq!(kinds.len(), 3);
 }
 
-fn random_claim(rng: &mut Rng, depth: u32) -> DfaFormula {
+fn random_formula(rng: &mut Rng, depth: u32) -> DfaFormula {
     let mut dfa = random_dfa(rng, TAGS.len());
     match rng.u32(..if depth == 0 { 3 } else { 7 }) {
         0 => DfaFormula::Forall(dfa),
@@ -158,25 +158,28 @@ fn random_claim(rng: &mut Rng, depth: u32) -> DfaFormula {
             DfaFormula::Plain(dfa.minimize(&mut Meter::unlimited()).unwrap())
         }
         kind => {
-            let claims = vec![random_claim(rng, depth - 1), random_claim(rng, depth - 1)];
+            let formulas = vec![
+                random_formula(rng, depth - 1),
+                random_formula(rng, depth - 1),
+            ];
             if kind % 2 == 0 {
-                DfaFormula::All(claims)
+                DfaFormula::All(formulas)
             } else {
-                DfaFormula::Any(claims)
+                DfaFormula::Any(formulas)
             }
         }
     }
 }
 
-fn holds(claim: &DfaFormula, word: &[Event]) -> bool {
+fn holds(formula: &DfaFormula, word: &[Event]) -> bool {
     let mut values = values(word).into_iter();
-    match claim {
+    match formula {
         DfaFormula::Forall(dfa) | DfaFormula::Plain(dfa) => {
             values.all(|it| failure(dfa, word, it).is_none())
         }
         DfaFormula::Exists(dfa) => values.any(|it| failure(dfa, word, it).is_none()),
-        DfaFormula::All(claims) => claims.iter().all(|claim| holds(claim, word)),
-        DfaFormula::Any(claims) => claims.iter().any(|claim| holds(claim, word)),
+        DfaFormula::All(formulas) => formulas.iter().all(|formula| holds(formula, word)),
+        DfaFormula::Any(formulas) => formulas.iter().any(|formula| holds(formula, word)),
     }
 }
 
@@ -185,10 +188,10 @@ fn combined_claims_fail_exactly_when_they_are_false() {
     let mut held = 0;
     for seed in 0..600 {
         let rng = &mut Rng::with_seed(seed);
-        let (claim, word) = (random_claim(rng, 2), random_word(rng, 25));
-        let expected = holds(&claim, &word);
+        let (formula, word) = (random_formula(rng, 2), random_word(rng, 25));
+        let expected = holds(&formula, &word);
         assert_eq!(
-            findings(&[rule(claim)], &word).is_empty(),
+            findings(&[rule(formula)], &word).is_empty(),
             expected,
             "seed {seed}"
         );

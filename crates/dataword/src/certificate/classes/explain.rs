@@ -43,7 +43,7 @@ pub(super) fn explain(proof: &ClassProof, question: &Question) -> String {
             leaves: Vec::new(),
             programs: Vec::new(),
         };
-        explainer.collect(&covering.claim);
+        explainer.collect(&covering.requirement);
         let mut lines = explainer.cases(cases);
         lines.extend(explainer.counting(proof, meter)?);
         Ok(lines.join("\n") + "\n")
@@ -56,8 +56,8 @@ fn detail() -> Meter {
 }
 
 impl<'a> Explainer<'a> {
-    fn collect(&mut self, claim: &'a Requirement<'a>) {
-        match claim {
+    fn collect(&mut self, requirement: &'a Requirement<'a>) {
+        match requirement {
             Requirement::All(parts) | Requirement::Any(parts) => {
                 parts.iter().for_each(|it| self.collect(it))
             }

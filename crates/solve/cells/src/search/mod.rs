@@ -229,7 +229,7 @@ impl<'a> Search<'a> {
         let Obligation {
             reach, ref goal, ..
         } = self.obligations[position];
-        let claim = match (goal, candidate) {
+        let conclusion = match (goal, candidate) {
             (Goal::Entry(_, state) | Goal::Round(_, state), Some(own)) => {
                 Conclusion::Lemma(&self.candidates[own].lemma, state)
             }
@@ -246,7 +246,7 @@ impl<'a> Search<'a> {
         let (mut verdict, mut bound) = (None, Vec::new());
         for (order, work) in [(Order::NewestFirst, work / 4), (Order::OldestFirst, work)] {
             let query = meter.attempt(work, |meter| {
-                Query::new(&mut self.conditions, reach, claim, &premises, meter)
+                Query::new(&mut self.conditions, reach, conclusion, &premises, meter)
             })?;
             if let Some(query) = query {
                 bound.clone_from(&query.counterexample);

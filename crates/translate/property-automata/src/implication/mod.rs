@@ -38,7 +38,7 @@ pub fn difference(
 ) -> Result<Option<Factored>, Stop> {
     let joint = joint_alphabet(premise.alphabet(), conclusion.alphabet());
     let required = match conclusion {
-        Operand::Properties(properties) => claims_over(properties, &joint, meter)?,
+        Operand::Properties(properties) => formulas_over(properties, &joint, meter)?,
         Operand::Automaton(automaton) => {
             let transducer = widened(automaton, &joint, meter)?.trim();
             if !transducer.is_deterministic() {
@@ -47,15 +47,15 @@ pub fn difference(
             composed(&transducer, &automaton.conditions, &joint, meter)?
         }
     };
-    let negated = |NamedClaim { name, claim }| NamedClaim {
+    let negated = |NamedClaim { name, formula }| NamedClaim {
         name,
-        claim: claim.negated(),
+        formula: formula.negated(),
     };
     let failures: Vec<_> = required.into_iter().map(negated).collect();
     premise.restricted(&joint, &failures, meter).map(Some)
 }
 
-/// Claims over the [`joint_alphabet`] that a counterexample satisfies: one for each premise, and a
+/// Formulas over the [`joint_alphabet`] that a counterexample satisfies: one for each premise, and a
 /// last one that it breaks the conclusion, if there is one.
 pub fn conjuncts(
     premise: &Properties,
@@ -64,15 +64,15 @@ pub fn conjuncts(
 ) -> Result<(Alphabet, Vec<DfaFormula>), Stop> {
     let joint = joint_alphabet(&premise.alphabet, &conclusion.unwrap_or(premise).alphabet);
     let premises = match joint == premise.alphabet {
-        true => crate::claims(premise, meter)?,
-        false => claims_over(premise, &joint, meter)?.split_off(1),
+        true => crate::formulas(premise, meter)?,
+        false => formulas_over(premise, &joint, meter)?.split_off(1),
     };
-    let mut claims: Vec<DfaFormula> = premises.into_iter().map(|named| named.claim).collect();
+    let mut formulas: Vec<DfaFormula> = premises.into_iter().map(|named| named.formula).collect();
     if let Some(conclusion) = conclusion {
-        let required = claims_over(conclusion, &joint, meter)?.into_iter();
-        claims.push(DfaFormula::All(required.map(|named| named.claim).collect()).negated());
+        let required = formulas_over(conclusion, &joint, meter)?.into_iter();
+        formulas.push(DfaFormula::All(required.map(|named| named.formula).collect()).negated());
     }
-    Ok((joint, claims))
+    Ok((joint, formulas))
 }
 
 impl Operand<'_> {
@@ -92,8 +92,8 @@ impl Operand<'_> {
     ) -> Result<Factored, Stop> {
         match self {
             Self::Properties(properties) => {
-                let claims = claims_over(properties, joint, meter)?;
-                restrict(&every_word(joint), &claims, alternatives, meter)
+                let formulas = formulas_over(properties, joint, meter)?;
+                restrict(&every_word(joint), &formulas, alternatives, meter)
             }
             Self::Automaton(automaton) => {
                 let base = Factored {
@@ -107,8 +107,8 @@ impl Operand<'_> {
     }
 }
 
-/// What the properties require of a word over `joint`. The first claim is that they can read it.
-fn claims_over(
+/// What the properties require of a word over `joint`. The first formula is that they can read it.
+fn formulas_over(
     properties: &Properties,
     joint: &Alphabet,
     meter: &mut Meter,
@@ -116,20 +116,20 @@ fn claims_over(
     let readings = readings(joint, &properties.alphabet);
     let step = |&readable: &bool, tag: Letter, _| readable && readings[tag as usize].is_some();
     let (readable, _) = Dfa::explore(readings.len(), true, step, |&readable| readable, meter)?;
-    let mut claims = vec![NamedClaim {
+    let mut formulas = vec![NamedClaim {
         name: "tags".to_owned(),
-        claim: DfaFormula::Plain(readable),
+        formula: DfaFormula::Plain(readable),
     }];
-    // The first claim rejects a word with an unreadable tag, whatever the others make of it.
+    // The first formula rejects a word with an unreadable tag, whatever the others make of it.
     let letters: Vec<Letter> = readings
         .iter()
         .map(|tag| tag.map_or(0, |tag| tag.0))
         .collect();
-    for NamedClaim { name, claim } in crate::claims(properties, meter)? {
-        let claim = claim.over(&letters, meter)?;
-        claims.push(NamedClaim { name, claim });
+    for NamedClaim { name, formula } in crate::formulas(properties, meter)? {
+        let formula = formula.over(&letters, meter)?;
+        formulas.push(NamedClaim { name, formula });
     }
-    Ok(claims)
+    Ok(formulas)
 }
 
 /// The automaton's transducer, reading the tags of `joint`.
@@ -151,7 +151,7 @@ fn widened(automaton: &Factored, joint: &Alphabet, meter: &mut Meter) -> Result<
     Ok(transducer)
 }
 
-/// For each condition, the claim that a deterministic transducer with sorted edges accepts, and
+/// For each condition, the formula that a deterministic transducer with sorted edges accepts, and
 /// that the condition accepts every class of its output.
 fn composed(
     transducer: &Transducer,
@@ -164,7 +164,7 @@ fn composed(
         let found = edges.binary_search_by_key(&Tag(tag), |edge| edge.tag);
         found.ok().map(|at| edges[at])
     };
-    let mut claim = |condition: Option<&Dfa>| {
+    let mut formula = |condition: Option<&Dfa>| {
         let start = transducer
             .initial
             .first()
@@ -186,11 +186,11 @@ fn composed(
         let (dfa, _) = Dfa::explore(joint.names.len(), start, step, accepting, meter)?;
         Ok(NamedClaim {
             name: "class".to_owned(),
-            claim: DfaFormula::Forall(dfa.minimize(meter)?),
+            formula: DfaFormula::Forall(dfa.minimize(meter)?),
         })
     };
     match conditions {
-        [] => Ok(vec![claim(None)?]),
-        _ => conditions.iter().map(Some).map(claim).collect(),
+        [] => Ok(vec![formula(None)?]),
+        _ => conditions.iter().map(Some).map(formula).collect(),
     }
 }

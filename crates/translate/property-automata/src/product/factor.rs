@@ -1,4 +1,4 @@
-//! One claim as a factor of a product: a DFA over the words that have a few values.
+//! One formula as a factor of a product: a DFA over the words that have a few values.
 
 use dataword_automata::{ClassState, Dfa, Letter};
 use dataword_base::{Meter, Numbering, Stop};
@@ -33,8 +33,8 @@ pub(super) fn bit(column: usize) -> Columns {
 
 impl Factor {
     /// The letter `tag * values + value` stands for an event with that tag and that value.
-    pub fn new(claim: &DfaFormula, values: usize, meter: &mut Meter) -> Result<Self, Stop> {
-        let dfa = with_values(claim, values, meter)?;
+    pub fn new(formula: &DfaFormula, values: usize, meter: &mut Meter) -> Result<Self, Stop> {
+        let dfa = with_values(formula, values, meter)?;
         meter.spend(2000 + dfa.pass_work())?;
         let mut effects: Numbering<Vec<ClassState>> = Numbering::default();
         let mut column = |letter| {
@@ -131,9 +131,9 @@ impl Factor {
     }
 }
 
-/// A DFA that ignores sides, for the words with at most `values` values on which `claim` holds.
-fn with_values(claim: &DfaFormula, values: usize, meter: &mut Meter) -> Result<Dfa, Stop> {
-    let (parts, all) = match claim {
+/// A DFA that ignores sides, for the words with at most `values` values on which `formula` holds.
+fn with_values(formula: &DfaFormula, values: usize, meter: &mut Meter) -> Result<Dfa, Stop> {
+    let (parts, all) = match formula {
         DfaFormula::Plain(dfa) if values == 1 => return Ok(dfa.clone()),
         DfaFormula::Plain(dfa) | DfaFormula::Forall(dfa) => {
             return classes(dfa, true, values, meter);

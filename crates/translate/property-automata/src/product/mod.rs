@@ -1,6 +1,6 @@
-//! Many claims at once, on the words that have at most a few values.
+//! Many formulas at once, on the words that have at most a few values.
 //!
-//! On such words each claim is a DFA, and the question is whether their product accepts anything.
+//! On such words each formula is a DFA, and the question is whether their product accepts anything.
 //! The product is never built. A search starts with no factor, and adds one that the last word
 //! violates, since most questions depend on a few. Nothing here is trusted: a word is replayed, and
 //! a clash only says which properties are worth a proof.
@@ -23,10 +23,10 @@ use search::Wanted;
 use crate::DfaFormula;
 use crate::implication::{Clash, minimal_clash};
 
-/// The work for one attempt to drop some claims from a clash.
+/// The work for one attempt to drop some formulas from a clash.
 const DROPPING: u64 = 200_000_000;
 
-/// The conjunction of some claims over one alphabet.
+/// The conjunction of some formulas over one alphabet.
 pub struct Product {
     factors: Vec<Factor>,
     tags: usize,
@@ -37,19 +37,19 @@ pub struct Product {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Found {
     Word(Vec<Event>),
-    /// No word satisfies the claims at these positions.
+    /// No word satisfies the formulas at these positions.
     Clash(Vec<usize>),
 }
 
 impl Product {
-    /// For the words with at most `values` values. The claims are over `tags` tags.
+    /// For the words with at most `values` values. The formulas are over `tags` tags.
     pub fn new(
-        claims: &[DfaFormula],
+        formulas: &[DfaFormula],
         tags: usize,
         values: usize,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
-        let factors = claims.iter().map(|it| Factor::new(it, values, meter));
+        let factors = formulas.iter().map(|it| Factor::new(it, values, meter));
         Ok(Self {
             factors: factors.collect::<Result<_, _>>()?,
             tags,
@@ -62,12 +62,12 @@ impl Product {
         self.values
     }
 
-    /// A word that satisfies all the claims, or some of them that clash.
+    /// A word that satisfies all the formulas, or some of them that clash.
     pub fn solve(&self, meter: &mut Meter) -> Result<Found, Stop> {
         self.refine(&self.everything(), Wanted::Any, meter)
     }
 
-    /// A shortest word that satisfies all the claims, if it has at most `most` events.
+    /// A shortest word that satisfies all the formulas, if it has at most `most` events.
     pub fn shortest(&self, most: usize, meter: &mut Meter) -> Result<Option<Vec<Event>>, Stop> {
         let found = self.refine(&self.everything(), Wanted::Shortest(most), meter)?;
         Ok(match found {
@@ -76,7 +76,7 @@ impl Product {
         })
     }
 
-    /// A minimal clash among the claims at `positions`, which clash.
+    /// A minimal clash among the formulas at `positions`, which clash.
     pub fn minimize(&self, positions: &[usize], meter: &mut Meter) -> Clash {
         let chosen = |some: &[usize]| some.iter().map(|&at| positions[at]).collect::<Vec<_>>();
         let clash = minimal_clash(positions.len(), |some| {

@@ -26,9 +26,9 @@ fn a_product_agrees_with_trying_all_short_words() {
     let (mut words, mut clashes) = (0, 0);
     for _ in 0..300 {
         let (file, values) = (random_properties(rng, &["a", "b"], 4), rng.usize(1..=2));
-        let claim = |property| compile(property, &file.alphabet, meter).unwrap();
-        let claims: Vec<DfaFormula> = file.properties.iter().map(claim).collect();
-        let product = Product::new(&claims, file.alphabet.names.len(), values, meter).unwrap();
+        let formula = |property| compile(property, &file.alphabet, meter).unwrap();
+        let formulas: Vec<DfaFormula> = file.properties.iter().map(formula).collect();
+        let product = Product::new(&formulas, file.alphabet.names.len(), values, meter).unwrap();
         let shortest = product.shortest(LONGEST, meter).unwrap();
         let expected = shortest_by_trial(&file, values as u64);
         assert_eq!(shortest.map(|word| word.len()), expected, "{file}");
