@@ -5,7 +5,7 @@
 
 use std::hash::BuildHasher;
 use std::hint::black_box;
-use std::ops::Range;
+use std::ops::{BitXor, Range};
 use std::sync::LazyLock;
 
 use foldhash::fast::{FixedState, RandomState};
@@ -202,6 +202,8 @@ pub struct Interner {
 
 /// No slot in use is all ones, because numbers stay well below the count of slots.
 const FREE: u32 = u32::MAX;
+/// How many look-ups are prepared at a time.
+const WARMED: usize = 128;
 const FEWEST_SLOTS: usize = 64;
 const SLOTS_FOR_EACH_KEY: usize = 4;
 
@@ -242,23 +244,31 @@ impl Interner {
     ///
     /// A look-up waits for a slot and then for a key. Here each of the two has a loop so short that
     /// the waits of many look-ups overlap.
-    pub fn warm_above(&self, cached: usize, keys: impl Iterator<Item = Key>) {
-        if self.keys.len() < cached.max(1) {
-            return;
+    #[inline]
+    pub fn warm_above(&self, cached: usize, mut keys: impl Iterator<Item = Key>) {
+        let mut count = if self.keys.len() < cached.max(1) {
+            0
+        } else {
+            WARMED
+        };
+        while count == WARMED {
+            let mut hashes = [0; WARMED];
+            let filled = hashes.iter_mut().zip(&mut keys);
+            count = filled
+                .map(|(hash, key)| *hash = key.hash(&self.hasher))
+                .count();
+            self.warm_hashes(&mut hashes[..count]);
         }
-        let hashes: Vec<u32> = keys.map(|key| key.hash(&self.hasher)).collect();
-        black_box(hashes.iter().fold(0, |sum, hash| {
-            sum ^ self.slots[(hash & self.mask()) as usize]
-        }));
-        let likely = hashes
-            .into_iter()
-            .map(|hash| self.probe(hash, |_| true).unwrap_or(0));
-        let numbers: Vec<u32> = likely.collect();
-        black_box(
-            numbers
-                .iter()
-                .fold(0, |sum, &number| sum ^ self.keys[number as usize].low()),
-        );
+    }
+
+    fn warm_hashes(&self, hashes: &mut [u32]) {
+        let slot = |hash: &u32| self.slots[(hash & self.mask()) as usize];
+        black_box(hashes.iter().map(slot).fold(0, BitXor::bitxor));
+        for hash in hashes.iter_mut() {
+            *hash = self.probe(*hash, |_| true).unwrap_or(0);
+        }
+        let key = |&number: &u32| self.keys[number as usize].low();
+        black_box(hashes.iter().map(key).fold(0, BitXor::bitxor));
     }
 
     /// The number of `key`, whose text lies in `store` if it is long.

@@ -8,6 +8,7 @@ use std::ops::Range;
 use dataword_syntax::Tag;
 
 use super::error::ReadError;
+use super::memo::TagMemo;
 use super::notes::Notes;
 use super::place::Place;
 use super::tags::Tags;
@@ -39,8 +40,7 @@ pub struct Batch<'a> {
     pub(crate) places: Vec<Place>,
     spellings: Interner,
     meanings: Vec<Tag>,
-    /// Short tags exactly as they were written, with their spellings, by fingerprint.
-    memory: [(Key, u32); 1 << u8::BITS],
+    memo: TagMemo,
     /// How many spellings earlier pieces brought.
     old_spellings: usize,
     pub(crate) lines_before: u64,
@@ -126,7 +126,7 @@ impl<'a> Batch<'a> {
             places: Vec::new(),
             spellings: Interner::default(),
             meanings: Vec::new(),
-            memory: [(Key::NONE, 0); _],
+            memo: TagMemo::new(),
             old_spellings: 0,
             lines_before: 0,
             notes: Notes::default(),
@@ -140,7 +140,7 @@ impl<'a> Batch<'a> {
         if self.meanings.len() > MOST_SPELLINGS {
             self.spellings = Interner::default();
             self.meanings.clear();
-            self.memory.fill((Key::NONE, 0));
+            self.memo = TagMemo::new();
         }
         self.old_spellings = self.meanings.len();
     }
@@ -173,18 +173,16 @@ impl<'a> Batch<'a> {
         self.spellings.bytes(row.spelling)
     }
 
-    /// The spelling of the tag written as `bytes[tag]`, if it has been memorised and not displaced.
+    /// The spelling of the tag written as `text[tag]`, if it has been memorised.
     #[inline(always)]
-    pub(crate) fn recall(&self, bytes: &[u8], tag: Range<usize>) -> Option<u32> {
-        let key = Key::raw(bytes, tag)?;
-        let (known, spelling) = self.memory[usize::from(key.fingerprint())];
-        (known == key).then_some(spelling)
+    pub(crate) fn recall(&self, text: &str, tag: Range<usize>) -> Option<u32> {
+        self.memo.get(text, tag)
     }
 
-    /// Notes that the tag of the last event was written as `bytes[tag]`.
-    pub(crate) fn memorise(&mut self, bytes: &[u8], tag: Range<usize>) {
-        if let Some((key, row)) = Key::raw(bytes, tag).zip(self.rows.last()) {
-            self.memory[usize::from(key.fingerprint())] = (key, row.spelling);
+    /// Notes that the tag of the last event was written as `text[tag]`.
+    pub(crate) fn memorise(&mut self, text: &str, tag: Range<usize>) {
+        if let Some(row) = self.rows.last() {
+            self.memo.insert(text, tag, row.spelling);
         }
     }
 }

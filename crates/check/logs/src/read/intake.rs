@@ -83,7 +83,7 @@ impl<'a> Intake<'a> {
         line: u32,
     ) -> Option<()> {
         let plan = &self.plan;
-        let spelling = batch.recall(text.as_bytes(), bounds[plan.tag?].clone())?;
+        let spelling = batch.recall(text, bounds[plan.tag?].clone())?;
         for (&slot, filter) in plan.filters.iter().zip(&self.wanted.layout.filters) {
             let key = tidy_key(text, bounds[slot].clone(), &mut batch.store)?;
             (filter.passes)(key.as_str(&batch.store)).then_some(())?;
@@ -152,7 +152,7 @@ impl<'a> Intake<'a> {
         if let (true, Some(tag)) = (self.push(batch, cell, line)?, self.plan.tag)
             && cell(tag).is_some()
         {
-            batch.memorise(text.as_bytes(), bounds[tag].clone());
+            batch.memorise(text, bounds[tag].clone());
         }
         Ok(())
     }

@@ -17,6 +17,7 @@ mod json;
 mod keys;
 mod layout;
 mod logfmt;
+mod memo;
 mod names;
 mod notes;
 mod opened;

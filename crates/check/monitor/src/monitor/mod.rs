@@ -17,7 +17,7 @@ use std::cmp::Ordering;
 use dataword_automata::ClassState;
 use dataword_base::{Meter, Stop};
 use dataword_logs::intern::{self, Interner};
-use dataword_logs::{Batch, Key, Place, Row};
+use dataword_logs::{Batch, Place};
 use dataword_syntax::Tag;
 pub use rule::Rule;
 use watch::{Block, Watch};
@@ -170,11 +170,9 @@ impl<'a> Monitor<'a> {
         ) = (&mut self.values, &batch.rows[start..end]);
         numbers.warm(rows.iter().map(|row| row.value));
         self.block.clear();
-        let none = Key::new("", &mut String::new());
-        let key = |row: &Row| if row.value.is_none() { none } else { row.value };
         self.block.extend(
             rows.iter()
-                .map(|row| (batch.tag_of(row), numbers.intern(key(row), &batch.store))),
+                .map(|row| (batch.tag_of(row), numbers.intern(row.value, &batch.store))),
         );
         last_places.resize(numbers.len(), Place::default());
         for (row, &(_, value)) in rows.iter().zip(&self.block) {

@@ -112,7 +112,7 @@ impl Rows<'_> {
         };
         let (mut start, mut line) = cursor;
         while let Some((tag, value, end)) = split(start)
-            && let Some(spelling) = batch.recall(bytes, tag)
+            && let Some(spelling) = batch.recall(piece, tag)
             && let Some(value) = tidy_key(piece, dialect.inside(bytes, value), &mut batch.store)
         {
             (start, line) = (end, line + 1);
@@ -157,7 +157,7 @@ impl Rows<'_> {
         };
         let ((mut start, mut line), mut run, mut unread) = (cursor, None::<Run>, None);
         while let Some((tag, value, time, end)) = split(start)
-            && let Some(spelling) = batch.recall(bytes, tag)
+            && let Some(spelling) = batch.recall(piece, tag)
             && let Some(value) = tidy_key(piece, dialect.inside(bytes, value), &mut batch.store)
         {
             let time = dialect.inside(bytes, time);
@@ -245,9 +245,9 @@ impl Rows<'_> {
             // Without its quotes, a tag is memorised only if it would mean the same in any.
             let is_bare = leading.starts_with(char::is_alphanumeric) && leading.trim() == leading;
             if is_pair {
-                batch.memorise(bytes, bounds[tag].clone());
+                batch.memorise(self.piece, bounds[tag].clone());
             } else if is_bare && inside.len() == leading.len() {
-                batch.memorise(bytes, inside);
+                batch.memorise(self.piece, inside);
             }
         }
         Some(end)
