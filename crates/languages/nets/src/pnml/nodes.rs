@@ -75,8 +75,11 @@ pub(super) fn transition<'a>(
     neutral(transition, "urgent", "setting `urgent` =", &["false"])?;
     neutral(transition, "player", "player", &["0"])?;
     let rate = label(transition, "rate")?.map(|rate| rates.get(rate).copied().unwrap_or(rate));
+    let is_exponential = has_exponential_delay(transition)?;
+    let parameter = notes::setting(transition, "distributionparameters")?;
     for (what, value) in [
         ("rate", rate),
+        ("rate", parameter.filter(|_| is_exponential)),
         ("weight", transition.attribute("weight")),
         ("weight", notes::setting(transition, "weight")?),
     ] {
@@ -92,8 +95,9 @@ pub(super) fn transition<'a>(
     ];
     let is_timed = label(transition, "timed")?.is_some_and(|timed| !is_any(timed, &["false"]));
     Ok(Precedence {
-        priorities: priorities.map(|priority| priority.unwrap_or("0")),
-        is_timed: has_exponential_delay(transition)? || is_timed,
+        priorities: priorities
+            .map(|priority| priority.map_or("0", |it| it.strip_suffix(".0").unwrap_or(it))),
+        is_timed: is_exponential || is_timed,
     })
 }
 

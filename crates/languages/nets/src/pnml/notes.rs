@@ -26,7 +26,7 @@ const SIMULATORS: [&str; 2] = ["woped", "yasper"];
 /// Part of the name of a setting that can restrict a run, and the values with which it does not.
 type Restriction = (&'static str, &'static [&'static str]);
 
-const LOGICAL: [Restriction; 7] = [
+const LOGICAL: [Restriction; 9] = [
     ("priorit", &["0"]),
     ("guard", &["true"]),
     ("condition", &["true"]),
@@ -34,6 +34,8 @@ const LOGICAL: [Restriction; 7] = [
     ("urgent", &["false"]),
     ("immediate", &["false"]),
     ("enabl", &["true"]),
+    ("inhibit", &["false"]),
+    ("reset", &["false"]),
 ];
 const TEMPORAL: [Restriction; 9] = [
     ("interval", &["[0,inf)"]),
@@ -46,8 +48,8 @@ const TEMPORAL: [Restriction; 9] = [
     ("timing", &[]),
     ("time", &["0", "false"]),
 ];
-/// Names that hold one of the words above, and restrict nothing.
-const HARMLESS: [&str; 2] = ["timeunit", "timestamp"];
+/// Parts of names that hold one of the words above, and restrict nothing.
+const HARMLESS: [&str; 5] = ["timeunit", "timestamp", "creat", "modif", "preset"];
 /// The settings of a transition that its own reader weighs.
 const OF_TRANSITIONS: [&str; 3] = ["priority", "distributiontype", "distributionparameters"];
 
@@ -111,10 +113,8 @@ fn settings<'a>(note: &'a Element) -> impl Iterator<Item = Setting<'a>> {
             [inner] if matches!(inner.name, "text" | "value") => Some(inner.text()),
             _ => None,
         };
-        let name = match element.name {
-            "property" => element.attribute("key").or(element.attribute("name")),
-            _ => None,
-        };
+        let is_generic = matches!(element.name, "property" | "attribute");
+        let name = (element.attribute("key")).or(element.attribute("name").filter(|_| is_generic));
         let attributes = element.attributes.iter();
         let attributes = attributes.map(move |(key, value)| setting(key, Some(value.trim())));
         attributes.chain([setting(name.unwrap_or(element.name), value)])
@@ -126,7 +126,9 @@ impl Setting<'_> {
         let temporal = TEMPORAL.iter().filter(|_| !is_simulator);
         let mut restrictions = LOGICAL.iter().chain(temporal);
         let found = restrictions.find(|(word, _)| self.name.contains(word));
-        let Some((_, neutral)) = found.filter(|_| !HARMLESS.contains(&self.name.as_str())) else {
+        let Some((_, neutral)) =
+            found.filter(|_| !HARMLESS.iter().any(|it| self.name.contains(it)))
+        else {
             return Ok(());
         };
         match self.value {

@@ -52,6 +52,10 @@ pub(super) fn final_markings<'a>(
                 let held = &mut held[place(entry)?.index()];
                 *held = arcs::add(*held, tokens(count, entry)?, entry.span)?;
             }
+            // ProM writes a marking with no token for a net that has no final one.
+            if held.iter().all(|&tokens| tokens == 0) {
+                continue;
+            }
             let exactly = |(at, tokens)| Bound::exactly(Counter::new(at), tokens).formula();
             markings.push(Formula::all(held.into_iter().enumerate().map(exactly)));
         }

@@ -206,6 +206,7 @@ fn the_final_markings_are_the_default_target() {
     let described = both.describe(&both.own_question().unwrap());
     assert_eq!(described, "(p = 2 and q = 0) or (p = 0 and q = 2)");
     assert_eq!(with("").own_question(), None);
+    assert_eq!(with("<marking/>").own_question(), None);
 
     let faulty = with(&(marking("p") + &marking("r")));
     assert_eq!(faulty.own_question(), None);
@@ -253,4 +254,29 @@ fn written_pnml_declares_the_type_that_its_arcs_need() {
         assert!(written.contains(net_type), "{written}");
         assert_eq!(written.matches("<arctype>").count(), arc_types);
     }
+}
+
+#[test]
+fn a_restriction_is_found_under_any_key_and_a_date_is_none() {
+    let with = |content| {
+        pnml(&format!(
+            "<transition id='t'>{}</transition>",
+            note("ProM", content)
+        ))
+    };
+    assert_refused(
+        &with("‹<string key='guard' value='false'/>"),
+        "`guard`",
+        parse,
+    );
+    assert_refused(&with("‹<inhibitor place='p'/>"), "`inhibitor`", parse);
+    assert_eq!(
+        net(&with("<creationTime>2020</creationTime>")).transitions(),
+        ["t"]
+    );
+    let never = stochastic("t", "EXPONENTIAL", 1, "1").replace(
+        "</tool",
+        "<property key='distributionParameters'>0.0</property></tool",
+    );
+    assert_refused(&pnml(&format!("‹{never}")), "rate `0.0`", parse);
 }
