@@ -23,6 +23,8 @@ pub use number::Unit;
 use pattern::Pattern;
 pub use run::Run;
 
+use crate::intern::Key;
+
 /// Nanoseconds since the start of 1970 in UTC, or since the origin of a log that has only numbers.
 pub type Time = i128;
 
@@ -68,6 +70,8 @@ pub struct Times {
     /// [`Run`], `exact` may then repeat the first time up to the last row.
     pub only_steps_matter: Cell<bool>,
     days: Days,
+    /// The text of the last time, if that is a short number, and how many times there are with it.
+    last_number: Option<(Key, usize)>,
 }
 
 impl Times {
@@ -90,6 +94,26 @@ impl Times {
         }
         self.exact.push(time);
         true
+    }
+
+    /// Adds the last time again, if it is a number that is written as `text`.
+    #[inline(always)]
+    pub fn repeat_number(&mut self, text: Key) -> bool {
+        let count = self.exact.len();
+        let is_same = self.last_number == Some((text, count));
+        if is_same {
+            self.repeat();
+            self.last_number = Some((text, count + 1));
+        }
+        is_same
+    }
+
+    /// Notes how the last time is written.
+    #[inline(always)]
+    pub fn note_text(&mut self, text: Key) {
+        let is_number = matches!(self.kinds.last(), Some((_, Kind::Number(_))));
+        let is_known = self.exact.last() != Some(&UNKNOWN) && !text.is_none();
+        self.last_number = (is_number && is_known).then_some((text, self.exact.len()));
     }
 
     /// The run that starts with the last time, which stands at `cell` of `text`.
@@ -138,6 +162,7 @@ impl Times {
 
     pub fn truncate(&mut self, rows: usize) {
         self.exact.truncate(rows);
+        self.last_number = None;
         while self.day_first.pop_if(|last| last.0 >= rows).is_some() {}
         while self.kinds.pop_if(|last| last.0 >= rows).is_some() {}
     }

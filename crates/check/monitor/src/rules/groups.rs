@@ -85,19 +85,30 @@ impl<'a> Groups<'a> {
         }
     }
 
-    /// Reads the rows of a block. If one is out of order, says which and why.
-    pub fn load(&mut self, block: &Block, batch: &Batch) -> Result<(), (usize, Interruption)> {
+    /// Reads the rows of a block. If one is out of order, says which and why. `is_in_order` says
+    /// that none is, up to the end of the block.
+    pub fn load(
+        &mut self,
+        block: &Block,
+        batch: &Batch,
+        is_in_order: bool,
+    ) -> Result<(), (usize, Interruption)> {
         self.number(block, batch);
         self.last_places.resize(self.count(), Place::default());
+        // Of one group that is in order, only the last row leaves a trace.
+        let rows = match self.is_whole_log() && (is_in_order || self.timed_rule.is_none()) {
+            true => 1 << self.rows.ilog2(),
+            false => self.rows,
+        };
         let Some(rule) = self.timed_rule else {
-            for row in members(self.rows) {
+            for row in members(rows) {
                 self.last_places[self.of_row[row] as usize] = batch.place(block.start + row);
             }
             return Ok(());
         };
         self.last_times.resize(self.count(), Time::MIN);
         let times = &batch.times()[block.start..];
-        for row in members(self.rows) {
+        for row in members(rows) {
             let (group, place) = (self.of_row[row] as usize, batch.place(block.start + row));
             let previous = std::mem::replace(&mut self.last_places[group], place);
             if times[row] < std::mem::replace(&mut self.last_times[group], times[row]) {

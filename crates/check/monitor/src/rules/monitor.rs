@@ -93,13 +93,8 @@ impl<'a> RowMonitor<'a> {
             let room = ROWS_TO_A_BLOCK - self.rows % ROWS_TO_A_BLOCK;
             let rows = start..batch.len().min(start + room as usize);
             (start, self.rows) = (rows.end, self.rows + rows.len() as u64);
-            for &time in if reads_time {
-                &batch.times()[rows.clone()]
-            } else {
-                &[]
-            } {
-                self.is_in_order &= time >= self.clock;
-                self.clock = self.clock.max(time);
+            if reads_time {
+                self.advance_clock(&batch.times()[rows.clone()]);
             }
             (self.block).load(
                 &self.book.schema,
@@ -157,12 +152,21 @@ impl<'a> RowMonitor<'a> {
         Ok(())
     }
 
+    /// `times` is not empty.
+    fn advance_clock(&mut self, times: &[Time]) {
+        self.is_in_order = self.is_in_order && times[0] >= self.clock && times.is_sorted();
+        self.clock = match self.is_in_order {
+            true => times[times.len() - 1],
+            false => times.iter().copied().fold(self.clock, Time::max),
+        };
+    }
+
     fn read_block(&mut self, batch: &Batch, meter: &mut Meter) -> Result<(), Interruption> {
-        let block = &self.block;
+        let (block, is_in_order) = (&self.block, self.is_in_order);
         let faults = self
             .groups
             .iter_mut()
-            .filter_map(|it| it.load(block, batch).err());
+            .filter_map(|it| it.load(block, batch, is_in_order).err());
         let fault = faults.min_by_key(|(row, _)| *row);
         let rows = fault.as_ref().map_or(block.rows, |(row, _)| (1 << row) - 1);
         for watch in &mut self.watches {

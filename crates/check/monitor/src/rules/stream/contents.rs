@@ -48,6 +48,13 @@ impl Contents {
         has_clock
     }
 
+    /// Makes it as if all its clocks had been started by the row at `place`.
+    pub fn set_clocks(&mut self, now: Time, place: Place) {
+        (self.conjuncts.iter_mut()).for_each(|it| it.set_clocks(now, place));
+        let hits = self.memories.iter_mut().flat_map(|it| &mut it.recent);
+        hits.for_each(|time| *time = now);
+    }
+
     /// Reads a word of its own or else of its buffers, to bring that into the cache.
     #[inline(always)]
     pub fn touch(&self, is_of_buffers: bool) -> usize {

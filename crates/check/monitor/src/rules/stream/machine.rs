@@ -1,7 +1,8 @@
 //! The states of one layer, as an automaton that is built as rows arrive.
 //!
 //! Contents without a clock get a number, and the moves between those are remembered, so most rows
-//! cost a look-up. A move that starts and ends without a clock is the same at any time.
+//! cost a look-up. A move that starts without a clock is the same at any time, but for the time that
+//! the clocks which it starts are set to.
 
 use dataword_base::{Meter, Numbering, Stop};
 use dataword_logs::{Place, Time};
@@ -31,6 +32,9 @@ pub struct Machine<'a> {
     /// The inputs that trigger each of those.
     triggers: Vec<Inputs>,
     moves: Memo,
+    /// For the moves that start a clock, positions in `started`.
+    timed_moves: Memo,
+    started: Vec<Contents>,
     /// For a table, the truth of its root.
     outputs: Memo,
     #[expect(clippy::vec_box, reason = "the allocations are what is kept")]
@@ -64,6 +68,8 @@ impl<'a> Machine<'a> {
             shared: Numbering::from_iter([initial]),
             stepper,
             moves: Memo::default(),
+            timed_moves: Memo::default(),
+            started: Vec::new(),
             outputs: Memo::default(),
             spares: Vec::new(),
         })
@@ -160,6 +166,12 @@ impl<'a> Machine<'a> {
             State::Own(contents) => (None, contents),
             State::Shared(number) => {
                 let mut copy = self.spares.pop().unwrap_or_default();
+                if let Some(known) = self.timed_moves.get(number, letter) {
+                    copy.copy(&self.started[known as usize]);
+                    copy.set_clocks(row.time, row.place);
+                    *state = State::Own(copy);
+                    return Ok(None);
+                }
                 copy.copy(&self.shared[number as usize]);
                 (Some(number), copy)
             }
@@ -177,8 +189,13 @@ impl<'a> Machine<'a> {
             )));
         }
         *state = self.store(contents);
-        if let (Some(source), State::Shared(target)) = (source, state) {
-            self.moves.set(source, letter, *target);
+        match (source, state) {
+            (Some(source), State::Shared(target)) => self.moves.set(source, letter, *target),
+            (Some(source), State::Own(contents)) if self.started.len() < MOST_SHARED => {
+                (self.timed_moves).set(source, letter, self.started.len() as u32);
+                self.started.push((**contents).clone());
+            }
+            _ => {}
         }
         Ok(None)
     }

@@ -96,6 +96,19 @@ impl Residual {
         }
     }
 
+    /// Makes it as if all its clocks had been started by the row at `place`.
+    pub fn set_clocks(&mut self, now: Time, place: Place) {
+        match self {
+            Self::Wait(wait) if wait.has_clock() => {
+                let has_deadline = wait.origin != Place::default();
+                wait.since = now;
+                wait.origin = if has_deadline { place } else { wait.origin };
+            }
+            Self::Wait(_) => {}
+            Self::Junction(_, parts) => parts.iter_mut().for_each(|it| it.set_clocks(now, place)),
+        }
+    }
+
     /// The verdict of a junction if no row comes before the log ends, at the time `now`. `matches`
     /// says whether a pattern does.
     pub fn outlook(
