@@ -6,23 +6,25 @@
 FOLDER/expected.tsv has the columns `file`, `flags` and `verdict` (`safe` or `fails`). A peer runs
 only if its binary is given; Spacer gets the Horn clauses of `convert --to chc`. A verdict of ours
 counts once `certify` has accepted it. Prints a Markdown table, and exits 1 on a wrong verdict of ours.
+Limits and times are in processor seconds, so that they depend little on what else the machine does.
 """
 
 import argparse
 import csv
 import json
+import os
 import shlex
 import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
 from cactus import cactus
-from solve import ROOT, Measurement, header, measure, row
+from solve import ROOT, Measurement, header, row
 
 ESBMC_FLAGS = (
     "--k-induction --unlimited-k-steps --no-standard-checks --force-malloc-success "
@@ -37,12 +39,24 @@ class Task:
     verdict: str
 
 
+def measure(command: Sequence[str | Path], seconds: int) -> tuple[str, float, float]:
+    """Both output streams, the processor time and the peak megabytes of a command with so much time."""
+    limited = ["sh", "-c", f'ulimit -t {seconds}; exec "$@" 2>&1', "sh", *command]
+    with tempfile.TemporaryFile() as output:
+        child = subprocess.Popen(limited, stdout=output)
+        _, child.returncode, usage = os.wait4(child.pid, 0)
+        output.seek(0)
+        text = output.read().decode(errors="replace")
+    return text, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 2**10
+
+
 def dataword(options: argparse.Namespace, task: Task, scratch: Path) -> Measurement:
     certificate = scratch / "certificate.json"
     command = [options.binary, "verify", task.path, *task.flags, "--json", "--threads", "1"]
-    command += ["--timeout", str(options.timeout), "--certificate", certificate]
-    output, seconds, megabytes = measure(command, options.timeout + 5)
-    said = json.loads(output)["verdict"] if output else "unknown"
+    command += ["--timeout", "0", "--certificate", certificate]
+    output, seconds, megabytes = measure(command, options.timeout)
+    reports = (json.loads(line) for line in output.splitlines() if line.startswith("{"))
+    said = next((report["verdict"] for report in reports), "unknown")
     verdict = {"empty": "safe", "nonempty": "fails"}.get(said, "unknown")
     certify = [options.binary, "certify", task.path, certificate, *task.flags]
     if (
@@ -56,9 +70,7 @@ def dataword(options: argparse.Namespace, task: Task, scratch: Path) -> Measurem
 def esbmc(options: argparse.Namespace, task: Task, _scratch: Path) -> Measurement:
     width = "--32" if "ILP32" in task.flags else "--64"
     command = [options.esbmc, task.path, width, *shlex.split(options.esbmc_flags)]
-    # It reports on standard error.
-    merged = ["sh", "-c", 'exec "$@" 2>&1', "sh", *command]
-    output, seconds, megabytes = measure(merged, options.timeout)
+    output, seconds, megabytes = measure(command, options.timeout)
     said = {"VERIFICATION SUCCESSFUL": "safe", "VERIFICATION FAILED": "fails"}
     verdict = next((verdict for line, verdict in said.items() if line in output), "unknown")
     return Measurement(verdict, seconds, megabytes)

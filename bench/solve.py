@@ -82,10 +82,7 @@ def dataword(options: argparse.Namespace, model: Path) -> Measurement:
 
 
 def spacer(options: argparse.Namespace, model: Path, scratch: Path) -> Measurement:
-    if options.program_encoder and model.parent.name == "programs":
-        encode = [sys.executable, options.program_encoder, model]
-    else:
-        encode = [options.binary, "convert", model, "--to", "chc"]
+    encode = [options.binary, "convert", model, "--to", "chc"]
     encoded = subprocess.run(encode, capture_output=True, check=False)
     best = Measurement("unknown", options.timeout, 0)
     if encoded.returncode != 0:
@@ -203,12 +200,6 @@ def main() -> int:
     parser.add_argument("--runs", type=int, default=3, help="of each model solved within a second")
     parser.add_argument("--z3", default=installed_z3())
     parser.add_argument("--no-spacer", dest="spacer", action="store_false")
-    parser.add_argument(
-        "--program-encoder",
-        type=Path,
-        help="a Python script that prints a program as Horn clauses over SMT arrays; "
-        "without it, Spacer gets the counter system that dataword itself solves",
-    )
     options = parser.parse_args()
     if not options.binary.exists():
         parser.error(f"no {options.binary}: run `cargo build --release`, or give --binary")
