@@ -121,6 +121,11 @@ impl Word {
         Ok(Some(table))
     }
 
+    /// Whether [`Self::iter`] only numbers the values.
+    pub(crate) fn has_text_values(&self) -> bool {
+        self.field(VALUE).is_some()
+    }
+
     /// Whether some row has all of these fields.
     pub(crate) fn has_group(&self, per: &[String]) -> bool {
         let has = |name: &String, row: usize| {

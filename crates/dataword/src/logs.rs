@@ -1,6 +1,7 @@
 //! The search for logs that answer a question about rules, with the interpreter as its judge.
 
 use dataword_base::Meter;
+use dataword_programs::Program;
 use dataword_properties::{Properties, Property};
 use dataword_rows::{Columns, Draft, Walk, groups};
 
@@ -41,6 +42,12 @@ impl Question {
 
     pub(crate) fn columns(&self) -> Result<Columns, Error> {
         Ok(Columns::new(&self.answer_alphabet()?, &self.files()))
+    }
+
+    /// Whether a program needs the values as numbers, and those of `word` are other texts.
+    pub(crate) fn lacks_numbers(&self, word: &Word) -> bool {
+        let mut models = [&self.model].into_iter().chain(&self.conclusion);
+        word.has_text_values() && models.any(|it| it.get().is_some_and(Program::needs_numbers))
     }
 
     /// The `per` lists that `word` has no group for, though the question demands one.
@@ -94,7 +101,9 @@ impl<'a> Judge<'a> {
             (None, Some(conclusion)) => conclusion.interpret(word, meter)?,
             (None, None) => false,
         };
-        Ok(broken + self.question.missing_groups(word).len() + usize::from(holds))
+        let unfit = self.question.missing_groups(word).len()
+            + usize::from(self.question.lacks_numbers(word));
+        Ok(broken + unfit + usize::from(holds))
     }
 
     /// The positions of the premises that the log breaks.

@@ -82,6 +82,10 @@ impl Question {
 
     pub(crate) fn replay(&self, witness: &Witness, meter: &mut Meter) -> Result<Replay, Error> {
         let (model, word) = (&self.model, &witness.word);
+        if self.lacks_numbers(word) {
+            let cause = "the program needs natural numbers, and the witness has other values";
+            return Ok(Replay::Denied(cause.to_owned()));
+        }
         let mut failure = None;
         let events = word
             .over(model.alphabet()?)

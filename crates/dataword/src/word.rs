@@ -106,7 +106,8 @@ impl<T: AsRef<str>> FromIterator<(T, u64)> for Word {
     fn from_iter<I: IntoIterator<Item = (T, u64)>>(events: I) -> Self {
         let mut names = Numbering::default();
         let event = |(name, value): (T, u64)| {
-            let (tag, _) = names.insert_full(dataword_syntax::straightened(name.as_ref()));
+            let (tag, _) =
+                names.insert_full(dataword_syntax::straightened(name.as_ref()).into_owned());
             let tag = Tag(tag as u32);
             Event { tag, value }
         };

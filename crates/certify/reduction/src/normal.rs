@@ -10,7 +10,7 @@ use dataword_syntax::{Alphabet, Side, Tag};
 use fixedbitset::FixedBitSet;
 
 /// The field that holds a row's tag.
-pub const TAG: &str = "tag";
+pub const TAG: &str = dataword_properties::condition::TAG;
 /// The field that holds a row's value.
 pub const VALUE: &str = "value";
 

@@ -54,7 +54,7 @@ pub struct UniqueNames {
 impl UniqueNames {
     /// `wanted` if it is free, or else `wanted_2`, `wanted_3` and so on.
     pub fn claim(&mut self, wanted: impl Into<String>) -> String {
-        let wanted = crate::straightened(&wanted.into());
+        let wanted = crate::straightened(&wanted.into()).into_owned();
         let mut name = wanted.clone();
         while self.taken.contains_key(&name) {
             let number = self.taken.entry(wanted.clone()).or_default();

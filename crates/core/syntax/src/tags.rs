@@ -25,7 +25,7 @@ impl Tags {
         };
         let mut names = Numbering::default();
         for Name { text, span, .. } in listed {
-            if !names.insert(straightened(&text)) {
+            if !names.insert(straightened(&text).into()) {
                 cursor.warn(Diagnostic::warning(span, "this tag is listed twice"));
             }
         }
@@ -55,7 +55,7 @@ impl Tags {
 
     /// The tag with this name, which joins the alphabet unless a `tags` line has fixed it.
     pub fn add(&mut self, name: &str) -> Option<Tag> {
-        let name = straightened(name);
+        let name = straightened(name).into_owned();
         let known = self.names.get_index_of(&name);
         let added = || (!self.declared).then(|| self.names.insert_full(name).0);
         known.or_else(added).map(|index| Tag(index as u32))

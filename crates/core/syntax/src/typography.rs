@@ -22,13 +22,14 @@ pub fn normalised(text: &str) -> Cow<'_, str> {
     text.nfc().map(spaced).collect::<String>().into()
 }
 
-/// As [`normalised`], and with straight quotes. Texts that agree in this form are one tag, in every
-/// model, word and log.
-pub fn straightened(text: &str) -> String {
-    if text.is_ascii() {
-        return text.to_owned();
+/// As [`normalised`], and with straight quotes and plain line ends. Texts that agree in this form are
+/// one tag, in every model, word and log.
+pub fn straightened(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() && !text.contains('\r') {
+        return text.into();
     }
-    normalised(text)
-        .replace(['“', '”'], "\"")
+    let text = normalised(text).replace("\r\n", "\n").replace('\r', "\n");
+    text.replace(['“', '”'], "\"")
         .replace(['‘', '’'], "'")
+        .into()
 }

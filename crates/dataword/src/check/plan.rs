@@ -117,9 +117,9 @@ fn compiled(
     }
     let meter = &mut share.meter().with_work(work.max(LEAST_WORK));
     let compiled =
-        dataword_property_automata::compile(property, alphabet, meter).and_then(|claim| {
-            let sharding = claim.sharding(meter)?;
-            Ok((Rule::from_formula(claim, meter)?, sharding))
+        dataword_property_automata::compile(property, alphabet, meter).and_then(|formula| {
+            let sharding = formula.sharding(meter)?;
+            Ok((Rule::from_formula(formula, meter)?, sharding))
         });
     compiled
         .map(Some)

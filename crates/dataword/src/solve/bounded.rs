@@ -10,7 +10,7 @@ use dataword_syntax::{Alphabet, Event};
 use super::{MILLISECOND, Search};
 use crate::question::Witness;
 use crate::solution::Evidence;
-use crate::{Error, Model, Word};
+use crate::{Error, ErrorKind, Model, Word};
 
 /// A translation that takes more work than this waits for a look at short arrays.
 pub(super) const QUICK_TRANSLATION: u64 = 100 * MILLISECOND;
@@ -37,7 +37,8 @@ impl Search<'_> {
         match encoded?.map(|encoding| self.run_engines(encoding)) {
             None => self.short_counterexamples(),
             // The automaton of a conclusion that chooses may accept a word that is no counterexample.
-            Some(Err(error)) if error.stop.is_none() && conclusion.chooses() => {
+            Some(Err(error)) if error.kind() == ErrorKind::Internal && conclusion.chooses() => {
+                self.set_decidable(false);
                 self.shortest = false;
                 self.short_counterexamples()
             }
@@ -133,9 +134,8 @@ impl Search<'_> {
         };
         Ok(Evidence::Lacking(format!(
             "{}; none of the first {tried} accepted arrays is a counterexample; no proof is possible, \
-             because no automaton accepts exactly what {} does",
+             because no automaton accepts exactly the counterexamples",
             ended(cause),
-            premise.source().name
         )))
     }
 

@@ -57,7 +57,10 @@ fn built_models_keep_any_name_and_read_back() {
             program.build(),
         ] {
             let built = built.unwrap();
-            let tag = name.replace(['“', '”'], "\"").replace('\u{a0}', " ");
+            let tag = name
+                .replace(['“', '”'], "\"")
+                .replace('\u{a0}', " ")
+                .replace('\r', "\n");
             assert_eq!(tags(&built), [&*tag], "{built}");
             assert_eq!(tags(&parse(&built.to_string()).unwrap()), [tag], "{built}");
         }

@@ -295,3 +295,39 @@ fn a_text_is_the_same_however_its_accents_are_composed() {
         Verdict::Nonempty
     );
 }
+
+#[test]
+fn a_program_and_a_rule_read_the_same_values() {
+    let ones = parse("for i := 1 to length(A) do if A[i] != 1 then other := true  reach not other");
+    let question = Question::implies(&ones.unwrap(), &rules(&["always any[value = 1]"]));
+    assert_eq!(certified(&question).verdict(), Verdict::Unknown);
+}
+
+#[test]
+fn the_field_tag_is_compared_as_a_tag() {
+    let scratch = Scratch::new();
+    scratch.write("log.csv", "tag,value\ncan’t,1\n");
+    for test in ["= \"can't\"", "= \"can’t\"", "~ \"n't\"", "~ \"n’t\""] {
+        let formula = format!("always \"can't\" and any[tag {test}]");
+        scratch.write("rule.dw", format!("property p: {formula}"));
+        scratch.run("check rule.dw log.csv").says(0, "holds");
+        assert_eq!(
+            certified(&Question::new(&rules(&[&formula]))).verdict(),
+            Verdict::Nonempty
+        );
+    }
+}
+
+#[test]
+fn a_witness_that_a_spreadsheet_would_evaluate_reads_back() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "rule.dw",
+        "property p: eventually at least 3 a[f = \"@bob\", value = \"=1+1\"]",
+    );
+    scratch
+        .run("solve rule.dw --witness w.csv")
+        .says(0, "nonempty");
+    assert!(scratch.read("w.csv").contains("\"'@bob\""));
+    scratch.run("check rule.dw w.csv").says(0, "holds");
+}

@@ -3,9 +3,12 @@
 use std::hash::{Hash, Hasher};
 
 pub use dataword_syntax::Comparison;
-use dataword_syntax::Side;
+use dataword_syntax::{Side, straightened};
 
 use crate::decimal::Decimal;
+
+/// The field that holds the tag. Its texts are compared as tags are.
+pub const TAG: &str = "tag";
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Condition {
@@ -33,6 +36,10 @@ impl Condition {
     pub fn holds(&self, text: &str) -> bool {
         !text.is_empty()
             && match &self.demand {
+                Demand::Text(side, wanted) if self.field == TAG && text != wanted => {
+                    (straightened(text) == straightened(wanted)) == (*side == Side::Same)
+                }
+                Demand::Regex(regex) if self.field == TAG => regex.is_match(&straightened(text)),
                 Demand::Text(side, wanted) => (text == wanted) == (*side == Side::Same),
                 Demand::Number(comparison, number) => {
                     Decimal::parse(text).is_some_and(|found| comparison.holds(found.cmp(number)))

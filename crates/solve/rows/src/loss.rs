@@ -58,7 +58,16 @@ fn construct(property: &Property) -> Option<&'static str> {
         [field] => (field == TAG).then_some("a variable over tags"),
         _ => Some("a variable over several fields"),
     });
-    of_parts.chain(of_conditions).chain(of_ranges).next()
+    let of_groups = property
+        .per
+        .iter()
+        .filter(|it| *it == TAG)
+        .map(|_| "groups by tag");
+    (of_parts
+        .chain(of_conditions)
+        .chain(of_ranges)
+        .chain(of_groups))
+    .next()
 }
 
 /// The distinct `per` lists of a file. No `per` is the empty list.

@@ -2,6 +2,7 @@
 
 use dataword_base::Numbering;
 use dataword_properties::condition::{Condition, Demand};
+use dataword_syntax::normalised;
 use regex_syntax::hir::{Class, Hir, HirKind};
 
 /// How many different matches are written for one regex.
@@ -42,7 +43,8 @@ pub fn of(conditions: &[&Condition]) -> impl Iterator<Item = String> + use<> {
     if !conditions.is_empty() {
         texts.insert("other".to_owned());
     }
-    // A reader of logs may trim a text.
+    // A reader of logs normalises every text, and may trim it.
+    texts.retain(|text| normalised(text) == *text);
     let is_tidy = |text: &String| !text.is_empty() && text.trim() == text;
     let (tidy, untidy): (Vec<_>, Vec<_>) = texts.into_iter().partition(is_tidy);
     tidy.into_iter().chain(untidy).filter(|it| !it.is_empty())

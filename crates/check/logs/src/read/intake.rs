@@ -99,9 +99,11 @@ impl<'a> Intake<'a> {
             });
         }
         if let Some(&slot) = plan.time.first() {
-            let date = plan.date.map_or(0..0, |date| bounds[date].clone());
-            let bytes = text.as_bytes();
-            self.push_tidy_time(batch, &bytes[bounds[slot].clone()], &bytes[date])?;
+            let (bytes, time) = (text.as_bytes(), bounds[slot].clone());
+            match plan.date {
+                Some(date) => self.read_time(batch, &bytes[time], &bytes[bounds[date].clone()]),
+                None => self.push_tidy_time(batch, bytes, time),
+            }?;
         }
         batch.rows.push(Row {
             value,
@@ -111,9 +113,19 @@ impl<'a> Intake<'a> {
         Some(())
     }
 
-    /// Adds the time of the next row, unless that would need a message.
+    /// Adds the time of the next row, which is written as `text[time]`, unless that would need a message.
     #[inline(always)]
-    pub fn push_tidy_time(&self, batch: &mut Batch, time: &[u8], date: &[u8]) -> Option<()> {
+    pub fn push_tidy_time(&self, batch: &mut Batch, text: &[u8], time: Range<usize>) -> Option<()> {
+        let key = Key::raw(text, time.clone()).unwrap_or(Key::NONE);
+        if !batch.times.repeat_number(key) {
+            self.read_time(batch, &text[time], b"")?;
+            batch.times.note_text(key);
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn read_time(&self, batch: &mut Batch, time: &[u8], date: &[u8]) -> Option<()> {
         if batch.times.push(&self.spelling, time, date) {
             return Some(());
         }
@@ -279,7 +291,7 @@ impl<'a> Intake<'a> {
     }
 }
 
-/// The key of `text[cell]`, if that is ASCII with no space around it and opens no list.
+/// The key of `text[cell]`, if that is ASCII with no space around it, and opens with no list or guard.
 #[inline(always)]
 pub fn tidy_key(text: &str, cell: Range<usize>, store: &mut String) -> Option<Key> {
     let bytes = text.as_bytes();
@@ -296,7 +308,7 @@ pub fn tidy_key(text: &str, cell: Range<usize>, store: &mut String) -> Option<Ke
 #[inline(always)]
 fn is_tidy_start(byte: u8) -> bool {
     // `[` and `{` differ in this one bit.
-    byte > b' ' && byte | 0x20 != b'{'
+    byte > b' ' && byte | 0x20 != b'{' && byte != b'\''
 }
 
 #[inline]

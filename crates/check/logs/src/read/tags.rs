@@ -1,11 +1,10 @@
 //! From the tags of a log to those of a model.
 
 use dataword_base::nearest;
-use dataword_syntax::{Alphabet, Tag};
+use dataword_syntax::{Alphabet, Tag, straightened};
 use rustc_hash::FxHashMap;
 
 use super::error::{ReadError, excerpt, listing};
-use dataword_syntax::straightened;
 
 /// A model's alphabet, indexed by name.
 #[derive(Debug)]
@@ -19,26 +18,17 @@ impl Tags {
     pub fn new(alphabet: &Alphabet) -> Self {
         let rest = alphabet.find(Alphabet::REST);
         let tags = alphabet.tags().filter(|&tag| Some(tag) != rest);
-        // A log cannot keep a carriage return, and may have its own typography. The
-        // exact spellings come last, so that they win.
-        let loose = tags.clone().map(|tag| {
-            let name = alphabet.name(tag).replace("\r\n", "\n").replace('\r', "\n");
-            (straightened(&name), tag)
-        });
-        let exact = tags.map(|tag| (alphabet.name(tag).to_owned(), tag));
+        let name = |tag| (straightened(alphabet.name(tag)).into(), tag);
         Self {
             alphabet: alphabet.clone(),
-            named: loose.chain(exact).collect(),
+            named: tags.map(name).collect(),
             rest,
         }
     }
 
     /// The tag with this name, if the model names it.
     pub fn named(&self, name: &str) -> Option<Tag> {
-        let found = self.named.get(name);
-        found
-            .or_else(|| self.named.get(&straightened(name)))
-            .copied()
+        self.named.get(&*straightened(name)).copied()
     }
 
     /// The tag that stands for all that the model does not name.

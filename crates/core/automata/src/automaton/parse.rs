@@ -172,7 +172,7 @@ impl Parser {
                         Diagnostic::warning(name.span, "this emits one letter, called `any`");
                     cursor.warn(warning.with_help("list the letters to choose from"));
                 }
-                Ok(self.letters.insert_full(straightened(&name.text)).0 as Letter)
+                Ok(self.letters.insert_full(straightened(&name.text).into()).0 as Letter)
             })?;
         }
         Ok(Output { tags, emit })
@@ -184,7 +184,7 @@ impl Parser {
             return Ok(ClassLabel { side, letter: None });
         }
         let mut name = cursor.operand("a letter")?;
-        name.text = straightened(&name.text);
+        name.text = straightened(&name.text).into();
         let (letter, new) = self.letters.insert_full(name.text.clone());
         if new {
             self.mentions.push(name);

@@ -53,7 +53,7 @@ fn name(rest: &mut &str) -> Constructed<Option<String>> {
         .filter(|token| token.span.start == 0)
     {
         Some(token) if token.kind == TokenKind::Quoted => (
-            Some(dataword_syntax::straightened(&token.name())),
+            Some(dataword_syntax::straightened(&token.name()).into_owned()),
             token.span.end,
         ),
         Some(token) if token.kind == TokenKind::Unclosed => {

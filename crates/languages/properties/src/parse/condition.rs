@@ -1,9 +1,9 @@
 //! Reads fields, and conditions such as `amount > 2000`.
 
 use dataword_base::{Diagnostic, Span, nearest};
-use dataword_syntax::{Cursor, Parsed, TokenKind, normalised, quote};
+use dataword_syntax::{Cursor, Parsed, TokenKind, normalised, quote, straightened};
 
-use crate::condition::{Comparison, Condition, Demand, Regex};
+use crate::condition::{Comparison, Condition, Demand, Regex, TAG};
 use crate::decimal::Decimal;
 
 impl Condition {
@@ -34,7 +34,7 @@ pub(super) fn condition(cursor: &mut Cursor, variables: &[String]) -> Parsed<Con
     } else if let Some(found) = Comparison::ALL.iter().find(|it| cursor.take(it.symbol())) {
         compared(cursor, *found, variables)?
     } else if cursor.take("~") {
-        regex(cursor)?
+        regex(cursor, &field)?
     } else {
         let mut mismatch = cursor.mismatch();
         if cursor.peek().is(":") {
@@ -109,7 +109,7 @@ fn number(cursor: &mut Cursor) -> Parsed<Decimal<'static>> {
     })
 }
 
-fn regex(cursor: &mut Cursor) -> Parsed<Demand> {
+fn regex(cursor: &mut Cursor, field: &str) -> Parsed<Demand> {
     if cursor.peek().kind != TokenKind::Quoted {
         return Err(cursor.expected("a regular expression in quotes"));
     }
@@ -119,12 +119,15 @@ fn regex(cursor: &mut Cursor) -> Parsed<Demand> {
         let help = format!("write `\\\\{escaped}` to give the regular expression a backslash");
         cursor.warn(Diagnostic::warning(token.span, message).with_help(help));
     }
-    Regex::new(&normalised(&token.name()))
-        .map(Demand::Regex)
-        .map_err(|cause| {
-            let message = format!("this is no regular expression: {cause}");
-            cursor.error(Diagnostic::error(token.span, message))
-        })
+    let written = token.name();
+    let source = match field {
+        TAG => straightened(&written),
+        _ => normalised(&written),
+    };
+    Regex::new(&source).map(Demand::Regex).map_err(|cause| {
+        let message = format!("this is no regular expression: {cause}");
+        cursor.error(Diagnostic::error(token.span, message))
+    })
 }
 
 /// The first character of a quoted text whose backslash was most likely meant for the regex.

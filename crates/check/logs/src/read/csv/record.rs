@@ -74,8 +74,8 @@ pub enum Form {
 }
 
 impl<'a> Cell<'a> {
-    /// The tag that it stands for.
-    pub fn tag(self) -> &'a str {
+    /// Its text, without the `'` that keeps a spreadsheet from evaluating it.
+    pub fn unguarded(self) -> &'a str {
         match self.form {
             Form::Bare => self.text,
             _ => unguarded(self.text),

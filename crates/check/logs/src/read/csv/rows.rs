@@ -169,10 +169,7 @@ impl Rows<'_> {
                 unread = Some(time);
             } else {
                 end_run(unread.take(), batch);
-                if intake
-                    .push_tidy_time(batch, &bytes[time.clone()], b"")
-                    .is_none()
-                {
+                if intake.push_tidy_time(batch, bytes, time.clone()).is_none() {
                     break;
                 }
                 if has_runs {
@@ -226,14 +223,8 @@ impl Rows<'_> {
     ) -> Option<usize> {
         let (table, plan, bytes) = (self.table, &self.intake.plan, self.piece.as_bytes());
         let end = self.split(start, |slot, cell| bounds[slot] = cell)?;
-        let text = |slot: usize| {
-            let cell = table.dialect.plain_cell(&self.piece[bounds[slot].clone()]);
-            if Some(slot) == plan.tag {
-                cell.tag()
-            } else {
-                cell.text
-            }
-        };
+        let text =
+            |slot: usize| (table.dialect.plain_cell(&self.piece[bounds[slot].clone()])).unguarded();
         let leading = text(plan.tag.or(table.steps.first().map(|step| step.1))?);
         if leading.is_empty() || table.may_be_header(leading, batch) {
             return None;

@@ -85,7 +85,7 @@ impl<'a> Sample<'a> {
         let split = |reading: &mut Reading| -> Vec<String> {
             reading.record.read(&text);
             let cells = reading.record.cells().take(MOST_COLUMNS);
-            cells.map(Cell::tag).map(str::to_owned).collect()
+            cells.map(Cell::unguarded).map(str::to_owned).collect()
         };
         let splits: Vec<_> = self.readings.iter_mut().map(split).collect();
         if splits

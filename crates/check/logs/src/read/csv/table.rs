@@ -96,14 +96,7 @@ impl Table {
         if record.forms().len() == 1 {
             self.look_for_another_separator(record, line, intake, batch);
         }
-        let cell = |slot: usize| {
-            let cell = record.cell(self.columns[slot]?)?;
-            Some(if Some(slot) == intake.plan.tag {
-                cell.tag()
-            } else {
-                cell.text
-            })
-        };
+        let cell = |slot: usize| Some(record.cell(self.columns[slot]?)?.unguarded());
         let mut essential = (0..self.columns.len()).filter(|&slot| intake.is_essential(slot));
         let pushed = match first_broken {
             // Further right, a broken cell cannot shift the columns that matter.
@@ -146,7 +139,7 @@ impl Table {
             return Ok(false);
         };
         let named = |slot: usize| self.columns[slot].and_then(|at| Some((at, header.get(at)?)));
-        let is_name = |cell: Cell, name: &str| cell.tag().eq_ignore_ascii_case(name);
+        let is_name = |cell: Cell, name: &str| cell.unguarded().eq_ignore_ascii_case(name);
         let is_in_place =
             |(at, name): (usize, &String)| record.cell(at).is_some_and(|cell| is_name(cell, name));
         let is_somewhere = |(_, name): (usize, &String)| record.cells().any(|it| is_name(it, name));

@@ -24,7 +24,7 @@ use dataword_syntax::straightened;
 /// Whether a log whose first line starts like this is JSON, rather than text or a table whose first
 /// field is in brackets.
 pub(super) fn starts(line: &str) -> bool {
-    let line = &straightened(line);
+    let line = &*straightened(line);
     let mut letters = line.chars().filter(|letter| !letter.is_whitespace());
     match [(); 3].map(|()| letters.next()) {
         [Some('{'), None | Some('"' | '}'), _] | [Some('['), None | Some('"' | '{'), _] => true,
@@ -35,7 +35,7 @@ pub(super) fn starts(line: &str) -> bool {
 
 pub(super) fn open<'a>(mut source: Source<'a>, wanted: Wanted) -> Result<Opened<'a>, ReadError> {
     let outline = Outline::of(&mut source);
-    match outline.whereabouts(&mut source, wanted)? {
+    match outline.locate_rows(&mut source, wanted)? {
         RowLocation::Lines => open_lines(source, wanted),
         RowLocation::TopLevel => open_document(source, None, outline, wanted),
         RowLocation::Array(path) => open_document(source, Some(path), outline, wanted),

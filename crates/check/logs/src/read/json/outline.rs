@@ -79,7 +79,7 @@ impl Outline {
         (first.starts_with('[') && !self.columns.is_empty()).then_some(&self.columns)
     }
 
-    pub fn whereabouts(
+    pub fn locate_rows(
         &self,
         source: &mut Source,
         wanted: Wanted,
