@@ -6,6 +6,7 @@ use dataword_base::Meter;
 use dataword_programs as program;
 use dataword_programs::Program;
 
+use crate::chosen::Chosen;
 use crate::source::Source;
 use crate::{Error, Model, ModelKind, Query};
 
@@ -23,15 +24,6 @@ pub enum Goal<'a> {
     Deadlock,
     /// For a net: the target of one of its [`queries`](Model::queries).
     Query(&'a Query),
-}
-
-/// A [`Goal`] that has been read against its model.
-#[derive(Clone, Debug)]
-pub(crate) enum Chosen {
-    Program(program::Goal),
-    Net(Arc<dataword_nets::Question>),
-    /// Apart, so that a certificate can name it without spelling it out.
-    Deadlock(Arc<dataword_nets::Question>),
 }
 
 impl Model {

@@ -40,6 +40,7 @@ pub mod cli;
 mod build;
 mod certificate;
 mod check;
+mod chosen;
 mod classify;
 mod construct;
 mod draw;

@@ -10,7 +10,7 @@ use dataword_automata::machine::Machine;
 use dataword_base::Meter;
 use dataword_syntax::{Alphabet, Tag};
 
-use crate::goal::Chosen;
+use crate::chosen::Chosen;
 use crate::languages::{self, Language};
 use crate::reading::{Reading, read_tags};
 use crate::source::Source;

@@ -7,7 +7,7 @@ use dataword_base::Meter;
 use dataword_counter::{Int, ReplayError, Run};
 use dataword_nets::{Net, Question};
 
-use crate::goal::Chosen;
+use crate::chosen::Chosen;
 use crate::source::Source;
 use crate::{Error, Model, Verdict};
 

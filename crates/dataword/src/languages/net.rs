@@ -6,8 +6,8 @@ use dataword_syntax::Alphabet;
 
 use super::Language;
 use crate::certificate::Asked;
+use crate::chosen::Chosen;
 use crate::encoding::Encoding;
-use crate::goal::Chosen;
 use crate::source::Source;
 use crate::{Classification, Error, Fragment, Model, ModelKind, Progress};
 
