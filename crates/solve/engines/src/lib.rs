@@ -2,35 +2,27 @@
 //!
 //! [`solve`] trims the system and then lets the engines race. No engine is trusted: a run is
 //! replayed and a proof is checked before either is returned.
+//!
+//! Each folder uses only those above it in this table.
+//!
+//! | Folder | Role |
+//! | --- | --- |
+//! | `engine` | What an engine is, and what it may use. |
+//! | `arithmetic` | The solvers that engines share. |
+//! | `prepare` | Makes a system smaller before a search. |
+//! | `runs` | The engines that search explicit configurations for a run. |
+//! | `invariants` | The engines that compute an inductive invariant. |
+//! | `portfolio` | Schedules the engines, and confirms what they find. |
 
-mod accelerate;
-mod affine;
-mod antichain;
-mod backward;
-mod bounds;
-mod breadth;
-mod complete;
-mod cover;
-mod directed;
+mod arithmetic;
 mod engine;
-mod equation;
-mod explore;
-mod facts;
-mod greedy;
-mod integer;
-mod linear;
-mod lp;
-mod moves;
+mod invariants;
 #[cfg(test)]
 mod net_tests;
 mod portfolio;
-mod reduce;
-mod reverse;
-mod roster;
-mod scope;
-mod tally;
-mod trim;
-mod walk;
+mod prepare;
+mod runs;
 
-pub use portfolio::{Conflict, Options, Outcome, Report, Solution, solve};
-pub use roster::EngineId;
+pub use portfolio::roster::EngineId;
+pub use portfolio::solution::{Conflict, Outcome, Report, Solution};
+pub use portfolio::{Options, solve};

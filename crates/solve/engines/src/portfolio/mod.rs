@@ -1,18 +1,23 @@
 //! The portfolio: trim, race the engines, confirm what the winner found, and shorten a run.
 
+mod attempt;
 mod evidence;
+pub(crate) mod roster;
+pub(crate) mod solution;
 
-use std::any::Any;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use dataword_base::schedule::{self, Finishing, Job};
-use dataword_base::{Budget, Meter, Stop};
-use dataword_counter::{Proof, Run, Step, System};
+use dataword_base::{Budget, Meter};
+use dataword_counter::{Proof, Step, System};
 
+use crate::engine::scope::Scope;
 use crate::engine::{Board, Context, Finding, Halt};
-use crate::scope::Scope;
-use crate::{EngineId, breadth, trim};
-use evidence::Rejection;
+use crate::prepare::trim;
+use crate::runs::breadth;
+use attempt::Attempt;
+use roster::EngineId;
+use solution::{Conflict, Outcome, Solution};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -24,42 +29,6 @@ pub struct Options {
     pub shortest_within: usize,
     /// The work that each engine may do. Unlike a time limit, it ends a search repeatably.
     pub work: Option<u64>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Solution {
-    pub outcome: Outcome,
-    pub decided_by: Option<EngineId>,
-    /// Whether the outcome is a run that is known to be a shortest one.
-    pub shortest: bool,
-    /// One for each engine that ran.
-    pub reports: Vec<Report>,
-    /// Evidence that failed its check, and engines that crashed. Each is a bug, and was ignored.
-    pub faults: Vec<String>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    Run(Run),
-    Proof(Proof),
-    /// What ran out, or `None` if every engine gave up.
-    Unknown(Option<Stop>),
-}
-
-#[derive(Clone, Debug)]
-pub struct Report {
-    pub engine: EngineId,
-    pub time: Duration,
-    /// How far the engine came, or why it gave up. It may be empty.
-    pub progress: String,
-}
-
-/// A run and a proof both passed their checks, which is a bug.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the engine `{}` found a run, and the engine `{}` a proof that there is none", run.name(), proof.name())]
-pub struct Conflict {
-    pub run: EngineId,
-    pub proof: EngineId,
 }
 
 /// Looks for a run to the goal of `system`, or a proof that there is none.
@@ -106,73 +75,7 @@ pub fn solve(system: &System, options: &Options, budget: &Budget) -> Result<Solu
     Ok(solution)
 }
 
-/// How one engine ended.
-struct Attempt {
-    ending: Ending,
-    progress: String,
-}
-
-enum Ending {
-    Confirmed(Finding),
-    Fault(String),
-    Stopped(Stop),
-    GaveUp,
-}
-
-impl Attempt {
-    fn new(
-        system: &System,
-        found: Result<Finding, Halt>,
-        mut progress: String,
-        meter: &mut Meter,
-    ) -> Self {
-        let ending = match found.map(|finding| evidence::confirm(system, finding, meter)) {
-            Ok(Ok(finding)) => Ending::Confirmed(finding),
-            Ok(Err(Rejection::Invalid(cause))) => Ending::Fault(cause),
-            Ok(Err(Rejection::Stopped(stop))) => {
-                "found evidence, but could not finish checking it".clone_into(&mut progress);
-                Ending::Stopped(stop)
-            }
-            Err(Halt::Stopped(stop)) => Ending::Stopped(stop),
-            Err(Halt::GaveUp(reason)) => {
-                reason.clone_into(&mut progress);
-                Ending::GaveUp
-            }
-        };
-        Self { ending, progress }
-    }
-
-    fn crashed(panic: Box<dyn Any + Send>) -> Self {
-        let text = panic.downcast_ref::<String>().map(String::as_str);
-        let text = text.or_else(|| panic.downcast_ref::<&str>().copied());
-        let ending = Ending::Fault(format!("it crashed: {}", text.unwrap_or("no message")));
-        Self {
-            ending,
-            progress: String::new(),
-        }
-    }
-
-    fn settles(&self) -> bool {
-        match self.ending {
-            Ending::Confirmed(_) => true,
-            Ending::Stopped(stop) => stop != Stop::Work,
-            Ending::Fault(_) | Ending::GaveUp => false,
-        }
-    }
-}
-
 impl Solution {
-    fn unknown() -> Self {
-        let outcome = Outcome::Unknown(None);
-        Self {
-            outcome,
-            decided_by: None,
-            shortest: false,
-            reports: Vec::new(),
-            faults: Vec::new(),
-        }
-    }
-
     /// The trimmed scope, unless trimming ends the search.
     fn trim(&mut self, system: &System, budget: &Budget) -> Result<Option<Scope>, Conflict> {
         let (began, meter) = (Instant::now(), &mut budget.meter());
@@ -189,54 +92,6 @@ impl Solution {
         let attempt = Attempt::new(system, found, String::new(), meter);
         self.record(EngineId::TRIM, attempt, began.elapsed())?;
         Ok(scope)
-    }
-
-    fn record(
-        &mut self,
-        engine: EngineId,
-        attempt: Attempt,
-        time: Duration,
-    ) -> Result<(), Conflict> {
-        let Attempt { ending, progress } = attempt;
-        let at = self
-            .reports
-            .partition_point(|report| report.engine < engine);
-        self.reports.insert(
-            at,
-            Report {
-                engine,
-                time,
-                progress,
-            },
-        );
-        match (ending, &mut self.outcome, self.decided_by) {
-            (Ending::Fault(cause), ..) => self
-                .faults
-                .push(format!("the engine `{}`: {cause}", engine.name())),
-            (Ending::Stopped(stop), Outcome::Unknown(cause @ (None | Some(Stop::Work))), _) => {
-                *cause = Some(stop)
-            }
-            (Ending::Confirmed(finding), Outcome::Unknown(_), _) => {
-                self.decided_by = Some(engine);
-                self.shortest = matches!(finding, Finding::ShortestRun(_));
-                self.outcome = match finding {
-                    Finding::Run(run) | Finding::ShortestRun(run) => Outcome::Run(run),
-                    Finding::Proof(proof) => Outcome::Proof(proof),
-                };
-            }
-            (Ending::Confirmed(Finding::Proof(_)), Outcome::Run(_), Some(run)) => {
-                return Err(Conflict { run, proof: engine });
-            }
-            (
-                Ending::Confirmed(Finding::Run(_) | Finding::ShortestRun(_)),
-                Outcome::Proof(_),
-                Some(proof),
-            ) => {
-                return Err(Conflict { run: engine, proof });
-            }
-            _ => {}
-        }
-        Ok(())
     }
 
     /// Replaces the run by a shortest one if that has at most `within` steps. A search that the

@@ -1,0 +1,249 @@
+//! Backward coverability, pruned by the state equation.
+//!
+//! The configurations from which the goal can be covered are closed upwards, so their least
+//! members (floors) describe them, and by Dickson's lemma the search for those ends. A floor that
+//! the state equation cannot cover is dropped, and its Farkas multipliers become a cap that drops
+//! many more without a linear program. Upper bounds in guards and in the goal are relaxed, which
+//! keeps a proof valid but may spoil a run.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use dataword_base::{Meter, Stop};
+use dataword_counter::order::{
+    Enabling, Envelope, Floors, GOAL_WORK, Room, goal_floors, start_ceiling,
+};
+use dataword_counter::{Direction, Fact, Formula, Lemma, Marking, Run, State, Step, TransitionId};
+
+use crate::arithmetic::equation::lemmas::{in_state, lemma};
+use crate::arithmetic::equation::net::Net;
+use crate::arithmetic::equation::{Equation, Quantity, Range};
+use crate::arithmetic::lp::Outcome;
+use crate::engine::facts::Facts;
+use crate::engine::{Context, Engine, Finding, Halt};
+use crate::runs::explore::store::Store;
+
+pub(crate) struct Backward;
+
+impl Engine for Backward {
+    fn run(&self, context: &mut Context) -> Result<Finding, Halt> {
+        let system = context.system;
+        let goals = goal_floors(&system.goal.condition, GOAL_WORK, context.meter)?;
+        let goals = goals.ok_or(Halt::GaveUp("the goal has too many least markings"))?;
+        let mut search = Search::new(context)?;
+        for &state in &system.goal.states {
+            goals
+                .iter()
+                .try_for_each(|floor| search.offer(state, floor, None, context.meter))?;
+        }
+        let enabling = Enabling::new(system, &mut search.pruner.envelope, context.meter)?;
+        let (ceiling, none) = (start_ceiling(system), Marking::default());
+        while let Some((number, state, floor)) = search.next(context.meter)? {
+            if ceiling.covers(&floor) && system.start.states.contains(&state) {
+                let run = search.run_from(context, number);
+                return context
+                    .confirmed(run)?
+                    .ok_or(Halt::GaveUp("the goal is reachable if tokens may vanish"));
+            }
+            for id in enabling.entering(state, &floor) {
+                let transition = system.transition(id);
+                for before in enabling.least(
+                    transition,
+                    (&none, &floor),
+                    &search.pruner.envelope,
+                    context.meter,
+                )? {
+                    search.offer(
+                        transition.source,
+                        &before,
+                        Some((number, id)),
+                        context.meter,
+                    )?;
+                }
+            }
+        }
+        search.proof(context)
+    }
+}
+
+struct Search<'a> {
+    store: Store,
+    /// For each stored floor, the floor that it leads to and the transition that does it.
+    successors: Vec<Option<(usize, TransitionId)>>,
+    /// Small floors go first, as they make the most others redundant.
+    queue: BinaryHeap<Reverse<(u64, usize)>>,
+    floors: Vec<Floors>,
+    expanded: Vec<usize>,
+    pruner: Pruner<'a>,
+}
+
+impl<'a> Search<'a> {
+    fn new(context: &mut Context<'a>) -> Result<Self, Stop> {
+        Ok(Self {
+            store: Store::default(),
+            successors: Vec::new(),
+            queue: BinaryHeap::new(),
+            floors: vec![Floors::default(); context.system.states.len()],
+            expanded: Vec::new(),
+            pruner: Pruner::new(context)?,
+        })
+    }
+
+    fn offer(
+        &mut self,
+        state: State,
+        floor: &Marking,
+        successor: Option<(usize, TransitionId)>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        let number = self.store.len();
+        if !self.is_redundant(state, floor, None, meter)?
+            && self.store.insert(state, floor, meter)?
+        {
+            meter.spend(100 + 50 * floor.entries().len())?;
+            let tokens = floor
+                .entries()
+                .iter()
+                .map(|entry| entry.1)
+                .fold(0, u64::saturating_add);
+            self.queue.push(Reverse((tokens, number)));
+            self.successors.push(successor);
+            self.floors[state.index()].insert(floor, number);
+        }
+        Ok(())
+    }
+
+    fn is_redundant(
+        &mut self,
+        state: State,
+        floor: &Marking,
+        own: Option<usize>,
+        meter: &mut Meter,
+    ) -> Result<bool, Stop> {
+        Ok(self.pruner.envelope.excludes(state, floor, meter)?
+            || self.floors[state.index()].has_below(floor, own, meter)?)
+    }
+
+    /// The next floor to expand.
+    fn next(&mut self, meter: &mut Meter) -> Result<Option<(usize, State, Marking)>, Stop> {
+        while let Some(Reverse((_, number))) = self.queue.pop() {
+            meter.spend(300)?;
+            let (state, floor) = self.store.get(number);
+            if !self.is_redundant(state, &floor, Some(number), meter)?
+                && !self.pruner.refutes(state, &floor, meter)?
+            {
+                self.expanded.push(number);
+                return Ok(Some((number, state, floor)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn run_from(&self, context: &Context, mut number: usize) -> Run {
+        let (state, mut marking) = self.store.get(number);
+        for bound in &context.system.start.bounds {
+            marking.set(bound.counter, marking.get(bound.counter).max(bound.low));
+        }
+        let mut steps = Vec::new();
+        while let Some((next, id)) = self.successors[number] {
+            steps.push(Step::Fire(id));
+            number = next;
+        }
+        Run {
+            state,
+            marking,
+            steps,
+        }
+    }
+
+    fn proof(mut self, context: &mut Context) -> Result<Finding, Halt> {
+        let mut least = vec![Vec::new(); context.system.states.len()];
+        for number in std::mem::take(&mut self.expanded) {
+            let (state, floor) = self.store.get(number);
+            if !self.is_redundant(state, &floor, Some(number), context.meter)? {
+                least[state.index()].push(floor);
+            }
+        }
+        let Pruner { equation, caps, .. } = &self.pruner;
+        let caps = (!caps.is_empty())
+            .then(|| lemma(&equation.net, caps, context.meter))
+            .transpose()?;
+        let floors = Lemma::new(Direction::Backward, Fact::Above(least));
+        Ok(context.proof(&Facts::default(), caps.into_iter().chain([floors])))
+    }
+}
+
+/// Asks the state equation about floors, for as long as that pays.
+struct Pruner<'a> {
+    equation: Equation<'a>,
+    envelope: Envelope<'a>,
+    caps: Vec<Formula<Quantity>>,
+    /// The work on linear programs since one last found a cap, and the meter's reading then.
+    wasted: u64,
+    last_success: u64,
+}
+
+impl<'a> Pruner<'a> {
+    fn new(context: &mut Context<'a>) -> Result<Self, Stop> {
+        let Context { system, scope, .. } = *context;
+        let room = |state| {
+            if scope.has_state(state) {
+                Room::Only(scope.live(state))
+            } else {
+                Room::RuledOut
+            }
+        };
+        let mut net = Net::new(system, scope, context.meter)?;
+        net.merge_twins(context.meter)?;
+        let mut equation = Equation::new(net, context.meter)?;
+        equation.skip_chains(context.meter)?;
+        Ok(Self {
+            equation,
+            envelope: Envelope::new(system.state_ids().map(room)),
+            caps: Vec::new(),
+            wasted: 0,
+            last_success: context.meter.spent(),
+        })
+    }
+
+    /// Whether a new cap excludes the floor.
+    fn refutes(&mut self, state: State, floor: &Marking, meter: &mut Meter) -> Result<bool, Stop> {
+        // After a dry spell as long as all before it, linear programs get a quarter of the work.
+        let began = meter.spent();
+        if self.wasted > 1_000_000 + 4 * self.last_success + (began - self.last_success) / 4 {
+            return Ok(false);
+        }
+        let net = &self.equation.net;
+        let tokens = floor
+            .entries()
+            .iter()
+            .filter_map(|&(counter, tokens)| Some((net.place(state, counter)?, tokens)));
+        let wanted: Vec<_> = tokens.chain([(net.control(state), 1)]).collect();
+        for &(place, tokens) in &wanted {
+            self.equation
+                .set_range(place, Range::at_least(tokens.min(1 << 62) as i64));
+        }
+        let refutation = match self.equation.solve(meter)? {
+            Outcome::Infeasible(multipliers) => self.equation.refutation(&multipliers, meter)?,
+            Outcome::Optimal | Outcome::Stuck => None,
+        };
+        wanted
+            .iter()
+            .for_each(|&(place, _)| self.equation.set_range(place, Range::at_least(0)));
+        let Some(refutation) = refutation else {
+            self.wasted += meter.spent() - began;
+            return Ok(false);
+        };
+        let (net, cap) = (
+            &self.equation.net,
+            Formula::at_least_zero(refutation.invariant),
+        );
+        meter.spend(100 * (cap.variables().count() + net.system.states.len()))?;
+        net.system
+            .state_ids()
+            .for_each(|state| self.envelope.assume(state, &in_state(net, &cap, state)));
+        self.caps.push(cap);
+        (self.wasted, self.last_success) = (0, meter.spent());
+        self.envelope.excludes(state, floor, meter)
+    }
+}
