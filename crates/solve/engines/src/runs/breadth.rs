@@ -5,12 +5,12 @@
 
 use std::collections::VecDeque;
 
-use dataword_counter::{Counter, Direction, Fact, Lemma, Marking, Run, State, Step, TransitionId};
+use dataword_counter::order::Triggers;
+use dataword_counter::{Direction, Fact, Lemma, Marking, Run, State, TransitionId};
 
 use crate::engine::facts::Facts;
-use crate::engine::scope;
 use crate::engine::{Context, Engine, Finding, Halt};
-use crate::runs::explore::store::Store;
+use crate::runs::explore::Tree;
 
 /// A list of configurations longer than this is slow to recheck and says little to a reader.
 const READABLE: usize = 500;
@@ -29,12 +29,12 @@ impl Engine for Breadth {
                 Finding::ShortestRun(run)
             });
         }
-        if search.store.len() > READABLE {
+        if search.tree.len() > READABLE {
             (0..HOLD_BACK / 10_000).try_for_each(|_| context.meter.spend(10_000))?;
         }
         let mut members = vec![Vec::new(); context.system.states.len()];
-        for number in 0..search.store.len() {
-            let (state, marking) = search.store.get(number);
+        for number in 0..search.tree.len() {
+            let (state, marking) = search.tree.get(number as u32);
             context.meter.spend(100 + 10 * marking.entries().len())?;
             members[state.index()].push(marking);
         }
@@ -51,11 +51,8 @@ pub(crate) fn shortest_run(context: &mut Context, longest: usize) -> Result<Opti
 }
 
 struct Search {
-    store: Store,
-    /// How each stored configuration was first reached; `None` for a start configuration.
-    parents: Vec<Option<(u32, TransitionId)>>,
-    /// The transitions of each state, sorted by one counter that they need.
-    triggers: Vec<Vec<(Option<Counter>, TransitionId)>>,
+    tree: Tree,
+    triggers: Triggers,
     /// The fewest transitions from each control state to a goal state.
     distances: Vec<Option<usize>>,
     facts: Facts,
@@ -67,16 +64,9 @@ struct Search {
 impl Search {
     fn new(context: &Context, longest: usize) -> Self {
         let Context { system, scope, .. } = *context;
-        let triggers = |state| {
-            let trigger = |&id| (scope::needs(system.transition(id)).next(), id);
-            let mut triggers: Vec<_> = scope.outgoing(state).iter().map(trigger).collect();
-            triggers.sort_unstable();
-            triggers
-        };
         Self {
-            store: Store::default(),
-            parents: Vec::new(),
-            triggers: system.state_ids().map(triggers).collect(),
+            tree: Tree::default(),
+            triggers: Triggers::new(system, scope.transitions().iter().copied()),
             distances: distances_to_goal(context),
             facts: context.facts(),
             longest,
@@ -94,16 +84,16 @@ impl Search {
             }
         }
         let mut expanded = 0;
-        while expanded < self.store.len() && self.depth < self.longest {
-            if self.depth.is_power_of_two() || self.store.len() - expanded > 100 {
+        while expanded < self.tree.len() && self.depth < self.longest {
+            if self.depth.is_power_of_two() || self.tree.len() - expanded > 100 {
                 context.progress = format!("no run of at most {} steps", self.depth);
                 self.facts = context.facts();
             }
             self.depth += 1;
-            let layer = expanded..self.store.len();
+            let layer = expanded..self.tree.len();
             expanded = layer.end;
             for number in layer {
-                if self.expand(context, number)? {
+                if self.expand(context, number as u32)? {
                     return Ok(Some(self.last_run()));
                 }
             }
@@ -112,25 +102,18 @@ impl Search {
     }
 
     /// Returns whether the goal was met.
-    fn expand(&mut self, context: &mut Context, number: usize) -> Result<bool, Halt> {
+    fn expand(&mut self, context: &mut Context, number: u32) -> Result<bool, Halt> {
         let system = context.system;
-        let (state, marking) = self.store.get(number);
-        let marked = marking.entries().iter().map(|entry| Some(entry.0));
-        for trigger in [None].into_iter().chain(marked) {
-            let first = self.triggers[state.index()].partition_point(|entry| entry.0 < trigger);
-            context.meter.spend(30)?;
-            for index in first.. {
-                let entry = self.triggers[state.index()].get(index);
-                let Some(&(_, id)) = entry.filter(|entry| entry.0 == trigger) else {
-                    break;
-                };
-                let transition = system.transition(id);
-                context.meter.spend(40)?;
-                if let Some(next) = system.fire(transition, &marking)?
-                    && self.visit(context, transition.target, &next, Some((number as u32, id)))?
-                {
-                    return Ok(true);
-                }
+        let (state, marking) = self.tree.get(number);
+        context.meter.spend(30 + 30 * marking.entries().len())?;
+        let candidates: Vec<_> = self.triggers.candidates(state, &marking).collect();
+        for id in candidates {
+            let transition = system.transition(id);
+            context.meter.spend(40)?;
+            if let Some(next) = system.fire(transition, &marking)?
+                && self.visit(context, transition.target, &next, Some((number, id)))?
+            {
+                return Ok(true);
             }
         }
         if self.has_open_start
@@ -176,10 +159,13 @@ impl Search {
                 }
             }
         }
-        if !self.store.insert(state, marking, context.meter)? {
+        if self
+            .tree
+            .insert((state, marking), parent, context.meter)?
+            .is_none()
+        {
             return Ok(false);
         }
-        self.parents.push(parent);
         if distance != Some(0) {
             return Ok(false);
         }
@@ -194,18 +180,7 @@ impl Search {
 
     /// The run to the configuration stored last.
     fn last_run(&self) -> Run {
-        let (mut number, mut steps) = (self.store.len() - 1, Vec::new());
-        while let Some((parent, id)) = self.parents[number] {
-            steps.push(Step::Fire(id));
-            number = parent as usize;
-        }
-        steps.reverse();
-        let (state, marking) = self.store.get(number);
-        Run {
-            state,
-            marking,
-            steps,
-        }
+        self.tree.run_to(self.tree.len() as u32 - 1)
     }
 }
 

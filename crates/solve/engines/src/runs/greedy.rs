@@ -29,7 +29,7 @@ impl Search for Greedy {
             balance: 0,
         };
         let mut novelty = Novelty::default();
-        let mut next = tree.insert(&cursor, None, meter)?;
+        let mut next = tree.insert(cursor.configuration(), None, meter)?;
         while let Some(number) = next {
             let here = tree.get(number);
             meter.spend(300 + 10 * here.1.entries().len())?;
@@ -40,7 +40,8 @@ impl Search for Greedy {
                 meter.spend(40 + 3 * here.1.entries().len())?;
                 cursor.move_to(here.clone());
                 if cursor.fire(id, meter)?
-                    && let Some(child) = tree.insert(&cursor, Some((number, id)), meter)?
+                    && let Some(child) =
+                        tree.insert(cursor.configuration(), Some((number, id)), meter)?
                 {
                     let distance = cursor.distance(meter)?;
                     if cursor.is_goal(distance, meter)? {

@@ -98,7 +98,7 @@ fn best_first(
     let mut nodes: Vec<(u32, Option<Plan>)> = Vec::new();
     let (mut parent, mut depth, mut inherited) = (None, 0, Some(first));
     loop {
-        if let Some(number) = tree.insert(cursor, parent, meter)? {
+        if let Some(number) = tree.insert(cursor.configuration(), parent, meter)? {
             if cursor.is_goal(cursor.distance(meter)?, meter)? {
                 return Ok(Some(tree.steps_to(number)));
             }

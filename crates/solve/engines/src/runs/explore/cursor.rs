@@ -62,6 +62,10 @@ impl<'a> Cursor<'a> {
         self.state
     }
 
+    pub(crate) fn configuration(&self) -> (State, &Marking) {
+        (self.state, &self.marking)
+    }
+
     pub(crate) fn marking(&self) -> &Marking {
         &self.marking
     }

@@ -1,9 +1,8 @@
 //! The search tree, from which a run is read back.
 
 use dataword_base::{Meter, Stop};
-use dataword_counter::{Marking, State, TransitionId};
+use dataword_counter::{Marking, Run, State, Step, TransitionId};
 
-use super::cursor::Cursor;
 use super::store::Store;
 
 /// The configurations that a search has reached, each with the step that first led there.
@@ -14,14 +13,18 @@ pub(crate) struct Tree {
 }
 
 impl Tree {
-    /// The number of the cursor's configuration, if it is new.
+    pub(crate) fn len(&self) -> usize {
+        self.parents.len()
+    }
+
+    /// The number of the configuration, if it is new. A root has no parent.
     pub(crate) fn insert(
         &mut self,
-        cursor: &Cursor,
+        (state, marking): (State, &Marking),
         parent: Option<(u32, TransitionId)>,
         meter: &mut Meter,
     ) -> Result<Option<u32>, Stop> {
-        let is_new = self.store.insert(cursor.state(), cursor.marking(), meter)?;
+        let is_new = self.store.insert(state, marking, meter)?;
         Ok(is_new.then(|| {
             self.parents.push(parent);
             self.parents.len() as u32 - 1
@@ -33,11 +36,25 @@ impl Tree {
     }
 
     pub(crate) fn steps_to(&self, number: u32) -> Vec<TransitionId> {
-        let links = std::iter::successors(self.parents[number as usize], |link| {
-            self.parents[link.0 as usize]
-        });
-        let mut steps: Vec<_> = links.map(|link| link.1).collect();
+        let mut steps: Vec<_> = self.links(number).map(|link| link.1).collect();
         steps.reverse();
         steps
+    }
+
+    /// The run from a root to the configuration.
+    pub(crate) fn run_to(&self, number: u32) -> Run {
+        let root = self.links(number).last().map_or(number, |link| link.0);
+        let (state, marking) = self.get(root);
+        Run {
+            state,
+            marking,
+            steps: self.steps_to(number).into_iter().map(Step::Fire).collect(),
+        }
+    }
+
+    /// The ancestors of a configuration, nearest first, each with the step that leaves it.
+    fn links(&self, number: u32) -> impl Iterator<Item = (u32, TransitionId)> {
+        let parent = |number: u32| self.parents[number as usize];
+        std::iter::successors(parent(number), move |link| parent(link.0))
     }
 }
