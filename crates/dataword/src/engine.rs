@@ -57,6 +57,11 @@ impl Engine {
         }
     }
 
+    /// The names that it had in earlier releases, which still parse.
+    pub fn aliases(self) -> impl Iterator<Item = &'static str> {
+        self.for_counters().into_iter().flat_map(EngineId::aliases)
+    }
+
     /// What it does, in a line.
     pub fn summary(self) -> &'static str {
         match self.0 {
@@ -77,7 +82,7 @@ impl FromStr for Engine {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         Self::all()
-            .find(|engine| engine.name() == name)
+            .find(|engine| engine.name() == name || engine.aliases().any(|alias| alias == name))
             .ok_or_else(|| {
                 let names: Vec<_> = Self::all().map(Self::name).collect();
                 Error::new(ErrorKind::Input, format!("there is no engine `{name}`"))

@@ -39,7 +39,7 @@ pub fn summarize(proof: &Proof) -> String {
             "an arithmetic invariant that every step keeps rules the goal out"
         }
         Some(Fact::Above(_)) if proof.direction() == Direction::Forward => {
-            "whatever steps are taken, something is left over that the goal forbids"
+            "every reachable marking holds more tokens than the goal allows"
         }
         Some(Fact::Above(_)) => "reaching the goal takes more than the start provides",
         Some(Fact::Below(_)) => "upper bounds that every step keeps rule the goal out",

@@ -96,3 +96,17 @@ fn a_mined_net_needs_no_target_and_its_run_shows_labels() {
     scratch.write("mined.pnml", net);
     scratch.run("solve mined.pnml").says(0, "  receive\n");
 }
+
+#[test]
+fn a_released_engine_name_still_chooses_its_engine() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "odd.spec",
+        "vars a rules a >= 2 -> a' = a - 2; init a = 3 target a = 0",
+    );
+    let answer = scratch
+        .run("solve odd.spec --engine tally --json --stats")
+        .json();
+    assert_eq!(answer["verdict"], "empty");
+    assert_eq!(answer["stats"]["engine"], "integer");
+}

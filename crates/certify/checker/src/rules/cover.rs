@@ -1,15 +1,15 @@
 //! The rules for sets of markings that are closed upwards or downwards.
 //!
 //! A step is monotone between the ends of its guard, so it is enough to take it from the least
-//! members (floors) or the greatest (ceilings). The result must lie in the set again, unless the
+//! members or the greatest. The result must lie in the set again, unless the
 //! known supports and caps exclude it. Whatever this leaves open goes to the solver.
 
 use std::collections::BTreeSet;
 
 use dataword_base::{Meter, Stop};
 use dataword_counter::order::{
-    Ceilings, Enabling, Envelope, Floors, GOAL_WORK, Room, Triggers, ceiling_after, goal_floors,
-    may_hold, start_ceiling,
+    Basis, Enabling, Envelope, GOAL_WORK, Ideals, Support, Triggers, goal_basis, ideal_after,
+    may_hold, start_ideal,
 };
 use dataword_counter::{Direction, Fact, Lemma, Marking, State, TransitionId};
 
@@ -26,9 +26,9 @@ pub(super) fn check(known: &Known, lemma: &Lemma, meter: &mut Meter) -> Result<(
     let Lemma { direction, fact } = lemma;
     let system = known.system;
     let open = match (fact, direction) {
-        (Fact::Above(floors), Direction::Forward) => above_forward(known, floors, meter)?,
-        (Fact::Above(floors), Direction::Backward) => above_backward(known, floors, meter)?,
-        (Fact::Below(ceilings), Direction::Forward) => below_forward(known, ceilings, meter)?,
+        (Fact::Above(basis), Direction::Forward) => above_forward(known, basis, meter)?,
+        (Fact::Above(basis), Direction::Backward) => above_backward(known, basis, meter)?,
+        (Fact::Below(ideals), Direction::Forward) => below_forward(known, ideals, meter)?,
         _ => Open {
             ends: system.goal.states.iter().copied().collect(),
             steps: system.transition_ids().collect(),
@@ -57,7 +57,7 @@ pub(super) fn excludes(
     let (Fact::Above(states) | Fact::Below(states)) = fact else {
         return Ok(false);
     };
-    let (least, greatest) = (system.start.least(), start_ceiling(system));
+    let (least, greatest) = (system.start.least(), start_ideal(system));
     let goal = &system.goal.condition;
     let (ends, work) = match end {
         Direction::Forward => (&system.start.states, 10 * system.start.bounds.len()),
@@ -89,12 +89,12 @@ pub(super) fn caps_exclude_goal(known: &Known, meter: &mut Meter) -> Result<bool
 
 /// What the known facts say of markings that are too large.
 pub(super) fn envelope<'a>(known: &'a Known, meter: &mut Meter) -> Result<Envelope<'a>, Stop> {
-    let room = |state| match known.live(state) {
-        _ if known.rules_out(state) => Room::RuledOut,
-        Some(live) => Room::Only(live),
-        None => Room::Any,
+    let support = |state| match known.live(state) {
+        _ if known.rules_out(state) => Support::RuledOut,
+        Some(live) => Support::Only(live),
+        None => Support::Any,
     };
-    let mut envelope = Envelope::new(known.system.state_ids().map(room));
+    let mut envelope = Envelope::new(known.system.state_ids().map(support));
     for state in known
         .system
         .state_ids()
@@ -108,23 +108,23 @@ pub(super) fn envelope<'a>(known: &'a Known, meter: &mut Meter) -> Result<Envelo
     Ok(envelope)
 }
 
-/// The configurations above some floors, together with those that are known to be useless.
+/// The configurations above some minimal markings, and those that are known to be useless.
 struct UpwardSet<'a> {
-    floors: Vec<Floors>,
+    basis: Vec<Basis>,
     envelope: Envelope<'a>,
 }
 
 impl<'a> UpwardSet<'a> {
     fn new(known: &'a Known, states: &[Vec<Marking>], meter: &mut Meter) -> Result<Self, Stop> {
-        let mut floors = vec![Floors::default(); states.len()];
-        for (index, markings) in floors.iter_mut().zip(states) {
+        let mut basis = vec![Basis::default(); states.len()];
+        for (index, markings) in basis.iter_mut().zip(states) {
             for marking in markings {
                 meter.spend(50 + 50 * marking.entries().len())?;
                 index.insert(marking, 0);
             }
         }
         Ok(Self {
-            floors,
+            basis,
             envelope: envelope(known, meter)?,
         })
     }
@@ -136,7 +136,7 @@ impl<'a> UpwardSet<'a> {
         meter: &mut Meter,
     ) -> Result<bool, Stop> {
         Ok(self.envelope.excludes(state, marking, meter)?
-            || self.floors[state.index()].has_below(marking, None, meter)?)
+            || self.basis[state.index()].has_below(marking, None, meter)?)
     }
 
     /// The goal states in which the set may lack a goal configuration.
@@ -147,12 +147,12 @@ impl<'a> UpwardSet<'a> {
         meter: &mut Meter,
     ) -> Result<BTreeSet<State>, Stop> {
         let goal = &known.system.goal;
-        let floors =
-            goal_floors(&goal.condition, work, meter)?.unwrap_or_else(|| vec![Marking::default()]);
+        let basis =
+            goal_basis(&goal.condition, work, meter)?.unwrap_or_else(|| vec![Marking::default()]);
         let mut left_out = BTreeSet::new();
         for &state in &goal.states {
-            for floor in &floors {
-                if !self.contains(state, floor, meter)? {
+            for minimal in &basis {
+                if !self.contains(state, minimal, meter)? {
                     left_out.insert(state);
                     break;
                 }
@@ -170,11 +170,11 @@ fn above_backward(known: &Known, states: &[Vec<Marking>], meter: &mut Meter) -> 
         ..Open::default()
     };
     let enabling = Enabling::new(system, &mut set.envelope, meter)?;
-    for (state, floors) in system.state_ids().zip(states) {
-        for floor in floors {
-            for id in enabling.entering(state, floor) {
+    for (state, basis) in system.state_ids().zip(states) {
+        for minimal in basis {
+            for id in enabling.entering(state, minimal) {
                 let transition = system.transition(id);
-                for before in enabling.least(transition, (&none, floor), &set.envelope, meter)? {
+                for before in enabling.least(transition, (&none, minimal), &set.envelope, meter)? {
                     if !set.contains(transition.source, &before, meter)? {
                         open.steps.insert(id);
                     }
@@ -196,8 +196,8 @@ fn above_forward(known: &Known, states: &[Vec<Marking>], meter: &mut Meter) -> R
     }
     let enabling = Enabling::new(system, &mut set.envelope, meter)?;
     for (id, transition) in system.transition_ids().zip(&system.transitions) {
-        for floor in &states[transition.source.index()] {
-            for before in enabling.least(transition, (floor, &none), &set.envelope, meter)? {
+        for minimal in &states[transition.source.index()] {
+            for before in enabling.least(transition, (minimal, &none), &set.envelope, meter)? {
                 meter.spend(100 + 30 * before.entries().len())?;
                 let kept = set.envelope.excludes(transition.source, &before, meter)?
                     || match system.fire(transition, &before) {
@@ -215,8 +215,8 @@ fn above_forward(known: &Known, states: &[Vec<Marking>], meter: &mut Meter) -> R
 
 fn below_forward(known: &Known, states: &[Vec<Marking>], meter: &mut Meter) -> Result<Open, Stop> {
     let system = known.system;
-    let mut ceilings = vec![Ceilings::default(); states.len()];
-    for (index, markings) in ceilings.iter_mut().zip(states) {
+    let mut ideals = vec![Ideals::default(); states.len()];
+    for (index, markings) in ideals.iter_mut().zip(states) {
         for marking in markings {
             meter.spend(50 + 30 * marking.entries().len())?;
             index.insert(marking.clone());
@@ -228,11 +228,11 @@ fn below_forward(known: &Known, states: &[Vec<Marking>], meter: &mut Meter) -> R
             .entries()
             .iter()
             .filter(|entry| known.is_live(state, entry.0));
-        ceilings[state.index()].has_above(&live.copied().collect(), None, meter)
+        ideals[state.index()].has_above(&live.copied().collect(), None, meter)
     };
     let mut open = Open::default();
     for &state in &system.start.states {
-        if !contains(state, start_ceiling(system), meter)? {
+        if !contains(state, start_ideal(system), meter)? {
             open.ends.insert(state);
         }
     }
@@ -245,11 +245,11 @@ fn below_forward(known: &Known, states: &[Vec<Marking>], meter: &mut Meter) -> R
     }
     let triggers = Triggers::new(system, usable.iter().copied());
     for (state, markings) in system.state_ids().zip(states) {
-        for ceiling in markings {
-            for id in triggers.candidates(state, ceiling) {
+        for ideal in markings {
+            for id in triggers.candidates(state, ideal) {
                 meter.spend(25)?;
                 let transition = system.transition(id);
-                if let Some(after) = ceiling_after(system, transition, ceiling)
+                if let Some(after) = ideal_after(system, transition, ideal)
                     && !contains(transition.target, after, meter)?
                 {
                     open.steps.insert(id);

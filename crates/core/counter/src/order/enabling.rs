@@ -15,7 +15,7 @@ use crate::{
     TransitionId, Variable,
 };
 
-/// The work within which the engines, and the checker after them, list the floors of a goal.
+/// The work within which the engines, and the checker after them, list the basis of a goal.
 pub const GOAL_WORK: u64 = 20_000_000;
 const LARGEST: u64 = Marking::OMEGA - 1;
 
@@ -75,9 +75,9 @@ impl<'a> Enabling<'a> {
         })
     }
 
-    /// The transitions that may lead into the set above `floor` in `state` from outside it.
-    pub fn entering(&self, state: State, floor: &Marking) -> Vec<TransitionId> {
-        let producers = floor
+    /// The transitions that may lead into the set above `minimal` in `state` from outside it.
+    pub fn entering(&self, state: State, minimal: &Marking) -> Vec<TransitionId> {
+        let producers = minimal
             .entries()
             .iter()
             .filter_map(|e| self.producers.get(&(state, e.0)));
@@ -99,36 +99,36 @@ impl<'a> Enabling<'a> {
     ) -> Result<Vec<Marking>, Stop> {
         let entries = before.entries().len() + after.entries().len() + transition.guard.len();
         meter.spend(60 + 20 * entries)?;
-        let mut floor = before.clone();
+        let mut minimal = before.clone();
         for bound in &transition.guard {
-            floor.set(
+            minimal.set(
                 bound.counter,
-                floor.get(bound.counter).max(bound.low.min(LARGEST)),
+                minimal.get(bound.counter).max(bound.low.min(LARGEST)),
             );
         }
         let needed = |counter: Counter| {
             let needed = i128::from(after.get(counter)) - i128::from(transition.change_to(counter));
             needed.clamp(0, LARGEST.into()) as u64
         };
-        let fits = |floor: &Marking| {
+        let fits = |minimal: &Marking| {
             let is_moved =
                 |entry: &(Counter, u64)| self.system.destinations(transition, &entry.0).is_some();
             let mut bounds = transition.guard.iter();
             bounds.all(|bound| {
                 bound
                     .high
-                    .is_none_or(|high| floor.get(bound.counter) <= high)
-            }) && (transition.transfer.is_none() || floor.entries().iter().all(is_moved))
+                    .is_none_or(|high| minimal.get(bound.counter) <= high)
+            }) && (transition.transfer.is_none() || minimal.entries().iter().all(is_moved))
         };
         let Some(id) = transition.transfer else {
             for &(counter, _) in after.entries() {
-                floor.set(counter, floor.get(counter).max(needed(counter)));
+                minimal.set(counter, minimal.get(counter).max(needed(counter)));
             }
-            return Ok(Vec::from_iter(fits(&floor).then_some(floor)));
+            return Ok(Vec::from_iter(fits(&minimal).then_some(minimal)));
         };
 
         let transfer = &self.system.transfers[id.index()];
-        let mut floors = Vec::from_iter(fits(&floor).then_some(floor));
+        let mut basis = Vec::from_iter(fits(&minimal).then_some(minimal));
         let taken = transition
             .change
             .iter()
@@ -145,17 +145,17 @@ impl<'a> Enabling<'a> {
             let mut terms: Vec<_> = terms.chain(stays.then_some((counter, 1))).collect();
             meter.spend(30 * terms.len())?;
             terms.retain(|term| envelope.allows(transition.source, term.0));
-            floors = raise(floors, &terms, needed(counter), meter)?;
-            floors.retain(fits);
+            basis = raise(basis, &terms, needed(counter), meter)?;
+            basis.retain(fits);
         }
-        Ok(floors)
+        Ok(basis)
     }
 }
 
 /// Markings such that any that satisfies `condition` covers one of them. Upper bounds and
 /// congruences are ignored, so the converse holds only of conditions that are closed upwards.
 /// `None` if listing them takes more than `work` beyond reading the condition.
-pub fn goal_floors(
+pub fn goal_basis(
     condition: &Formula,
     work: u64,
     meter: &mut Meter,
@@ -167,24 +167,24 @@ pub fn goal_floors(
 }
 
 fn satisfy(
-    floors: Vec<Marking>,
+    basis: Vec<Marking>,
     formula: &Formula,
     meter: &mut Meter,
 ) -> Result<Vec<Marking>, Stop> {
     meter.spend(
-        floors
+        basis
             .iter()
-            .map(|floor| 60 + 10 * floor.entries().len())
+            .map(|minimal| 60 + 10 * minimal.entries().len())
             .sum(),
     )?;
     match formula {
         Formula::All(parts) => parts
             .iter()
-            .try_fold(floors, |floors, part| satisfy(floors, part, meter)),
+            .try_fold(basis, |basis, part| satisfy(basis, part, meter)),
         Formula::Any(parts) => {
             let mut all = Vec::new();
             for part in parts {
-                all.extend(satisfy(floors.clone(), part, meter)?);
+                all.extend(satisfy(basis.clone(), part, meter)?);
             }
             meter.spend(200 * all.len())?;
             all.sort_unstable();
@@ -192,57 +192,57 @@ fn satisfy(
             Ok(all)
         }
         Formula::Atom(atom) => match atom.relation {
-            Relation::AtLeastZero => lift(floors, &atom.linear, meter),
+            Relation::AtLeastZero => lift(basis, &atom.linear, meter),
             Relation::Zero => lift(
-                lift(floors, &atom.linear, meter)?,
+                lift(basis, &atom.linear, meter)?,
                 &atom.linear.negated(),
                 meter,
             ),
-            Relation::MultipleOf(_) | Relation::NotMultipleOf(_) => Ok(floors),
+            Relation::MultipleOf(_) | Relation::NotMultipleOf(_) => Ok(basis),
         },
     }
 }
 
-/// Raises `floors` until the positive terms of `linear` alone could make it at least zero.
-fn lift(floors: Vec<Marking>, linear: &Linear, meter: &mut Meter) -> Result<Vec<Marking>, Stop> {
+/// Raises `basis` until the positive terms of `linear` alone could make it at least zero.
+fn lift(basis: Vec<Marking>, linear: &Linear, meter: &mut Meter) -> Result<Vec<Marking>, Stop> {
     let clamped = |number: Int| u64::try_from(number.clamp(Int::ZERO, LARGEST.into())).unwrap_or(0);
     let mut terms = Vec::new();
     for (variable, factor) in linear.terms().iter().filter(|term| term.1 > Int::ZERO) {
         match *variable {
             Variable::Counter(counter) => terms.push((counter, clamped(factor.clone()))),
-            Variable::Fired(_) => return Ok(floors),
+            Variable::Fired(_) => return Ok(basis),
         }
     }
-    raise(floors, &terms, clamped(-&linear.constant), meter)
+    raise(basis, &terms, clamped(-&linear.constant), meter)
 }
 
-/// Every least way, and some others, to raise one of `floors` until the sum of `terms` is `needed`.
+/// Every least way, and some others, to raise one of `basis` until the sum of `terms` is `needed`.
 fn raise(
-    floors: Vec<Marking>,
+    basis: Vec<Marking>,
     terms: &[(Counter, u64)],
     needed: u64,
     meter: &mut Meter,
 ) -> Result<Vec<Marking>, Stop> {
-    let mut pending = Vec::with_capacity(floors.len());
-    for floor in floors {
+    let mut pending = Vec::with_capacity(basis.len());
+    for minimal in basis {
         meter.spend(20 + 10 * terms.len())?;
         let products = terms
             .iter()
-            .map(|&(counter, weight)| weight.saturating_mul(floor.get(counter)));
-        pending.push((products.fold(needed, u64::saturating_sub), terms, floor));
+            .map(|&(counter, weight)| weight.saturating_mul(minimal.get(counter)));
+        pending.push((products.fold(needed, u64::saturating_sub), terms, minimal));
     }
     let mut raised = Vec::new();
-    while let Some((missing, terms, floor)) = pending.pop() {
+    while let Some((missing, terms, minimal)) = pending.pop() {
         if missing == 0 {
-            raised.push(floor);
+            raised.push(minimal);
         } else if let Some((&(counter, weight), rest)) = terms.split_first() {
             let most = missing.div_ceil(weight);
             for added in if rest.is_empty() { most } else { 0 }..=most {
-                meter.spend(100 + 10 * floor.entries().len())?;
-                let mut next = floor.clone();
+                meter.spend(100 + 10 * minimal.entries().len())?;
+                let mut next = minimal.clone();
                 next.set(
                     counter,
-                    floor.get(counter).saturating_add(added).min(LARGEST),
+                    minimal.get(counter).saturating_add(added).min(LARGEST),
                 );
                 pending.push((
                     missing.saturating_sub(added.saturating_mul(weight)),

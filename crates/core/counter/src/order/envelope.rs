@@ -9,7 +9,7 @@ use crate::{Counter, Formula, Int, Linear, Marking, Relation, State, Transition,
 /// keeps their supports, and their *caps*: conjuncts that bound a sum with positive weights.
 #[derive(Clone, Debug)]
 pub struct Envelope<'a> {
-    states: Vec<Room<'a>>,
+    states: Vec<Support<'a>>,
     /// The caps that weigh a counter in a control state, as (cap, weight).
     weights: FxHashMap<(State, Counter), Vec<(usize, u64)>>,
     limits: Vec<u64>,
@@ -20,7 +20,7 @@ pub struct Envelope<'a> {
 
 /// The counters that may be other than zero in a control state.
 #[derive(Clone, Copy, Debug)]
-pub enum Room<'a> {
+pub enum Support<'a> {
     Any,
     /// In order.
     Only(&'a [Counter]),
@@ -28,8 +28,8 @@ pub enum Room<'a> {
 }
 
 impl<'a> Envelope<'a> {
-    /// Takes one room for each control state.
-    pub fn new(states: impl IntoIterator<Item = Room<'a>>) -> Self {
+    /// Takes one support for each control state.
+    pub fn new(states: impl IntoIterator<Item = Support<'a>>) -> Self {
         Self {
             states: states.into_iter().collect(),
             weights: FxHashMap::default(),
@@ -50,22 +50,22 @@ impl<'a> Envelope<'a> {
                     self.assume_cap(state, &atom.linear);
                     self.assume_cap(state, &atom.linear.negated());
                 }
-                _ if conjunct.is_false() => self.states[state.index()] = Room::RuledOut,
+                _ if conjunct.is_false() => self.states[state.index()] = Support::RuledOut,
                 _ => {}
             }
         }
     }
 
     fn allows_state(&self, state: State) -> bool {
-        !matches!(self.states[state.index()], Room::RuledOut)
+        !matches!(self.states[state.index()], Support::RuledOut)
     }
 
     /// Whether the supports let `counter` be other than zero in `state`.
     pub(super) fn allows(&self, state: State, counter: Counter) -> bool {
         match &self.states[state.index()] {
-            Room::Any => true,
-            Room::Only(counters) => counters.binary_search(&counter).is_ok(),
-            Room::RuledOut => false,
+            Support::Any => true,
+            Support::Only(counters) => counters.binary_search(&counter).is_ok(),
+            Support::RuledOut => false,
         }
     }
 
@@ -121,7 +121,7 @@ impl<'a> Envelope<'a> {
             return;
         }
         if linear.constant < Int::ZERO {
-            self.states[state.index()] = Room::RuledOut;
+            self.states[state.index()] = Support::RuledOut;
             return;
         }
         let Ok(limit) = u64::try_from(&linear.constant) else {

@@ -8,7 +8,7 @@ use crate::{Counter, Marking};
 /// Numbered markings in a trie over their entries. A look-up visits only those prefixes that the
 /// given marking covers.
 #[derive(Clone, Debug)]
-pub struct Floors {
+pub struct Basis {
     nodes: Vec<Node>,
 }
 
@@ -19,7 +19,7 @@ struct Node {
     member: Option<usize>,
 }
 
-impl Default for Floors {
+impl Default for Basis {
     fn default() -> Self {
         Self {
             nodes: vec![Node::default()],
@@ -27,7 +27,7 @@ impl Default for Floors {
     }
 }
 
-impl Floors {
+impl Basis {
     pub fn insert(&mut self, marking: &Marking, number: usize) {
         let mut at = 0;
         for &entry in marking.entries() {
@@ -82,7 +82,7 @@ impl Floors {
 /// Markings, numbered from zero and listed under each counter that they mark. A look-up scans the
 /// list of the rarest counter, and most members fail on a signature of a few words.
 #[derive(Clone, Debug, Default)]
-pub struct Ceilings {
+pub struct Ideals {
     members: Vec<Marking>,
     lists: FxHashMap<Counter, Vec<(Signature, usize)>>,
 }
@@ -107,7 +107,7 @@ impl Signature {
     }
 }
 
-impl Ceilings {
+impl Ideals {
     /// Adds a member and returns its number.
     pub fn insert(&mut self, marking: Marking) -> usize {
         let (signature, number) = (Signature::of(&marking), self.members.len());

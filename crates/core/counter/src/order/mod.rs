@@ -1,7 +1,8 @@
 //! Markings in their componentwise order: what sets that are closed upwards or downwards need.
 //!
-//! Such a set is written by its least elements (*floors*) or its greatest ones (*ceilings*). Steps
-//! are monotone between the ends of their guards, so the extreme elements speak for the whole set.
+//! Such a set is written by its minimal markings (its *basis*), or as a union of *ideals*, each of
+//! which is all that lies below one ω-marking. Steps are monotone between the ends of their guards,
+//! so it is enough to step from these extreme elements.
 
 mod enabling;
 mod envelope;
@@ -11,8 +12,8 @@ mod step;
 mod tests;
 mod triggers;
 
-pub use enabling::{Enabling, GOAL_WORK, goal_floors};
-pub use envelope::{Envelope, Room};
-pub use index::{Ceilings, Floors};
-pub use step::{ceiling_after, may_hold, start_ceiling};
+pub use enabling::{Enabling, GOAL_WORK, goal_basis};
+pub use envelope::{Envelope, Support};
+pub use index::{Basis, Ideals};
+pub use step::{ideal_after, may_hold, start_ideal};
 pub use triggers::Triggers;

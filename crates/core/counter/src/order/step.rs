@@ -1,24 +1,20 @@
-//! Steps and formulas on all the markings below a ceiling at once.
+//! Steps and formulas on all the markings below an ω-marking at once.
 
 use crate::{Counter, Formula, Int, Marking, Relation, System, Transition, Variable};
 
 const OMEGA: u64 = Marking::OMEGA;
 
-/// The least ceiling over the start markings.
-pub fn start_ceiling(system: &System) -> Marking {
+/// The least ω-marking over the start markings.
+pub fn start_ideal(system: &System) -> Marking {
     let bounds = system.start.bounds.iter();
     bounds
         .map(|bound| (bound.counter, bound.high.unwrap_or(OMEGA)))
         .collect()
 }
 
-/// A ceiling over all that `transition` leads to from below `ceiling`, or `None` if nothing there
+/// An ω-marking over all that `transition` leads to from below `ideal`, or `None` if nothing there
 /// enables it. The greatest marking that the guard admits speaks for all; overflow gives ω.
-pub fn ceiling_after(
-    system: &System,
-    transition: &Transition,
-    ceiling: &Marking,
-) -> Option<Marking> {
+pub fn ideal_after(system: &System, transition: &Transition, ideal: &Marking) -> Option<Marking> {
     let greatest = |counter: Counter, value: u64| {
         value.min(
             transition
@@ -28,23 +24,22 @@ pub fn ceiling_after(
         )
     };
     let mut guard = transition.guard.iter();
-    if !guard.all(|bound| bound.low <= ceiling.get(bound.counter).min(bound.high.unwrap_or(OMEGA)))
-    {
+    if !guard.all(|bound| bound.low <= ideal.get(bound.counter).min(bound.high.unwrap_or(OMEGA))) {
         return None;
     }
     let mut after = Marking::default();
     if transition.transfer.is_some() {
-        for (from, value) in ceiling.entries() {
+        for (from, value) in ideal.entries() {
             for &to in system.destinations(transition, from).unwrap_or_default() {
                 after.set(to, after.get(to).saturating_add(greatest(*from, *value)));
             }
         }
     } else {
-        after.clone_from(ceiling);
+        after.clone_from(ideal);
         for bound in transition.guard.iter().filter(|bound| bound.high.is_some()) {
             after.set(
                 bound.counter,
-                greatest(bound.counter, ceiling.get(bound.counter)),
+                greatest(bound.counter, ideal.get(bound.counter)),
             );
         }
     }

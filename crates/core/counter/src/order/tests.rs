@@ -80,7 +80,7 @@ fn random_system(rng: &mut Rng) -> System {
 }
 
 #[test]
-fn floors_and_ceilings_of_a_step_are_exact() {
+fn basis_and_ideals_of_a_step_are_exact() {
     let meter = &mut Meter::unlimited();
     for seed in 0..1500 {
         let rng = &mut Rng::with_seed(seed);
@@ -88,7 +88,7 @@ fn floors_and_ceilings_of_a_step_are_exact() {
         let transition = &system.transitions[0];
         let fire = |marking: &Marking| system.fire(transition, marking).unwrap();
 
-        let mut envelope = Envelope::new([Room::Any]);
+        let mut envelope = Envelope::new([Support::Any]);
         let enabling = Enabling::new(&system, &mut envelope, meter).unwrap();
         let (before, after) = (random_marking(rng), random_marking(rng));
         let fits = |m: &Marking| m.covers(&before) && fire(m).is_some_and(|m| m.covers(&after));
@@ -98,7 +98,7 @@ fn floors_and_ceilings_of_a_step_are_exact() {
         assert!(least.iter().all(fits), "seed {seed}");
         for marking in all_markings().filter(fits) {
             assert!(
-                least.iter().any(|floor| marking.covers(floor)),
+                least.iter().any(|minimal| marking.covers(minimal)),
                 "seed {seed}"
             );
             assert!(marking.covers(&after) || enabling.entering(State(0), &after).len() == 1);
@@ -109,14 +109,14 @@ fn floors_and_ceilings_of_a_step_are_exact() {
             assert_eq!(triggers.candidates(State(0), &marking).count(), 1);
         }
 
-        let ceiling = random_marking(rng);
-        let below = all_markings().filter(|marking| ceiling.covers(marking));
+        let ideal = random_marking(rng);
+        let below = all_markings().filter(|marking| ideal.covers(marking));
         let reached: Vec<_> = below.filter_map(|marking| fire(&marking)).collect();
         let greatest = reached
             .iter()
             .find(|one| reached.iter().all(|other| one.covers(other)));
         assert_eq!(
-            ceiling_after(&system, transition, &ceiling).as_ref(),
+            ideal_after(&system, transition, &ideal).as_ref(),
             greatest,
             "seed {seed}"
         );
@@ -130,13 +130,13 @@ fn nothing_that_satisfies_a_formula_is_lost() {
     for seed in 0..500 {
         let system = random_system(&mut Rng::with_seed(seed));
         let condition = &system.goal.condition;
-        let floors = goal_floors(condition, GOAL_WORK, meter).unwrap().unwrap();
-        let mut envelope = Envelope::new([Room::Any]);
+        let basis = goal_basis(condition, GOAL_WORK, meter).unwrap().unwrap();
+        let mut envelope = Envelope::new([Support::Any]);
         envelope.assume(State(0), &condition.negated());
         for marking in all_markings() {
             let holds = system.goal.admits(&marking);
             assert!(
-                !holds || floors.iter().any(|floor| marking.covers(floor)),
+                !holds || basis.iter().any(|minimal| marking.covers(minimal)),
                 "seed {seed}"
             );
             assert!(!holds || may_hold(condition, &|c| (marking.get(c), Marking::OMEGA)));
@@ -158,16 +158,16 @@ fn the_indexes_agree_with_a_scan() {
     let meter = &mut Meter::unlimited();
     for seed in 0..200 {
         let rng = &mut Rng::with_seed(seed);
-        let (mut floors, mut ceilings) = (Floors::default(), Ceilings::default());
+        let (mut basis, mut ideals) = (Basis::default(), Ideals::default());
         for _ in 0..rng.usize(..8) {
             let member = random_marking(rng);
-            if !ceilings.members().contains(&member) {
-                floors.insert(&member, ceilings.insert(member.clone()));
+            if !ideals.members().contains(&member) {
+                basis.insert(&member, ideals.insert(member.clone()));
             }
         }
         let except = rng.bool().then(|| rng.usize(..4));
         let members = || {
-            ceilings
+            ideals
                 .members()
                 .iter()
                 .enumerate()
@@ -175,9 +175,9 @@ fn the_indexes_agree_with_a_scan() {
         };
         for marking in all_markings() {
             let below = members().any(|member| marking.covers(member.1));
-            assert_eq!(floors.has_below(&marking, except, meter), Ok(below));
+            assert_eq!(basis.has_below(&marking, except, meter), Ok(below));
             let above = members().any(|member| member.1.covers(&marking));
-            assert_eq!(ceilings.has_above(&marking, except, meter), Ok(above));
+            assert_eq!(ideals.has_above(&marking, except, meter), Ok(above));
         }
     }
 }

@@ -128,8 +128,11 @@ fn engines() -> impl TypedValueParser<Value = Choice> {
     let portfolio = PossibleValue::new(PORTFOLIO)
         .alias("auto")
         .help("all of them side by side");
-    let alone =
-        Engine::all().map(|engine| PossibleValue::new(engine.name()).help(engine.summary()));
+    let alone = Engine::all().map(|engine| {
+        PossibleValue::new(engine.name())
+            .aliases(engine.aliases())
+            .help(engine.summary())
+    });
     PossibleValuesParser::new([portfolio].into_iter().chain(alone)).map(|name| name.parse().ok())
 }
 

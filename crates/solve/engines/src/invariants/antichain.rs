@@ -1,9 +1,9 @@
-//! The antichain engine: what is left over at the least.
+//! The antichain engine: the minimal counter vectors of each control state.
 //!
-//! Let tokens appear from nowhere. The reachable set is then upward closed, so its minimal
+//! Let any counter grow at any time. The reachable set is then upward closed, so its minimal
 //! markings describe it, and by Dickson's lemma the forward search ends, zero tests and transfers
 //! notwithstanding. If every minimal marking of a goal state holds more than the goal allows, the
-//! goal is unreachable. For a class automaton that reads "some class is always left over".
+//! goal is unreachable. For a class automaton, some class then always ends in a rejecting state.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

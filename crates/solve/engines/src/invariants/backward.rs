@@ -1,17 +1,17 @@
 //! Backward coverability, pruned by the state equation.
 //!
-//! The configurations from which the goal can be covered are closed upwards, so their least
-//! members (floors) describe them, and by Dickson's lemma the search for those ends. A floor that
-//! the state equation cannot cover is dropped, and its Farkas multipliers become a cap that drops
-//! many more without a linear program. Upper bounds in guards and in the goal are relaxed, which
-//! keeps a proof valid but may spoil a run.
+//! The configurations from which the goal can be covered are closed upwards, so their minimal
+//! markings describe them, and by Dickson's lemma the search for those ends. A marking that the
+//! state equation cannot cover is dropped. Its Farkas multipliers give a *cap*, an upper bound on a
+//! weighted sum, that drops many more without a linear program. Upper bounds in guards and in the
+//! goal are relaxed, which keeps a proof valid but may spoil a run.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use dataword_base::{Meter, Stop};
 use dataword_counter::order::{
-    Enabling, Envelope, Floors, GOAL_WORK, Room, goal_floors, start_ceiling,
+    Basis, Enabling, Envelope, GOAL_WORK, Support, goal_basis, start_ideal,
 };
 use dataword_counter::{Direction, Fact, Formula, Lemma, Marking, Run, State, Step, TransitionId};
 
@@ -28,28 +28,28 @@ pub(crate) struct Backward;
 impl Engine for Backward {
     fn run(&self, context: &mut Context) -> Result<Finding, Halt> {
         let system = context.system;
-        let goals = goal_floors(&system.goal.condition, GOAL_WORK, context.meter)?;
+        let goals = goal_basis(&system.goal.condition, GOAL_WORK, context.meter)?;
         let goals = goals.ok_or(Halt::GaveUp("the goal has too many least markings"))?;
         let mut search = Search::new(context)?;
         for &state in &system.goal.states {
             goals
                 .iter()
-                .try_for_each(|floor| search.offer(state, floor, None, context.meter))?;
+                .try_for_each(|minimal| search.offer(state, minimal, None, context.meter))?;
         }
         let enabling = Enabling::new(system, &mut search.pruner.envelope, context.meter)?;
-        let (ceiling, none) = (start_ceiling(system), Marking::default());
-        while let Some((number, state, floor)) = search.next(context.meter)? {
-            if ceiling.covers(&floor) && system.start.states.contains(&state) {
+        let (ideal, none) = (start_ideal(system), Marking::default());
+        while let Some((number, state, minimal)) = search.next(context.meter)? {
+            if ideal.covers(&minimal) && system.start.states.contains(&state) {
                 let run = search.run_from(context, number);
                 return context
                     .confirmed(run)?
                     .ok_or(Halt::GaveUp("the goal is reachable if tokens may vanish"));
             }
-            for id in enabling.entering(state, &floor) {
+            for id in enabling.entering(state, &minimal) {
                 let transition = system.transition(id);
                 for before in enabling.least(
                     transition,
-                    (&none, &floor),
+                    (&none, &minimal),
                     &search.pruner.envelope,
                     context.meter,
                 )? {
@@ -68,11 +68,11 @@ impl Engine for Backward {
 
 struct Search<'a> {
     store: Store,
-    /// For each stored floor, the floor that it leads to and the transition that does it.
+    /// For each stored marking, the one that it leads to and the transition that does it.
     successors: Vec<Option<(usize, TransitionId)>>,
-    /// Small floors go first, as they make the most others redundant.
+    /// Small markings go first, as they make the most others redundant.
     queue: BinaryHeap<Reverse<(u64, usize)>>,
-    floors: Vec<Floors>,
+    basis: Vec<Basis>,
     expanded: Vec<usize>,
     pruner: Pruner<'a>,
 }
@@ -83,7 +83,7 @@ impl<'a> Search<'a> {
             store: Store::default(),
             successors: Vec::new(),
             queue: BinaryHeap::new(),
-            floors: vec![Floors::default(); context.system.states.len()],
+            basis: vec![Basis::default(); context.system.states.len()],
             expanded: Vec::new(),
             pruner: Pruner::new(context)?,
         })
@@ -92,23 +92,23 @@ impl<'a> Search<'a> {
     fn offer(
         &mut self,
         state: State,
-        floor: &Marking,
+        minimal: &Marking,
         successor: Option<(usize, TransitionId)>,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         let number = self.store.len();
-        if !self.is_redundant(state, floor, None, meter)?
-            && self.store.insert(state, floor, meter)?
+        if !self.is_redundant(state, minimal, None, meter)?
+            && self.store.insert(state, minimal, meter)?
         {
-            meter.spend(100 + 50 * floor.entries().len())?;
-            let tokens = floor
+            meter.spend(100 + 50 * minimal.entries().len())?;
+            let tokens = minimal
                 .entries()
                 .iter()
                 .map(|entry| entry.1)
                 .fold(0, u64::saturating_add);
             self.queue.push(Reverse((tokens, number)));
             self.successors.push(successor);
-            self.floors[state.index()].insert(floor, number);
+            self.basis[state.index()].insert(minimal, number);
         }
         Ok(())
     }
@@ -116,24 +116,24 @@ impl<'a> Search<'a> {
     fn is_redundant(
         &mut self,
         state: State,
-        floor: &Marking,
+        minimal: &Marking,
         own: Option<usize>,
         meter: &mut Meter,
     ) -> Result<bool, Stop> {
-        Ok(self.pruner.envelope.excludes(state, floor, meter)?
-            || self.floors[state.index()].has_below(floor, own, meter)?)
+        Ok(self.pruner.envelope.excludes(state, minimal, meter)?
+            || self.basis[state.index()].has_below(minimal, own, meter)?)
     }
 
-    /// The next floor to expand.
+    /// The next minimal marking to expand.
     fn next(&mut self, meter: &mut Meter) -> Result<Option<(usize, State, Marking)>, Stop> {
         while let Some(Reverse((_, number))) = self.queue.pop() {
             meter.spend(300)?;
-            let (state, floor) = self.store.get(number);
-            if !self.is_redundant(state, &floor, Some(number), meter)?
-                && !self.pruner.refutes(state, &floor, meter)?
+            let (state, minimal) = self.store.get(number);
+            if !self.is_redundant(state, &minimal, Some(number), meter)?
+                && !self.pruner.refutes(state, &minimal, meter)?
             {
                 self.expanded.push(number);
-                return Ok(Some((number, state, floor)));
+                return Ok(Some((number, state, minimal)));
             }
         }
         Ok(None)
@@ -159,21 +159,21 @@ impl<'a> Search<'a> {
     fn proof(mut self, context: &mut Context) -> Result<Finding, Halt> {
         let mut least = vec![Vec::new(); context.system.states.len()];
         for number in std::mem::take(&mut self.expanded) {
-            let (state, floor) = self.store.get(number);
-            if !self.is_redundant(state, &floor, Some(number), context.meter)? {
-                least[state.index()].push(floor);
+            let (state, minimal) = self.store.get(number);
+            if !self.is_redundant(state, &minimal, Some(number), context.meter)? {
+                least[state.index()].push(minimal);
             }
         }
         let Pruner { equation, caps, .. } = &self.pruner;
         let caps = (!caps.is_empty())
             .then(|| lemma(&equation.net, caps, context.meter))
             .transpose()?;
-        let floors = Lemma::new(Direction::Backward, Fact::Above(least));
-        Ok(context.proof(&Facts::default(), caps.into_iter().chain([floors])))
+        let basis = Lemma::new(Direction::Backward, Fact::Above(least));
+        Ok(context.proof(&Facts::default(), caps.into_iter().chain([basis])))
     }
 }
 
-/// Asks the state equation about floors, for as long as that pays.
+/// Asks the state equation about minimal markings, for as long as that pays.
 struct Pruner<'a> {
     equation: Equation<'a>,
     envelope: Envelope<'a>,
@@ -186,35 +186,40 @@ struct Pruner<'a> {
 impl<'a> Pruner<'a> {
     fn new(context: &mut Context<'a>) -> Result<Self, Stop> {
         let Context { system, scope, .. } = *context;
-        let room = |state| {
+        let support = |state| {
             if scope.has_state(state) {
-                Room::Only(scope.live(state))
+                Support::Only(scope.live(state))
             } else {
-                Room::RuledOut
+                Support::RuledOut
             }
         };
         let mut net = Net::new(system, scope, context.meter)?;
-        net.merge_twins(context.meter)?;
+        net.merge_equal_effects(context.meter)?;
         let mut equation = Equation::new(net, context.meter)?;
         equation.skip_chains(context.meter)?;
         Ok(Self {
             equation,
-            envelope: Envelope::new(system.state_ids().map(room)),
+            envelope: Envelope::new(system.state_ids().map(support)),
             caps: Vec::new(),
             wasted: 0,
             last_success: context.meter.spent(),
         })
     }
 
-    /// Whether a new cap excludes the floor.
-    fn refutes(&mut self, state: State, floor: &Marking, meter: &mut Meter) -> Result<bool, Stop> {
-        // After a dry spell as long as all before it, linear programs get a quarter of the work.
+    /// Whether a new cap excludes the minimal marking.
+    fn refutes(
+        &mut self,
+        state: State,
+        minimal: &Marking,
+        meter: &mut Meter,
+    ) -> Result<bool, Stop> {
+        // Once they have long failed to find a cap, linear programs get a quarter of the work.
         let began = meter.spent();
         if self.wasted > 1_000_000 + 4 * self.last_success + (began - self.last_success) / 4 {
             return Ok(false);
         }
         let net = &self.equation.net;
-        let tokens = floor
+        let tokens = minimal
             .entries()
             .iter()
             .filter_map(|&(counter, tokens)| Some((net.place(state, counter)?, tokens)));
@@ -244,6 +249,6 @@ impl<'a> Pruner<'a> {
             .for_each(|state| self.envelope.assume(state, &in_state(net, &cap, state)));
         self.caps.push(cap);
         (self.wasted, self.last_success) = (0, meter.spent());
-        self.envelope.excludes(state, floor, meter)
+        self.envelope.excludes(state, minimal, meter)
     }
 }

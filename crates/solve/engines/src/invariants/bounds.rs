@@ -29,14 +29,14 @@ impl Engine for Bounds {
         let (mut near, mut far, mut direction) = (starts?, goals?, Direction::Forward);
         let whole = |state| {
             let ranges = vec![Range::default(); context.scope.live(state).len()];
-            context.scope.has_state(state).then_some(Cuboid(ranges))
+            context.scope.has_state(state).then_some(Intervals(ranges))
         };
         let mut known: Vec<_> = context.system.state_ids().map(whole).collect();
         let mut lemmas = Vec::new();
         for pass in 0..PASSES {
             let found = fixpoint(&edges, direction, &near, &known, context.meter)?;
-            let meets = |(cuboid, end): (&Option<Cuboid>, &Condition)| {
-                cuboid.clone().and_then(|own| own.within(end)).is_some()
+            let meets = |(intervals, end): (&Option<Intervals>, &Condition)| {
+                intervals.clone().and_then(|own| own.within(end)).is_some()
             };
             let decided = !found.iter().zip(&far).any(meets);
             if found != known || decided {
@@ -59,14 +59,14 @@ impl Engine for Bounds {
     }
 }
 
-/// Cuboids within `known` that hold the origins, and that no step in `direction` leaves.
+/// Boxes within `known` that hold the origins, and that no step in `direction` leaves.
 fn fixpoint(
     edges: &[Vec<Edge>],
     direction: Direction,
     origins: &[Condition],
-    known: &[Option<Cuboid>],
+    known: &[Option<Intervals>],
     meter: &mut Meter,
-) -> Result<Vec<Option<Cuboid>>, Stop> {
+) -> Result<Vec<Option<Intervals>>, Stop> {
     let mut leaving: Vec<Vec<(usize, &Move)>> = vec![Vec::new(); edges.len()];
     for (source, edge) in
         (edges.iter().enumerate()).flat_map(|(s, all)| all.iter().map(move |e| (s, e)))
@@ -76,7 +76,7 @@ fn fixpoint(
             Direction::Backward => leaving[edge.far.index()].push((source, &edge.effect)),
         }
     }
-    let seed = |(cuboid, origin): (&Option<Cuboid>, _)| cuboid.clone()?.within(origin);
+    let seed = |(intervals, origin): (&Option<Intervals>, _)| intervals.clone()?.within(origin);
     let mut found: Vec<_> = known.iter().zip(origins).map(seed).collect();
     let mut queued: Vec<_> = found.iter().map(Option::is_some).collect();
     let mut queue: VecDeque<_> = (0..found.len()).filter(|&state| queued[state]).collect();
@@ -117,7 +117,7 @@ struct Range {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-struct Cuboid(Vec<Range>);
+struct Intervals(Vec<Range>);
 
 impl Range {
     /// Narrows the range, and returns whether anything is left of it.
@@ -128,7 +128,7 @@ impl Range {
     }
 }
 
-impl Cuboid {
+impl Intervals {
     /// The greatest value of one term; `None` if it has none.
     fn peak(&self, (position, factor): &(usize, Int)) -> Option<Int> {
         let Range { low, high } = &self.0[*position];
@@ -147,7 +147,7 @@ impl Cuboid {
         Some(peaks.sum::<Option<Int>>()? + &row.constant)
     }
 
-    /// Narrows the cuboid towards the points where `row >= 0`; `None` if it has none.
+    /// Narrows the box towards the points where `row >= 0`; `None` if it has none.
     fn narrow(&mut self, row: &Row) -> Option<()> {
         let peaks: Vec<_> = row.terms().iter().map(|term| self.peak(term)).collect();
         let open = peaks.iter().filter(|peak| peak.is_none()).count();
@@ -167,7 +167,7 @@ impl Cuboid {
         Some(())
     }
 
-    /// A cuboid around the points of this one that satisfy the condition.
+    /// A box around the points of this one that satisfy the condition.
     fn within(mut self, condition: &Condition) -> Option<Self> {
         for conjunct in condition.conjuncts() {
             match conjunct {

@@ -7,5 +7,5 @@ pub(crate) mod backward;
 pub(crate) mod bounds;
 pub(crate) mod complete;
 pub(crate) mod cover;
+pub(crate) mod integer_equation;
 pub(crate) mod linear;
-pub(crate) mod tally;

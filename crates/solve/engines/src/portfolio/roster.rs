@@ -10,8 +10,8 @@ use crate::invariants::backward::Backward;
 use crate::invariants::bounds::Bounds;
 use crate::invariants::complete::Complete;
 use crate::invariants::cover::Cover;
+use crate::invariants::integer_equation::IntegerEquation;
 use crate::invariants::linear::Linear;
-use crate::invariants::tally::Tally;
 use crate::prepare::trim::Trim;
 use crate::runs::breadth::Breadth;
 use crate::runs::directed::Directed;
@@ -28,7 +28,7 @@ pub(crate) struct Entry {
     pub(crate) delay: u64,
     /// Its part of the work, relative to the other engines'; 0 keeps it out of the race.
     share: u64,
-    /// Its share on a large net, where the engines that think in sparse markings do nearly all.
+    /// Its share on a large net, where the engines on sparse markings do nearly all the work.
     net_share: u64,
 }
 
@@ -67,7 +67,7 @@ const ROSTER: &[Entry] = &[
     },
     Entry {
         name: "antichain",
-        summary: "the least that is left over in each control state",
+        summary: "the minimal counter vectors of each control state",
         engine: &Antichain,
         delay: 100 * MICROSECOND,
         share: 5,
@@ -90,9 +90,9 @@ const ROSTER: &[Entry] = &[
         net_share: 3,
     },
     Entry {
-        name: "tally",
+        name: "integer",
         summary: "the state equation over the integers, for small systems",
-        engine: &Tally,
+        engine: &IntegerEquation,
         delay: 600 * MICROSECOND,
         share: 1,
         net_share: 1,
@@ -179,6 +179,9 @@ const ROSTER: &[Entry] = &[
     },
 ];
 
+/// The names of earlier releases, each with the engine that now answers to it.
+const ALIASES: &[(&str, &str)] = &[("tally", "integer")];
+
 /// One of the engines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct EngineId(usize);
@@ -192,6 +195,11 @@ impl EngineId {
 
     pub fn name(self) -> &'static str {
         self.entry().name
+    }
+
+    pub fn aliases(self) -> impl Iterator<Item = &'static str> {
+        let own = ALIASES.iter().filter(move |alias| alias.1 == self.name());
+        own.map(|alias| alias.0)
     }
 
     pub fn summary(self) -> &'static str {

@@ -1,6 +1,6 @@
 //! Random walks, which store nothing and so reach deep.
 //!
-//! Uniform walks stay near the typical markings. So each walk draws its own length and temper: how
+//! Uniform walks stay near the typical markings. So each walk draws its own length and bias: how
 //! much it favours some transitions over others, repeats itself, and shuns steps away from the goal.
 
 use dataword_base::{Meter, Stop};
@@ -24,7 +24,7 @@ impl Search for Walk {
         // Walks twice as long come half as often, so each length gets the same work.
         for count in 1_u64.. {
             let length = 1 << (5 + count.trailing_zeros()).min(LONGEST);
-            if Temper::new(&mut random).walk(
+            if Bias::new(&mut random).walk(
                 &mut cursor,
                 length,
                 &mut steps,
@@ -41,7 +41,7 @@ impl Search for Walk {
     }
 }
 
-struct Temper {
+struct Bias {
     /// Ranks the transitions.
     ranking: u64,
     /// The chances, out of 256, of taking the enabled transition of highest rank, of repeating the
@@ -51,7 +51,7 @@ struct Temper {
     undo: u8,
 }
 
-impl Temper {
+impl Bias {
     fn new(random: &mut Rng) -> Self {
         let mut chance = || [0, 0, 128, 230, 253][random.usize(..5)];
         Self {
@@ -90,9 +90,9 @@ impl Temper {
             let Some(id) = repeated.or_else(|| self.choose(&mut enabled, random)) else {
                 break;
             };
-            let (state, is_wary) = (cursor.state(), random.u8(..) < self.undo);
+            let (state, may_undo) = (cursor.state(), random.u8(..) < self.undo);
             let before =
-                (is_wary && (!is_listed || !enabled.is_empty())).then(|| cursor.marking().clone());
+                (may_undo && (!is_listed || !enabled.is_empty())).then(|| cursor.marking().clone());
             meter.spend(
                 before
                     .as_ref()

@@ -1,7 +1,7 @@
 //! Boolean conditions on the state equation, split into cases that are linear programs.
 //!
 //! A disjunction is split only when the current solution falsifies it. Each refuted case names the
-//! choices that it blames, so the search jumps back over the others.
+//! choices that it rests on, so the search jumps back over the others.
 
 use std::collections::BTreeSet;
 
@@ -27,13 +27,13 @@ pub(crate) enum Verdict {
 pub(crate) type Judge<'j> = dyn FnMut(&mut Equation, &mut Meter) -> Result<Verdict, Stop> + 'j;
 
 /// The depths of the choices that a refutation rests on. The conditions themselves have depth 0.
-type Blame = BTreeSet<usize>;
+type Conflict = BTreeSet<usize>;
 
 struct Cases<'e, 'a> {
     equation: &'e mut Equation<'a>,
     conditions: Conditions,
     /// The nodes that are known to fail whatever else is chosen.
-    hopeless: FxHashSet<usize>,
+    infeasible: FxHashSet<usize>,
     /// The disjunctions that every case must satisfy.
     required: Vec<usize>,
     /// The disjunctions that the choices so far brought in, with their depths.
@@ -60,7 +60,7 @@ pub(crate) fn refute_goal(
     let mut cases = Cases {
         equation,
         conditions: Conditions::default(),
-        hopeless: FxHashSet::default(),
+        infeasible: FxHashSet::default(),
         required: Vec::new(),
         assumed: Vec::new(),
         split: Vec::new(),
@@ -73,7 +73,7 @@ pub(crate) fn refute_goal(
     let root = cases.conditions.add(&goal, cases.equation, meter)?;
     let explored = match cases.assume(root) {
         Ok(()) => cases.explore(judge, meter),
-        Err(blame) => Ok(blame),
+        Err(conflict) => Ok(conflict),
     };
     cases.undo(0, 0);
     explored?;
@@ -81,7 +81,7 @@ pub(crate) fn refute_goal(
 }
 
 impl Cases<'_, '_> {
-    fn explore(&mut self, judge: &mut Judge, meter: &mut Meter) -> Result<Blame, Stop> {
+    fn explore(&mut self, judge: &mut Judge, meter: &mut Meter) -> Result<Conflict, Stop> {
         loop {
             let refutation = match self.equation.solve(meter)? {
                 Outcome::Infeasible(multipliers) => {
@@ -105,7 +105,7 @@ impl Cases<'_, '_> {
                         Verdict::Skip => None,
                         Verdict::Stop => {
                             self.is_refuted = false;
-                            return Ok(Blame::new());
+                            return Ok(Conflict::new());
                         }
                     }
                 }
@@ -129,13 +129,13 @@ impl Cases<'_, '_> {
         (node, origin): (usize, usize),
         judge: &mut Judge,
         meter: &mut Meter,
-    ) -> Result<Blame, Stop> {
-        let mut blame = Blame::from([origin]);
+    ) -> Result<Conflict, Stop> {
+        let mut conflict = Conflict::from([origin]);
         self.split.push(node);
         let depth = self.split.len();
         for part in self.conditions.parts(node).to_vec() {
             meter.spend(200)?;
-            if self.hopeless.contains(&part) {
+            if self.infeasible.contains(&part) {
                 continue;
             }
             let (trail, assumed) = (self.trail.len(), self.assumed.len());
@@ -145,20 +145,20 @@ impl Cases<'_, '_> {
             };
             self.undo(trail, assumed);
             if !own.remove(&depth) {
-                blame = own;
+                conflict = own;
                 break;
             }
             if own.iter().all(|&depth| depth == 0) {
-                self.hopeless.insert(part);
+                self.infeasible.insert(part);
             }
-            blame.extend(own);
+            conflict.extend(own);
         }
         self.split.pop();
-        Ok(blame)
+        Ok(conflict)
     }
 
     /// Narrows the ranges by the node's conjuncts, and fails if one becomes empty.
-    fn assume(&mut self, node: usize) -> Result<(), Blame> {
+    fn assume(&mut self, node: usize) -> Result<(), Conflict> {
         let depth = self.split.len();
         match self.conditions.nodes[node] {
             Node::Any(_) => self.assumed.push((node, depth)),
@@ -180,7 +180,7 @@ impl Cases<'_, '_> {
                 }
                 self.equation.set_range(row, range);
                 if range.low > range.high {
-                    return Err(Blame::from(*depths));
+                    return Err(Conflict::from(*depths));
                 }
             }
         }
@@ -216,7 +216,7 @@ impl Cases<'_, '_> {
     }
 
     fn may_hold(&self, node: usize) -> bool {
-        !self.hopeless.contains(&node)
+        !self.infeasible.contains(&node)
             && match &self.conditions.nodes[node] {
                 Node::All(parts) => parts.iter().all(|&part| self.may_hold(part)),
                 Node::Any(parts) => parts.iter().any(|&part| self.may_hold(part)),

@@ -103,22 +103,22 @@ impl<'a> Net<'a> {
 
     /// Of the transitions with one effect, leaves that effect to the first alone: the equation
     /// cannot tell them apart. Returns for each column the one that stands for it.
-    pub(crate) fn merge_twins(&mut self, meter: &mut Meter) -> Result<Vec<usize>, Stop> {
+    pub(crate) fn merge_equal_effects(&mut self, meter: &mut Meter) -> Result<Vec<usize>, Stop> {
         let count = self.columns.len();
         let own = &mut self.columns[..self.scope.transitions().len()];
         meter.spend(100 * own.len())?;
         let mut first = FxHashMap::default();
         let numbered = own.iter().enumerate();
-        let twins: Vec<usize> = numbered
+        let duplicates: Vec<usize> = numbered
             .map(|(number, column)| *first.entry(&column.effect).or_insert(number))
             .chain(own.len()..count)
             .collect();
         for (number, column) in own.iter_mut().enumerate() {
-            if twins[number] != number {
+            if duplicates[number] != number {
                 column.effect.clear();
             }
         }
-        Ok(twins)
+        Ok(duplicates)
     }
 
     pub(crate) fn places(&self) -> usize {

@@ -1,14 +1,14 @@
-//! Forward cover: ceilings with ω over all that is reachable (Karp and Miller).
+//! Forward cover: ω-markings that cover all that is reachable (Karp and Miller).
 //!
-//! A ceiling that exceeds one of its ancestors gets ω wherever it does, and one below another is
+//! An ω-marking that exceeds one of its ancestors gets ω wherever it does, and one below another is
 //! dropped. Counters outside the goal's cone of influence are ω from the start, which makes the
-//! cover of a small part of a net a proof about all of it. Where a ceiling may meet the goal,
+//! cover of a small part of a net a proof about all of it. Where an ω-marking may meet the goal,
 //! [`pump`] tries to turn its path into a run.
 
 mod pump;
 mod tree;
 
-use dataword_counter::order::{Triggers, ceiling_after, may_hold, start_ceiling};
+use dataword_counter::order::{Triggers, ideal_after, may_hold, start_ideal};
 use dataword_counter::{Direction, Fact, Lemma, Marking, State};
 
 use crate::engine::facts::Facts;
@@ -34,8 +34,8 @@ impl Engine for Cover {
             .filter(|&id| relevance.helps(system.transition(id)));
         let triggers = Triggers::new(system, helpful);
         // The search leaves out the counters that do not matter, and the proof gives them ω.
-        let trimmed = |state: State, ceiling: Marking| -> Marking {
-            let entries = ceiling.entries().iter().copied();
+        let trimmed = |state: State, ideal: Marking| -> Marking {
+            let entries = ideal.entries().iter().copied();
             entries
                 .filter(|entry| relevance.matters(entry.0) && scope.is_live(state, entry.0))
                 .collect()
@@ -49,25 +49,25 @@ impl Engine for Cover {
         {
             tree.offer(
                 state,
-                trimmed(state, start_ceiling(system)),
+                trimmed(state, start_ideal(system)),
                 None,
                 context.meter,
             )?;
         }
         let goal_work = 30 * system.goal.condition.variables().count();
         while let Some(number) = tree.next(context.meter)? {
-            let (state, ceiling) = (tree.nodes[number].state, tree.ceiling(number).clone());
+            let (state, ideal) = (tree.nodes[number].state, tree.ideal(number).clone());
             context.meter.spend(200 + goal_work)?;
             if system.goal.states.contains(&state)
-                && may_hold(&system.goal.condition, &|counter| (0, ceiling.get(counter)))
+                && may_hold(&system.goal.condition, &|counter| (0, ideal.get(counter)))
             {
                 return pump::run_to(context, &tree, number)?
                     .ok_or(Halt::GaveUp("the goal is reachable if tokens may vanish"));
             }
-            for id in triggers.candidates(state, &ceiling) {
+            for id in triggers.candidates(state, &ideal) {
                 context.meter.spend(25)?;
                 let transition = system.transition(id);
-                if let Some(next) = ceiling_after(system, transition, &ceiling) {
+                if let Some(next) = ideal_after(system, transition, &ideal) {
                     context.meter.spend(100 + 20 * next.entries().len())?;
                     tree.offer(
                         transition.target,
@@ -87,7 +87,7 @@ impl Engine for Cover {
                     .live(state)
                     .iter()
                     .filter(|&&counter| !relevance.matters(counter));
-                let entries = tree.ceiling(number).entries().iter().copied();
+                let entries = tree.ideal(number).entries().iter().copied();
                 greatest[state.index()].push(
                     entries
                         .chain(ignored.map(|&counter| (counter, OMEGA)))

@@ -1,4 +1,4 @@
-//! From a path of ceilings to a run.
+//! From a path of ω-markings to a run.
 //!
 //! Going backwards from the goal, a *need* says what the rest of the run must find. At each
 //! acceleration, the loop is repeated until the counters that it made ω meet the need. What the loop
@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use dataword_base::Stop;
-use dataword_counter::order::{GOAL_WORK, ceiling_after, goal_floors};
+use dataword_counter::order::{GOAL_WORK, goal_basis, ideal_after};
 use dataword_counter::{Counter, Marking, Run, Step, System, TransitionId};
 
 use super::tree::{OMEGA, Tree, accelerate};
@@ -20,8 +20,11 @@ pub(super) fn run_to(
     last: usize,
 ) -> Result<Option<Finding>, Stop> {
     let system = context.system;
-    let floors = goal_floors(&system.goal.condition, GOAL_WORK, context.meter)?.unwrap_or_default();
-    let Some(floor) = floors.iter().find(|floor| tree.ceiling(last).covers(floor)) else {
+    let basis = goal_basis(&system.goal.condition, GOAL_WORK, context.meter)?.unwrap_or_default();
+    let Some(minimal) = basis
+        .iter()
+        .find(|minimal| tree.ideal(last).covers(minimal))
+    else {
         return Ok(None);
     };
     let mut path: Vec<usize> = tree.ancestors(Some(last)).collect();
@@ -31,7 +34,7 @@ pub(super) fn run_to(
         .filter_map(|&number| Some(tree.nodes[number].parent?.1))
         .collect();
     let mut need = Need(
-        floor
+        minimal
             .entries()
             .iter()
             .map(|&(counter, tokens)| (counter, tokens.into()))
@@ -41,11 +44,10 @@ pub(super) fn run_to(
     for (position, &id) in taken.iter().enumerate().rev() {
         context.meter.spend(500 + 20 * position)?;
         // The accelerations of this step, found again as the search found them.
-        let mut ceiling =
-            ceiling_after(system, system.transition(id), tree.ceiling(path[position]))
-                .unwrap_or_default();
-        let reached = tree.ceiling(path[position + 1]);
-        ceiling = ceiling
+        let mut ideal = ideal_after(system, system.transition(id), tree.ideal(path[position]))
+            .unwrap_or_default();
+        let reached = tree.ideal(path[position + 1]);
+        ideal = ideal
             .entries()
             .iter()
             .copied()
@@ -56,8 +58,8 @@ pub(super) fn run_to(
             .rev()
             .filter(|&first| tree.nodes[path[first]].state == system.transition(id).target)
         {
-            let before = ceiling.clone();
-            if accelerate(&mut ceiling, tree.ceiling(path[first])) {
+            let before = ideal.clone();
+            if accelerate(&mut ideal, tree.ideal(path[first])) {
                 loops.push((&taken[first..=position], before));
             }
         }
@@ -111,19 +113,19 @@ impl Round {
         Self(round)
     }
 
-    /// How many rounds lift the finite counters of `ceiling` that the round adds to up to the need.
-    fn times_to_meet(&self, need: &Need, ceiling: &Marking) -> u64 {
+    /// How many rounds lift the finite counters of `ideal`, where the round adds, to the need.
+    fn times_to_meet(&self, need: &Need, ideal: &Marking) -> u64 {
         let times = need
             .0
             .iter()
-            .filter(|entry| ceiling.get(*entry.0) != OMEGA)
+            .filter(|entry| ideal.get(*entry.0) != OMEGA)
             .filter_map(|(counter, needed)| {
                 let added = self
                     .0
                     .get(counter)
                     .map(|entry| entry.1)
                     .filter(|&added| added > 0)?;
-                let missing = u128::try_from(needed - i128::from(ceiling.get(*counter))).ok()?;
+                let missing = u128::try_from(needed - i128::from(ideal.get(*counter))).ok()?;
                 Some(missing.div_ceil(added.unsigned_abs()))
             });
         times

@@ -97,7 +97,7 @@ fn bypass<'a>(
         rule.transition
             .change
             .iter()
-            .all(|change| !relevance.fears(change.0))
+            .all(|change| !relevance.wants_fewer(change.0))
     };
     let can_follow = |rule: &&Rule| rule.transition.guard.len() == 1 && is_harmless(rule);
     let can_wait = |rule: &&Rule| {

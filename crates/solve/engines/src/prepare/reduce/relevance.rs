@@ -38,7 +38,7 @@ impl Relevance {
         is_exact: bool,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
-        let mut pending = wishes_of_goal(system);
+        let mut pending = dependencies_of_goal(system);
         for transfer in &system.transfers {
             pending.extend(
                 transfer
@@ -67,7 +67,7 @@ impl Relevance {
                     helpers[counter.index()][usize::from(amount < 0)].push(transition);
                 }
             } else {
-                pending.extend(wishes_of(transition));
+                pending.extend(dependencies_of(transition));
             }
         }
         let mut wanted = vec![[false; 2]; system.counters.len()];
@@ -77,7 +77,7 @@ impl Relevance {
                 pending.extend(
                     std::mem::take(&mut helpers[counter.index()][way])
                         .into_iter()
-                        .flat_map(wishes_of),
+                        .flat_map(dependencies_of),
                 );
             }
         }
@@ -89,7 +89,7 @@ impl Relevance {
     }
 
     /// Whether more tokens in the counter can do harm.
-    pub(super) fn fears(&self, counter: Counter) -> bool {
+    pub(super) fn wants_fewer(&self, counter: Counter) -> bool {
         self.wanted[counter.index()][FEWER]
     }
 
@@ -105,7 +105,7 @@ pub(super) fn is_plain_loop(transition: &Transition) -> bool {
     transition.source == transition.target && transition.transfer.is_none()
 }
 
-fn wishes_of(transition: &Transition) -> impl Iterator<Item = (Counter, usize)> {
+fn dependencies_of(transition: &Transition) -> impl Iterator<Item = (Counter, usize)> {
     let guard = || transition.guard.iter();
     let needed = guard()
         .filter(|bound| bound.low > 0)
@@ -124,8 +124,8 @@ fn wishes_of(transition: &Transition) -> impl Iterator<Item = (Counter, usize)> 
         .chain(tested)
 }
 
-fn wishes_of_goal(system: &System) -> Vec<(Counter, usize)> {
-    let mut wishes = Vec::new();
+fn dependencies_of_goal(system: &System) -> Vec<(Counter, usize)> {
+    let mut dependencies = Vec::new();
     for atom in system.goal.condition.atoms() {
         for (variable, factor) in atom.linear.terms() {
             let ways: &[usize] = match atom.relation {
@@ -133,11 +133,11 @@ fn wishes_of_goal(system: &System) -> Vec<(Counter, usize)> {
                 Relation::AtLeastZero => &[FEWER],
                 _ => &[MORE, FEWER],
             };
-            wishes.extend(
+            dependencies.extend(
                 ways.iter()
                     .filter_map(|&way| Some((variable.counter()?, way))),
             );
         }
     }
-    wishes
+    dependencies
 }

@@ -62,11 +62,11 @@ impl Plan {
     }
 }
 
-/// Reads plans, in which one column stands for all *twins*: the transitions that have its effect.
+/// Reads plans, in which one column stands for all the transitions that have its effect.
 pub(super) struct Planner {
     /// The column that stands for each column.
-    leaders: Vec<usize>,
-    twins: Vec<Vec<usize>>,
+    representatives: Vec<usize>,
+    duplicates: Vec<Vec<usize>>,
     /// The places that hold `stamp` count as marked.
     stamps: Vec<u64>,
     stamp: u64,
@@ -74,15 +74,15 @@ pub(super) struct Planner {
 
 impl Planner {
     pub(super) fn new(net: &mut Net, meter: &mut Meter) -> Result<Self, Stop> {
-        let leaders = net.merge_twins(meter)?;
-        let mut twins = vec![Vec::new(); leaders.len()];
-        leaders
+        let representatives = net.merge_equal_effects(meter)?;
+        let mut duplicates = vec![Vec::new(); representatives.len()];
+        representatives
             .iter()
             .enumerate()
-            .for_each(|(column, &leader)| twins[leader].push(column));
+            .for_each(|(column, &representative)| duplicates[representative].push(column));
         Ok(Self {
-            leaders,
-            twins,
+            representatives,
+            duplicates,
             stamps: vec![0; net.places()],
             stamp: 0,
         })
@@ -91,7 +91,7 @@ impl Planner {
     /// The plan after one of its own steps.
     pub(super) fn rest(&self, plan: &Plan, id: TransitionId, net: &Net) -> Option<Plan> {
         let at = plan
-            .position(self.leaders[net.column(id)])
+            .position(self.representatives[net.column(id)])
             .filter(|&at| plan.counts[at].1 > 0.999)?;
         let mut rest = plan.clone();
         rest.counts[at].1 -= 1.0;
@@ -101,7 +101,7 @@ impl Planner {
 
     /// About how much longer a plan that begins with this transition is.
     pub(super) fn detour(&self, plan: &Plan, id: TransitionId, equation: &mut Equation) -> f32 {
-        let column = self.leaders[equation.net.column(id)];
+        let column = self.representatives[equation.net.column(id)];
         let planned = plan
             .position(column)
             .map_or(0.0, |at| plan.counts[at].1.min(1.0));
@@ -127,19 +127,20 @@ impl Planner {
         let mut work = 20 * entries.len();
         loop {
             let count = waiting.len();
-            waiting.retain(|&(leader, _)| {
-                let mut twins = self.twins[leader as usize]
+            waiting.retain(|&(representative, _)| {
+                let mut duplicates = self.duplicates[representative as usize]
                     .iter()
-                    .map(|&twin| &net.columns[twin]);
-                let enabled = twins.find(|twin| {
+                    .map(|&duplicate| &net.columns[duplicate]);
+                let enabled = duplicates.find(|duplicate| {
                     work += 6;
-                    twin.needs
+                    duplicate
+                        .needs
                         .iter()
                         .all(|&place| self.stamps[place] == self.stamp)
                 });
                 enabled
                     .iter()
-                    .flat_map(|twin| &twin.fills)
+                    .flat_map(|duplicate| &duplicate.fills)
                     .for_each(|&place| self.stamps[place] = self.stamp);
                 enabled.is_none()
             });
@@ -150,7 +151,7 @@ impl Planner {
         }
     }
 
-    /// Fires each transition of a long plan as often as it can, in turn, and hopes for the goal.
+    /// Fires each transition of a long plan as often as it can, in turn, and tests the goal.
     pub(super) fn follow(
         &self,
         plan: &Plan,
@@ -164,9 +165,9 @@ impl Planner {
         let (mut counts, mut steps) = (plan.counts.clone(), Steps::new());
         loop {
             let before = steps.len();
-            for (leader, left) in &mut counts {
-                for &twin in &self.twins[*leader as usize] {
-                    let id = net.scope.transitions()[twin];
+            for (representative, left) in &mut counts {
+                for &duplicate in &self.duplicates[*representative as usize] {
+                    let id = net.scope.transitions()[duplicate];
                     let source = net.system.transition(id).source;
                     meter.spend(15)?;
                     while *left > 0.001

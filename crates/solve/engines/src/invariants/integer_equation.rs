@@ -1,4 +1,4 @@
-//! The tally engine: the state equation over the integers.
+//! The integer engine: the state equation over the integers.
 //!
 //! Each counter is its start value plus the changes of the transitions taken, and each control
 //! state is entered as often as it is left, but for the two ends of the run. If no natural numbers
@@ -16,11 +16,11 @@ use crate::engine::{Context, Engine, Finding, Halt};
 
 /// Integer programs with more unknowns than this are left to the linear engine.
 const MOST_TRANSITIONS: usize = 120;
-const PATIENCE: u64 = 300_000_000;
+const MOST_WORK: u64 = 300_000_000;
 
-pub(crate) struct Tally;
+pub(crate) struct IntegerEquation;
 
-impl Engine for Tally {
+impl Engine for IntegerEquation {
     fn run(&self, context: &mut Context) -> Result<Finding, Halt> {
         let (system, scope) = (context.system, context.scope);
         if scope.transitions().len() > MOST_TRANSITIONS {
@@ -50,9 +50,11 @@ impl Engine for Tally {
             };
             let all = [&everywhere, flow, &system.goal.condition].map(|f| f.substitute(&position));
             let region = Region::naturals(taken.len() + live.len());
-            match (context.meter).attempt(PATIENCE, |meter| region.find(&all.each_ref(), meter))? {
+            match (context.meter).attempt(MOST_WORK, |meter| region.find(&all.each_ref(), meter))? {
                 Some(None) => {}
-                Some(Some(_)) => return Err(Halt::GaveUp("the counts add up")),
+                Some(Some(_)) => {
+                    return Err(Halt::GaveUp("the state equation has an integer solution"));
+                }
                 None => return Err(Halt::GaveUp("the integer program is too hard")),
             }
         }
