@@ -10,6 +10,7 @@ use dataword_counter::{
 };
 
 use crate::arithmetic::integer::{self, Condition, Region, Row};
+use crate::engine::cost::OBJECT;
 use crate::engine::facts::Facts;
 use crate::engine::{Context, Halt};
 
@@ -155,7 +156,7 @@ impl Context<'_> {
             for index in 0..self.leaving(state, direction).len() {
                 let edge = self.edge(self.leaving(state, direction)[index], direction);
                 let edge = edge.ok_or(Halt::GaveUp("a transfer cannot be undone"))?;
-                self.meter.spend(500 + 5 * edge.effect.cost())?;
+                self.meter.spend(OBJECT + 5 * edge.effect.cost())?;
                 edges.extend((!edge.effect.guard.is_false()).then_some(edge));
             }
             all.push(edges);

@@ -12,6 +12,7 @@ use dataword_counter::{
     Direction, Fact, Int, Lemma, Marking, Overflow, Relation, State, System, Transition, Variable,
 };
 
+use crate::engine::cost::{COPY, LOOKUP, OBJECT};
 use crate::engine::facts::Facts;
 use crate::engine::scope;
 use crate::engine::{Context, Engine, Finding, Halt};
@@ -41,7 +42,7 @@ impl Engine for Antichain {
         let mut queue: BinaryHeap<_> = starts.collect();
         while let Some(Reverse((_, state, marking))) = queue.pop() {
             let known = &mut minimal[state.index()];
-            context.meter.spend(200 + 20 * known.len())?;
+            context.meter.spend(OBJECT + LOOKUP * known.len())?;
             if !scope.admits(state, &marking) || known.iter().any(|least| marking.covers(least)) {
                 continue;
             }
@@ -55,7 +56,7 @@ impl Engine for Antichain {
                 let known = &minimal[transition.target.index()];
                 context
                     .meter
-                    .spend(200 + 20 * marking.entries().len() + 10 * known.len())?;
+                    .spend(OBJECT + LOOKUP * marking.entries().len() + COPY * known.len())?;
                 if let Some(next) = least_successor(system, transition, &marking)?
                     && !known.iter().any(|least| next.covers(least))
                 {

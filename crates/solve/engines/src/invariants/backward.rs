@@ -19,6 +19,7 @@ use crate::arithmetic::equation::lemmas::{in_state, lemma};
 use crate::arithmetic::equation::net::Net;
 use crate::arithmetic::equation::{Equation, Quantity, Range};
 use crate::arithmetic::lp::Outcome;
+use crate::engine::cost::{ALLOCATION, OBJECT, TERM};
 use crate::engine::facts::Facts;
 use crate::engine::{Context, Engine, Finding, Halt};
 use crate::runs::explore::store::Store;
@@ -100,7 +101,7 @@ impl<'a> Search<'a> {
         if !self.is_redundant(state, minimal, None, meter)?
             && self.store.insert(state, minimal, meter)?
         {
-            meter.spend(100 + 50 * minimal.entries().len())?;
+            meter.spend(ALLOCATION + TERM * minimal.entries().len())?;
             let tokens = minimal
                 .entries()
                 .iter()
@@ -127,7 +128,7 @@ impl<'a> Search<'a> {
     /// The next minimal marking to expand.
     fn next(&mut self, meter: &mut Meter) -> Result<Option<(usize, State, Marking)>, Stop> {
         while let Some(Reverse((_, number))) = self.queue.pop() {
-            meter.spend(300)?;
+            meter.spend(OBJECT)?;
             let (state, minimal) = self.store.get(number);
             if !self.is_redundant(state, &minimal, Some(number), meter)?
                 && !self.pruner.refutes(state, &minimal, meter)?
@@ -243,7 +244,7 @@ impl<'a> Pruner<'a> {
             &self.equation.net,
             Formula::at_least_zero(refutation.invariant),
         );
-        meter.spend(100 * (cap.variables().count() + net.system.states.len()))?;
+        meter.spend(ALLOCATION * (cap.variables().count() + net.system.states.len()))?;
         net.system
             .state_ids()
             .for_each(|state| self.envelope.assume(state, &in_state(net, &cap, state)));

@@ -12,6 +12,7 @@ use dataword_counter::{Direction, Formula, Int, Relation};
 
 use crate::arithmetic::integer::{Condition, Row};
 use crate::arithmetic::moves::{Edge, Move};
+use crate::engine::cost::OBJECT;
 use crate::engine::facts::Facts;
 use crate::engine::{Context, Engine, Finding, Halt};
 
@@ -88,7 +89,7 @@ fn fixpoint(
             continue;
         };
         for &(far, effect) in &leaving[state] {
-            meter.spend(200 + 2 * effect.cost())?;
+            meter.spend(OBJECT + 2 * effect.cost())?;
             let Some(limit) = &known[far] else {
                 continue;
             };

@@ -11,6 +11,7 @@ use dataword_counter::{
 };
 
 use crate::arithmetic::integer::{Region, Row};
+use crate::engine::cost::{OBJECT, TERM};
 use crate::engine::facts::Facts;
 use crate::engine::{Context, Engine, Finding, Halt};
 
@@ -26,7 +27,9 @@ impl Engine for IntegerEquation {
         if scope.transitions().len() > MOST_TRANSITIONS {
             return Err(Halt::GaveUp("too many transitions"));
         }
-        context.meter.spend(5000 * system.counters.len())?;
+        context
+            .meter
+            .spend(TERM * MOST_TRANSITIONS * system.counters.len())?;
         let balances = system.counter_ids().filter_map(|c| balance(context, c));
         let everywhere = Formula::all(balances);
         let states: Vec<_> = system.state_ids().filter(|&s| scope.has_state(s)).collect();
@@ -34,7 +37,7 @@ impl Engine for IntegerEquation {
         for &state in &states {
             context
                 .meter
-                .spend(500 * states.len() * system.start.states.len())?;
+                .spend(OBJECT * states.len() * system.start.states.len())?;
             at.push((state, flow(context, &states, state)));
         }
 

@@ -5,6 +5,7 @@ use dataword_checker::{Refusal, check};
 use dataword_counter::{Proof, ReplayError, Run, Step, System};
 
 use crate::engine::Finding;
+use crate::engine::cost::COPY;
 
 /// The work allowed for dropping needless lemmas.
 const SLIMMING: u64 = 3_000_000;
@@ -69,7 +70,7 @@ fn slim(system: &System, mut proof: Proof, meter: &mut Meter) -> Proof {
 fn compress(steps: Vec<Step>, meter: &mut Meter) -> Result<Vec<Step>, Stop> {
     let (mut folded, mut rest) = (Vec::new(), steps.as_slice());
     while let Some(first) = rest.first() {
-        meter.spend(10 * LONGEST_PERIOD)?;
+        meter.spend(COPY * LONGEST_PERIOD)?;
         let rounds = |period| {
             rest.chunks_exact(period)
                 .take_while(|round| **round == rest[..period])

@@ -14,6 +14,7 @@ use dataword_counter::{
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
+use crate::engine::cost::{ALLOCATION, LOOKUP, TERM};
 use crate::engine::scope::{self, Scope};
 use crate::engine::{Context, Engine, Finding, Halt};
 
@@ -48,7 +49,7 @@ pub(crate) fn trim(system: &System, meter: &mut Meter) -> Result<(Scope, bool), 
                 None => !scope.has_state(state),
             });
         if decided || !unchanged {
-            meter.spend(100 * scope.transitions().len())?;
+            meter.spend(ALLOCATION * scope.transitions().len())?;
             scope.narrow(system, direction, support);
         }
         if decided {
@@ -77,7 +78,7 @@ fn misses_far_end(
         .iter()
         .filter_map(|state| support[state.index()].as_ref())
     {
-        meter.spend(60 * condition.variables().count())?;
+        meter.spend(TERM * condition.variables().count())?;
         let value = |variable| match variable {
             Variable::Counter(counter) if live.binary_search(&counter).is_err() => {
                 Linear::constant(0)
@@ -166,7 +167,7 @@ impl<'a> Pass<'a> {
         while let Some(state) = self.queue.pop_front() {
             self.queued.remove(state.index());
             let Frontier { waiting, flows } = &mut frontiers[state.index()];
-            meter.spend(40 * waiting.len())?;
+            meter.spend(LOOKUP * waiting.len())?;
             waiting.retain(|&id| {
                 let transition = system.transition(id);
                 let enabled = self.enable(transition);
@@ -215,7 +216,7 @@ impl<'a> Pass<'a> {
             }
         };
         for &state in states.iter().filter(|&&state| self.scope.has_state(state)) {
-            meter.spend(20 * counters.len())?;
+            meter.spend(LOOKUP * counters.len())?;
             self.add(state, counters.iter().copied());
         }
         Ok(())

@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 use dataword_counter::order::Triggers;
 use dataword_counter::{Direction, Fact, Lemma, Marking, Run, State, TransitionId};
 
+use crate::engine::cost::{ALLOCATION, COPY, LOOKUP, OBJECT, TERM};
 use crate::engine::facts::Facts;
 use crate::engine::{Context, Engine, Finding, Halt};
 use crate::runs::explore::Tree;
@@ -30,12 +31,14 @@ impl Engine for Breadth {
             });
         }
         if search.tree.len() > READABLE {
-            (0..HOLD_BACK / 10_000).try_for_each(|_| context.meter.spend(10_000))?;
+            (0..HOLD_BACK / OBJECT).try_for_each(|_| context.meter.spend(OBJECT))?;
         }
         let mut members = vec![Vec::new(); context.system.states.len()];
         for number in 0..search.tree.len() {
             let (state, marking) = search.tree.get(number as u32);
-            context.meter.spend(100 + 10 * marking.entries().len())?;
+            context
+                .meter
+                .spend(ALLOCATION + COPY * marking.entries().len())?;
             members[state.index()].push(marking);
         }
         Ok(context.proof(
@@ -105,11 +108,13 @@ impl Search {
     fn expand(&mut self, context: &mut Context, number: u32) -> Result<bool, Halt> {
         let system = context.system;
         let (state, marking) = self.tree.get(number);
-        context.meter.spend(30 + 30 * marking.entries().len())?;
+        context
+            .meter
+            .spend(LOOKUP + LOOKUP * marking.entries().len())?;
         let candidates: Vec<_> = self.triggers.candidates(state, &marking).collect();
         for id in candidates {
             let transition = system.transition(id);
-            context.meter.spend(40)?;
+            context.meter.spend(LOOKUP)?;
             if let Some(next) = system.fire(transition, &marking)?
                 && self.visit(context, transition.target, &next, Some((number, id)))?
             {
@@ -120,7 +125,7 @@ impl Search {
             && system.start.states.contains(&state)
             && system.start.admits(&marking)
         {
-            context.meter.spend(20 * system.start.bounds.len())?;
+            context.meter.spend(LOOKUP * system.start.bounds.len())?;
             for bound in &system.start.bounds {
                 let value = marking.get(bound.counter) + 1;
                 if bound.admits(value) {
@@ -143,7 +148,9 @@ impl Search {
         marking: &Marking,
         parent: Option<(u32, TransitionId)>,
     ) -> Result<bool, Halt> {
-        context.meter.spend(60 + 30 * marking.entries().len())?;
+        context
+            .meter
+            .spend(TERM + LOOKUP * marking.entries().len())?;
         let distance = self.distances[state.index()];
         let in_reach =
             self.longest == usize::MAX || distance.is_some_and(|d| self.depth + d <= self.longest);
@@ -153,7 +160,7 @@ impl Search {
         // A useless start marking is kept, since a larger one may be useful.
         if parent.is_some() {
             for fact in self.facts.towards_goal(state) {
-                context.meter.spend(40)?;
+                context.meter.spend(LOOKUP)?;
                 if !marking.satisfies(fact) {
                     return Ok(false);
                 }

@@ -8,6 +8,7 @@ use std::collections::BinaryHeap;
 use dataword_base::{Meter, Stop};
 use dataword_counter::TransitionId;
 
+use crate::engine::cost::{COPY, LOOKUP, OBJECT, SCAN};
 use crate::engine::{Context, Halt};
 use crate::runs::explore::stubborn::Stubborn;
 use crate::runs::explore::{Cursor, Novelty, Tree};
@@ -32,12 +33,12 @@ impl Search for Greedy {
         let mut next = tree.insert(cursor.configuration(), None, meter)?;
         while let Some(number) = next {
             let here = tree.get(number);
-            meter.spend(300 + 10 * here.1.entries().len())?;
+            meter.spend(OBJECT + COPY * here.1.entries().len())?;
             cursor.move_to(here.clone());
             cursor.enabled(&mut enabled, meter)?;
             pruning.apply(&cursor, &mut enabled, meter)?;
             for &id in &enabled {
-                meter.spend(40 + 3 * here.1.entries().len())?;
+                meter.spend(LOOKUP + SCAN * here.1.entries().len())?;
                 cursor.move_to(here.clone());
                 if cursor.fire(id, meter)?
                     && let Some(child) =

@@ -9,6 +9,7 @@ use dataword_counter::{
     Transition,
 };
 
+use crate::engine::cost::{ALLOCATION, LOOKUP, OBJECT};
 use crate::engine::{Context, Engine, Finding, Halt};
 use crate::prepare::trim::zero_at_goal;
 use crate::runs::reduced::search_trimmed;
@@ -27,7 +28,7 @@ impl<E: Engine> Engine for Reversed<E> {
         }
         context
             .meter
-            .spend(300 * (system.counters.len() + ids.len()))?;
+            .spend(OBJECT * (system.counters.len() + ids.len()))?;
         let is_tight = |bounds: &Vec<Bound>| {
             2 * bounds.iter().filter(|bound| bound.high.is_none()).count() <= bounds.len()
         };
@@ -63,7 +64,7 @@ impl<E: Engine> Engine for Reversed<E> {
         Step::unroll(&std::mem::take(&mut run.steps), &mut |id| {
             context
                 .meter
-                .spend(100 + 30 * run.marking.entries().len())?;
+                .spend(ALLOCATION + LOOKUP * run.marking.entries().len())?;
             let transition = reversed.transition(id);
             run.marking = reversed.fire(transition, &run.marking)?.unwrap_or_default();
             run.state = transition.target;

@@ -8,6 +8,7 @@ use dataword_counter::TransitionId;
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
+use crate::engine::cost::{ALLOCATION, LOOKUP, OBJECT, SCAN};
 use crate::engine::{Context, Halt};
 use crate::runs::explore::Cursor;
 use crate::runs::reduced::Search;
@@ -73,7 +74,7 @@ impl Bias {
     ) -> Result<bool, Stop> {
         cursor.restart();
         steps.clear();
-        meter.spend(200 + 20 * cursor.marking().entries().len())?;
+        meter.spend(OBJECT + LOOKUP * cursor.marking().entries().len())?;
         let (mut enabled, mut distance) = (Vec::new(), cursor.distance(meter)?);
         let (mut last, mut is_listed) = (None, false);
         for _ in 0..length {
@@ -86,7 +87,7 @@ impl Bias {
             if repeated.is_none() && !std::mem::replace(&mut is_listed, true) {
                 cursor.enabled(&mut enabled, meter)?;
             }
-            meter.spend(40 + 2 * enabled.len())?;
+            meter.spend(LOOKUP + SCAN * enabled.len())?;
             let Some(id) = repeated.or_else(|| self.choose(&mut enabled, random)) else {
                 break;
             };
@@ -96,7 +97,7 @@ impl Bias {
             meter.spend(
                 before
                     .as_ref()
-                    .map_or(0, |marking| 30 + marking.entries().len()),
+                    .map_or(0, |marking| LOOKUP + marking.entries().len()),
             )?;
             if !cursor.fire(id, meter)? {
                 continue;
@@ -150,7 +151,7 @@ fn without_loops(
     let mut visited = vec![fingerprint(cursor)];
     for &id in steps {
         cursor.fire(id, meter)?;
-        meter.spend(100 + 6 * cursor.marking().entries().len())?;
+        meter.spend(ALLOCATION + SCAN * cursor.marking().entries().len())?;
         visited.push(fingerprint(cursor));
     }
     let last_visit: FxHashMap<u128, usize> = visited.iter().copied().zip(0..).collect();

@@ -12,6 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::conditions::{Conditions, Node, goal};
 use super::{Equation, Quantity, Range, Sum};
 use crate::arithmetic::lp::Outcome;
+use crate::engine::cost::{COPY, OBJECT};
 
 /// What to do about a solution that satisfies every condition so far.
 pub(crate) enum Verdict {
@@ -134,7 +135,7 @@ impl Cases<'_, '_> {
         self.split.push(node);
         let depth = self.split.len();
         for part in self.conditions.parts(node).to_vec() {
-            meter.spend(200)?;
+            meter.spend(OBJECT)?;
             if self.infeasible.contains(&part) {
                 continue;
             }
@@ -197,7 +198,7 @@ impl Cases<'_, '_> {
 
     /// Of the disjunctions that the solution falsifies, the one with the fewest ways left.
     fn falsified(&self, meter: &mut Meter) -> Result<Option<(usize, usize)>, Stop> {
-        meter.spend(10 * self.conditions.nodes.len())?;
+        meter.spend(COPY * self.conditions.nodes.len())?;
         let all = self
             .assumed
             .iter()

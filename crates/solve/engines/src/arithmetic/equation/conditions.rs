@@ -7,6 +7,7 @@ use dataword_counter::{Atom, Formula, Int, Relation, State, Variable};
 
 use super::net::Net;
 use super::{Equation, Quantity, Range, Sum};
+use crate::engine::cost::{ALLOCATION, LOOKUP};
 
 /// How far a row may lie outside a range and still count as within it.
 const SLACK: f64 = 1e-5;
@@ -20,7 +21,9 @@ pub(super) fn goal(net: &Net, meter: &mut Meter) -> Result<Formula<Quantity>, St
         .copied()
         .filter(|&state| net.scope.has_state(state))
         .collect();
-    meter.spend(100 * net.places() + 100 * states.len() * goal.condition.variables().count())?;
+    meter.spend(
+        ALLOCATION * net.places() + ALLOCATION * states.len() * goal.condition.variables().count(),
+    )?;
     let total = |variable: Variable| {
         let places = states
             .iter()
@@ -124,7 +127,7 @@ impl Conditions {
         equation: &mut Equation,
         meter: &mut Meter,
     ) -> Result<Node, Stop> {
-        meter.spend(150 + 40 * atom.linear.terms().len())?;
+        meter.spend(ALLOCATION + LOOKUP * atom.linear.terms().len())?;
         let (content, is_equation) = (atom.linear.content(), atom.relation == Relation::Zero);
         if is_equation && !(&atom.linear.constant % &content).is_zero() {
             return Ok(Node::Any(Vec::new()));

@@ -7,6 +7,7 @@ use dataword_counter::{Direction, Fact, Formula, Int, Lemma, Linear, Relation, S
 
 use super::Quantity;
 use super::net::Net;
+use crate::engine::cost::{OBJECT, TERM};
 
 /// What a formula over the net says of the system in one control state.
 pub(crate) fn in_state(net: &Net, formula: &Formula<Quantity>, state: State) -> Formula {
@@ -69,7 +70,7 @@ pub(crate) fn lemma(
         let mut formulas = Vec::with_capacity(states.len());
         for &state in &states {
             let formula = in_state(net, invariant, state);
-            meter.spend(200 + 80 * formula.variables().count())?;
+            meter.spend(OBJECT + TERM * formula.variables().count())?;
             formulas.push(formula);
         }
         if formulas.windows(2).all(|pair| pair[0] == pair[1]) {

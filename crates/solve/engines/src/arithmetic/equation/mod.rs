@@ -17,6 +17,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use crate::arithmetic::lp::{Outcome, Simplex, Sparse};
+use crate::engine::cost::{ALLOCATION, LOOKUP, OBJECT, SCAN, TERM};
 use net::{Net, Place};
 
 /// What a row, or an invariant, may speak of.
@@ -99,7 +100,7 @@ impl<'a> Equation<'a> {
     pub(crate) fn new(net: Net<'a>, meter: &mut Meter) -> Result<Self, Stop> {
         let mut incidence = vec![Vec::new(); net.places()];
         for (number, column) in net.columns.iter().enumerate() {
-            meter.spend(50 + 60 * column.effect.len())?;
+            meter.spend(TERM + TERM * column.effect.len())?;
             column
                 .effect
                 .iter()
@@ -112,7 +113,7 @@ impl<'a> Equation<'a> {
         let mut simplex = Simplex::new(costs.collect());
         let mut rows = Vec::with_capacity(incidence.len());
         for (place, entries) in incidence.iter().enumerate() {
-            meter.spend(200)?;
+            meter.spend(OBJECT)?;
             simplex.add_row(
                 entries
                     .iter()
@@ -144,7 +145,7 @@ impl<'a> Equation<'a> {
         if self.net.places() < LARGE {
             return Ok(());
         }
-        meter.spend(30 * self.net.columns.len())?;
+        meter.spend(LOOKUP * self.net.columns.len())?;
         let mut trees = UnionFind::<usize>::new(self.net.places());
         let mut is_fed: Vec<bool> = self.rows.iter().map(|row| row.origin > 0.0).collect();
         for (number, column) in self.net.columns.iter().enumerate() {
@@ -166,7 +167,7 @@ impl<'a> Equation<'a> {
         {
             return Ok(*place);
         }
-        meter.spend(100 + 20 * sum.terms().len())?;
+        meter.spend(ALLOCATION + LOOKUP * sum.terms().len())?;
         if let Some(&row) = self.numbers.get(&sum) {
             return Ok(row);
         }
@@ -217,7 +218,7 @@ impl<'a> Equation<'a> {
     }
 
     pub(crate) fn solve(&mut self, meter: &mut Meter) -> Result<Outcome, Stop> {
-        meter.spend(5 * self.rows.len())?;
+        meter.spend(SCAN * self.rows.len())?;
         for (number, row) in self.rows.iter().enumerate() {
             let (low, high) = row.range.ends();
             self.simplex
@@ -241,7 +242,7 @@ impl<'a> Equation<'a> {
         multipliers: &Sparse,
         meter: &mut Meter,
     ) -> Result<Option<Refutation>, Stop> {
-        meter.spend(500 + 300 * multipliers.len())?;
+        meter.spend(OBJECT + OBJECT * multipliers.len())?;
         let (mut terms, mut rows, mut least) = (Vec::new(), Vec::new(), Int::ZERO);
         for (number, factor) in multipliers::integers(multipliers) {
             let Row { sum, range, .. } = &self.rows[number];
@@ -292,7 +293,7 @@ impl<'a> Equation<'a> {
                 }
             }
         }
-        meter.spend(60 * terms.len())?;
+        meter.spend(TERM * terms.len())?;
         Ok(Linear::new(terms, 0))
     }
 }

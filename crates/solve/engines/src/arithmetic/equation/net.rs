@@ -11,6 +11,7 @@ use dataword_base::{Meter, Stop};
 use dataword_counter::{Counter, State, System, Transition, TransitionId};
 use rustc_hash::FxHashMap;
 
+use crate::engine::cost::{ALLOCATION, LOOKUP, OBJECT, TERM};
 use crate::engine::scope::Scope;
 
 pub(crate) type Place = usize;
@@ -93,7 +94,7 @@ impl<'a> Net<'a> {
         meter.reserve(400 * net.places())?;
         for &id in scope.transitions() {
             let transition = system.transition(id);
-            meter.spend(300 + 60 * (transition.guard.len() + transition.change.len()))?;
+            meter.spend(OBJECT + TERM * (transition.guard.len() + transition.change.len()))?;
             net.columns.push(net.own_column(id));
         }
         net.add_flows(meter)?;
@@ -106,7 +107,7 @@ impl<'a> Net<'a> {
     pub(crate) fn merge_equal_effects(&mut self, meter: &mut Meter) -> Result<Vec<usize>, Stop> {
         let count = self.columns.len();
         let own = &mut self.columns[..self.scope.transitions().len()];
-        meter.spend(100 * own.len())?;
+        meter.spend(ALLOCATION * own.len())?;
         let mut first = FxHashMap::default();
         let numbered = own.iter().enumerate();
         let duplicates: Vec<usize> = numbered
@@ -188,7 +189,7 @@ impl<'a> Net<'a> {
             if source == target && transition.transfer.is_none() {
                 continue;
             }
-            meter.spend(80 * scope.live(source).len())?;
+            meter.spend(TERM * scope.live(source).len())?;
             for (from, counter) in (self.control(source) + 1..).zip(scope.live(source)) {
                 let is_fixed = transition
                     .bound(*counter)
@@ -223,7 +224,7 @@ impl<'a> Net<'a> {
     fn add_start(&mut self, meter: &mut Meter) -> Result<(), Stop> {
         let start = &self.system.start;
         for &state in &start.states {
-            meter.spend(50 + 30 * start.bounds.len())?;
+            meter.spend(TERM + LOOKUP * start.bounds.len())?;
             let mut given = vec![(self.control(state), 1)];
             for bound in &start.bounds {
                 let Some(place) = self.place(state, bound.counter) else {

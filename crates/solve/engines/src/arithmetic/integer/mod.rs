@@ -14,6 +14,8 @@ use dashu_base::{DivEuclid, UnsignedAbs};
 use dataword_base::{Meter, Stop};
 use dataword_counter::{Atom, Formula, Int, Linear, Relation};
 
+use crate::engine::cost::{ALLOCATION, TERM};
+
 /// A linear expression over numbered variables.
 pub(crate) type Row = Linear<usize>;
 /// A formula over the positions of a vector.
@@ -152,7 +154,7 @@ impl Region {
 
     fn assume_atom(&mut self, atom: &Atom<usize>, meter: &mut Meter) -> Result<bool, Stop> {
         let row = self.evaluate(&atom.linear);
-        meter.spend(100 + 60 * (atom.linear.terms().len() + row.terms().len()))?;
+        meter.spend(ALLOCATION + TERM * (atom.linear.terms().len() + row.terms().len()))?;
         match &atom.relation {
             Relation::AtLeastZero => Ok(self.add_inequality(row)),
             Relation::Zero => self.add_equation(row, meter),
@@ -224,7 +226,7 @@ impl Region {
     /// Keeps the tightest of parallel inequalities, and solves opposite ones that meet.
     fn tidy(&mut self, meter: &mut Meter) -> Result<bool, Stop> {
         loop {
-            meter.spend(50 + 150 * self.inequalities.len())?;
+            meter.spend(TERM + ALLOCATION * self.inequalities.len())?;
             let rows = &mut self.inequalities;
             rows.sort_unstable();
             rows.dedup_by(|next, kept| next.terms() == kept.terms());

@@ -9,6 +9,7 @@ use dataword_base::{Meter, Stop};
 use dataword_counter::{Formula, Int, Relation};
 
 use super::{Condition, Fit, Region, Row, least_term, remainders};
+use crate::engine::cost::{OBJECT, TERM};
 
 impl Region {
     /// Makes the region normal and drops its notes; `None` if it is empty. Parameters that the
@@ -200,7 +201,7 @@ impl Region {
         let mut fit = Fit::Exact;
         for (low, a) in &lower {
             for (high, b) in &upper {
-                meter.spend(200 + 80 * low.terms().len())?;
+                meter.spend(OBJECT + TERM * low.terms().len())?;
                 self.add_inequality(high.times(a).plus_multiple(&-*b, low));
                 if !a.is_one() && **b != Int::NEG_ONE {
                     fit = Fit::Loose;

@@ -13,6 +13,7 @@ use dataword_base::{Meter, Stop};
 use dataword_counter::{Formula, Int, Relation};
 
 use super::{Condition, Member, Region, Row, cost, holds, tightened, value};
+use crate::engine::cost::{LOOKUP, OBJECT, TERM};
 
 impl Region {
     /// A member that satisfies all the conditions, if there is one. Small members come first.
@@ -141,7 +142,7 @@ impl<'a> Search<'a> {
         let needed: Int = (&a - 1) * (&b - 1);
         let shadow = lower.times(&b).plus_multiple(&a, &upper).plus(-&needed);
         if let Ok(shadow) = tightened(shadow) {
-            meter.spend(200 * self.rows.iter().map(Vec::len).sum::<usize>())?;
+            meter.spend(OBJECT * self.rows.iter().map(Vec::len).sum::<usize>())?;
             let mut dark = self.clone();
             dark.learn(shadow);
             if let Some(member) = dark.run(meter)? {
@@ -171,7 +172,7 @@ impl<'a> Search<'a> {
             values[parameter] = Int::ZERO;
             let (mut lowest, mut highest) = (None::<(Int, &Row)>, None::<(Int, &Row)>);
             for row in &self.rows[place] {
-                meter.spend(60 + 20 * row.terms().len())?;
+                meter.spend(TERM + LOOKUP * row.terms().len())?;
                 let rest = value(row, &values);
                 let room = rest.div_euclid(weight(row, parameter));
                 let is_lower = row.coefficient(parameter) > Some(&Int::ZERO);
@@ -185,7 +186,7 @@ impl<'a> Search<'a> {
             {
                 let (a, b) = (weight(lower, parameter), weight(upper, parameter));
                 let resolvent = lower.times(&b).plus_multiple(&a, upper);
-                meter.spend(200 + 80 * resolvent.terms().len() * a.as_sign_words().1.len())?;
+                meter.spend(OBJECT + TERM * resolvent.terms().len() * a.as_sign_words().1.len())?;
                 match tightened(resolvent) {
                     Err(false) => return Ok(Outcome::Empty),
                     Ok(row) if value(&row, &values) < Int::ZERO => {

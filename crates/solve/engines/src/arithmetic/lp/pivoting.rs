@@ -4,6 +4,7 @@ use dataword_base::{Meter, Stop};
 
 use super::factors::drain;
 use super::{Outcome, Simplex, Sparse, TINY, TOLERANCE};
+use crate::engine::cost::{ALLOCATION, COPY, SCAN};
 
 const PIVOTS_BETWEEN_FACTORINGS: usize = 40;
 
@@ -16,7 +17,7 @@ impl Simplex {
         // Devex estimates of the lengths of the inverse's rows.
         let mut weights = vec![1.0; self.rows.len()];
         for _ in 0..1000 + 30 * self.rows.len() {
-            meter.spend(100 + 6 * self.rows.len())?;
+            meter.spend(ALLOCATION + SCAN * self.rows.len())?;
             let Some((row, shortfall)) = self.leaving(&weights) else {
                 return Ok(Outcome::Optimal);
             };
@@ -97,7 +98,7 @@ impl Simplex {
             rows().map(|(row, _, multiplier)| (self.columns.len() as u32 + row, multiplier)),
         );
         slopes.retain(|entry| !self.variables[entry.0 as usize].is_basic);
-        meter.spend(3 * entries + 15 * slopes.len())?;
+        meter.spend(SCAN * entries + COPY * slopes.len())?;
         Ok(slopes)
     }
 
@@ -135,7 +136,7 @@ impl Simplex {
         }
         let work = self.factors.solve(&mut self.by_row);
         let column = drain(&mut self.by_row);
-        meter.spend(work + 10 * column.len())?;
+        meter.spend(work + COPY * column.len())?;
         Ok(column)
     }
 
@@ -194,7 +195,7 @@ impl Simplex {
         for (&basic, value) in self.basis.iter().zip(&mut self.by_row) {
             self.variables[basic].value = std::mem::take(value);
         }
-        meter.spend(work + 8 * self.rows.len())
+        meter.spend(work + COPY * self.rows.len())
     }
 
     /// Factors the basis afresh, and computes the reduced costs from it.

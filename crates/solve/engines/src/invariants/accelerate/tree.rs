@@ -12,6 +12,7 @@ use super::path::{self, Instance, Link};
 use crate::arithmetic::integer::{Condition, Fit, Region};
 use crate::arithmetic::moves::Edge;
 use crate::engine::Context;
+use crate::engine::cost::COPY;
 
 /// How many earlier visits to a control state are tried as the beginning of a cycle.
 const VISITS: usize = 3;
@@ -115,7 +116,7 @@ impl<'a> Tree<'a> {
         }
         let ancestors = self.ancestry(child).take(LONGEST_CYCLE).map(|own| own.0);
         let visits = ancestors.filter(|&ancestor| self.nodes[ancestor].state == edge.far);
-        meter.spend(10 * self.nodes[child].depth.min(LONGEST_CYCLE))?;
+        meter.spend(COPY * self.nodes[child].depth.min(LONGEST_CYCLE))?;
         for visit in visits.take(VISITS).collect::<Vec<_>>() {
             let cycle = meter.attempt(PATIENCE, |meter| self.cycle(visit, child, meter))?;
             if let Some(cycle) = cycle.flatten()

@@ -10,6 +10,7 @@ use rustc_hash::FxBuildHasher;
 use super::examples::{Examples, Point};
 use super::teacher::Teacher;
 use crate::engine::Context;
+use crate::engine::cost::{LOOKUP, OBJECT};
 
 pub(super) struct Explorer {
     direction: Direction,
@@ -59,7 +60,7 @@ impl Explorer {
             context
                 .meter
                 .reserve(usize::from(growth) * 160 * self.seen.len())?;
-            context.meter.spend(300 + 40 * next.1.len())?;
+            context.meter.spend(OBJECT + LOOKUP * next.1.len())?;
             self.seen.entry(next).or_insert(Some((number, id)));
         }
         // Start values that are open are raised one token at a time, so each is met in the end.

@@ -8,6 +8,7 @@ use dataword_base::{Meter, Stop};
 use dataword_counter::{Formula, Int, Relation};
 
 use crate::arithmetic::integer::{self, Condition, Region, Row};
+use crate::engine::cost::{COPY, LOOKUP};
 
 /// The work allowed for finding one separating hyperplane.
 const PATIENCE: u64 = 2_000_000;
@@ -187,7 +188,7 @@ fn separator(
         let mut unknowns = Region::integers(counters + 1);
         unknowns.assume(&small, meter)?;
         while let Some(member) = unknowns.find(&active, meter)? {
-            meter.spend(demands.len() * (30 + 15 * counters))?;
+            meter.spend(demands.len() * (LOOKUP + COPY * counters))?;
             let mut unmet = demands.iter().rev();
             let Some(demand) = unmet.find(|own| !integer::holds(own, &member.values)) else {
                 let mut factors = member.values;

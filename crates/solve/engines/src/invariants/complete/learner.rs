@@ -14,6 +14,7 @@ use super::table::Table;
 use super::tree::{Cell, Labels};
 use crate::arithmetic::integer::Condition;
 use crate::engine::Context;
+use crate::engine::cost::{ALLOCATION, OBJECT};
 
 /// Suggestions are taken in each round of a level whose number is a power of two, up to this one.
 const LAST_SUGGESTION: usize = 1024;
@@ -67,7 +68,7 @@ impl Learner {
             let cell = self.tables[state.index()].place(values, meter)?;
             self.cells.push((state.index(), cell));
         }
-        meter.spend(200 * self.tables.len() + 100 * examples.implications.len())?;
+        meter.spend(OBJECT * self.tables.len() + ALLOCATION * examples.implications.len())?;
         let Some(mut labels) = Labels::new(&self.tables, &self.cells, examples) else {
             return Ok(None);
         };
@@ -77,7 +78,7 @@ impl Learner {
     }
 
     fn suggest(&mut self, examples: &Examples, meter: &mut Meter) -> Result<(), Stop> {
-        meter.spend(200 * examples.points.len())?;
+        meter.spend(OBJECT * examples.points.len())?;
         let mut sides = vec![[Vec::new(), Vec::new()]; self.suggested.len()];
         for (side, forced) in examples.forced().into_iter().enumerate() {
             for (state, values) in forced.ones().map(|point| &examples.points[point]) {
@@ -98,7 +99,7 @@ impl Learner {
         for (state, suggested) in context.system.state_ids().zip(&self.suggested) {
             let counters = context.scope.live(state).len();
             let count = counters + 6 * self.level * self.level;
-            context.meter.spend(300 * (count + suggested.len()))?;
+            context.meter.spend(OBJECT * (count + suggested.len()))?;
             let mut listed = features::enumerated(counters, count);
             let others = listed.split_off(counters);
             let all = listed.into_iter().chain(suggested.iter().rev().cloned());

@@ -9,6 +9,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::features::Feature;
+use crate::engine::cost::ALLOCATION;
 
 #[derive(Default)]
 pub(super) struct Table {
@@ -37,7 +38,7 @@ impl Table {
 
     /// The number of the point's cell.
     pub(super) fn place(&mut self, values: &[Int], meter: &mut Meter) -> Result<usize, Stop> {
-        meter.spend(100 + self.features.iter().map(Feature::cost).sum::<usize>())?;
+        meter.spend(ALLOCATION + self.features.iter().map(Feature::cost).sum::<usize>())?;
         let keys = self.features.iter().map(|own| own.key(values, &self.reach));
         let (cell, is_new) = self.cells.insert_full(keys.collect());
         if !is_new {

@@ -10,6 +10,7 @@ use super::examples::{Examples, Point};
 use crate::arithmetic::integer::{self, Condition, Region};
 use crate::arithmetic::moves::Edge;
 use crate::engine::Context;
+use crate::engine::cost::{ALLOCATION, LOOKUP, OBJECT, SCAN};
 use crate::engine::facts::Facts;
 
 /// Moves are kept for reuse until their sizes add up to this, and built anew from then on.
@@ -56,7 +57,7 @@ impl Teacher {
         let mut tested: Vec<_> = self.goals.iter().map(|goal| vec![goal.clone()]).collect();
         for &id in context.scope.transitions() {
             let Transition { source, guard, .. } = context.system.transition(id);
-            context.meter.spend(300 * guard.len())?;
+            context.meter.spend(OBJECT * guard.len())?;
             let large = guard.iter().filter(|bound| bound.low > 2);
             let tests = large.map(|bound| context.local(*source, &bound.formula()));
             tested[source.index()].extend(tests);
@@ -91,7 +92,7 @@ impl Teacher {
         for (position, &counter) in context.scope.live(*state).iter().enumerate() {
             let high = context.system.start.bound(counter).high;
             if high.is_none_or(|high| values[position] < high.into()) {
-                context.meter.spend(100 + 40 * values.len())?;
+                context.meter.spend(ALLOCATION + LOOKUP * values.len())?;
                 let mut values = values.clone();
                 values[position] += 1;
                 larger.push((*state, values));
@@ -212,7 +213,7 @@ impl Teacher {
         }
         let edge = context.edge(id, direction).map(Rc::new);
         let size = edge.as_ref().map_or(100, |edge| edge.effect.cost());
-        context.meter.spend(500 + 5 * size)?;
+        context.meter.spend(OBJECT + SCAN * size)?;
         if self.kept < KEPT {
             self.kept += size;
             self.edges.insert(key, edge.clone());

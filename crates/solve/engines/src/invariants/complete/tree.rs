@@ -12,6 +12,7 @@ use fixedbitset::FixedBitSet;
 use super::examples::Examples;
 use super::table::Table;
 use crate::arithmetic::integer::Condition;
+use crate::engine::cost::{ALLOCATION, LOOKUP};
 
 /// A tree deeper than this is written as a list of its paths, to keep formulas shallow.
 const DEEPEST: usize = 20;
@@ -85,7 +86,7 @@ impl Labels {
         let [outside, inside] = [0, 1].map(|side| &self.sides[side][state] & &cells);
         let Some((atom, holds)) = best_split(table, &inside, &outside, meter)? else {
             let label = !inside.is_clear();
-            meter.spend(100 + 20 * cells.count_ones(..))?;
+            meter.spend(ALLOCATION + LOOKUP * cells.count_ones(..))?;
             self.spread(cells.ones().map(|cell| (state, cell)).collect(), label);
             return Ok(Tree::Leaf(label));
         };
@@ -119,7 +120,7 @@ fn best_split<'a>(
     }
     let mut best = None;
     for (index, atoms) in table.atoms.iter().enumerate() {
-        meter.spend(atoms.len() * (40 + table.len() / 12))?;
+        meter.spend(atoms.len() * (LOOKUP + table.len() / 12))?;
         for (mark, holds) in atoms {
             let yes = [inside, outside].map(|cells| cells.intersection_count(holds));
             if yes == [0, 0] || yes == totals {

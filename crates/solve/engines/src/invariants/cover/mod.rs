@@ -11,6 +11,7 @@ mod tree;
 use dataword_counter::order::{Triggers, ideal_after, may_hold, start_ideal};
 use dataword_counter::{Direction, Fact, Lemma, Marking, State};
 
+use crate::engine::cost::{ALLOCATION, LOOKUP, OBJECT};
 use crate::engine::facts::Facts;
 use crate::engine::{Context, Engine, Finding, Halt};
 use crate::prepare::reduce::Relevance;
@@ -57,7 +58,7 @@ impl Engine for Cover {
         let goal_work = 30 * system.goal.condition.variables().count();
         while let Some(number) = tree.next(context.meter)? {
             let (state, ideal) = (tree.nodes[number].state, tree.ideal(number).clone());
-            context.meter.spend(200 + goal_work)?;
+            context.meter.spend(OBJECT + goal_work)?;
             if system.goal.states.contains(&state)
                 && may_hold(&system.goal.condition, &|counter| (0, ideal.get(counter)))
             {
@@ -65,10 +66,12 @@ impl Engine for Cover {
                     .ok_or(Halt::GaveUp("the goal is reachable if tokens may vanish"));
             }
             for id in triggers.candidates(state, &ideal) {
-                context.meter.spend(25)?;
+                context.meter.spend(LOOKUP)?;
                 let transition = system.transition(id);
                 if let Some(next) = ideal_after(system, transition, &ideal) {
-                    context.meter.spend(100 + 20 * next.entries().len())?;
+                    context
+                        .meter
+                        .spend(ALLOCATION + LOOKUP * next.entries().len())?;
                     tree.offer(
                         transition.target,
                         trimmed(transition.target, next),
@@ -82,7 +85,7 @@ impl Engine for Cover {
         for number in 0..tree.nodes.len() {
             if !tree.is_dominated(number, context.meter)? {
                 let state = tree.nodes[number].state;
-                context.meter.spend(30 * scope.live(state).len())?;
+                context.meter.spend(LOOKUP * scope.live(state).len())?;
                 let ignored = scope
                     .live(state)
                     .iter()

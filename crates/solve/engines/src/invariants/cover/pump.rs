@@ -11,6 +11,7 @@ use dataword_counter::order::{GOAL_WORK, goal_basis, ideal_after};
 use dataword_counter::{Counter, Marking, Run, Step, System, TransitionId};
 
 use super::tree::{OMEGA, Tree, accelerate};
+use crate::engine::cost::{LOOKUP, OBJECT};
 use crate::engine::{Context, Finding};
 
 /// A run that follows the path to a node, if that works. Transfers and upper bounds may spoil it.
@@ -42,7 +43,7 @@ pub(super) fn run_to(
     );
     let mut steps = Vec::new();
     for (position, &id) in taken.iter().enumerate().rev() {
-        context.meter.spend(500 + 20 * position)?;
+        context.meter.spend(OBJECT + LOOKUP * position)?;
         // The accelerations of this step, found again as the search found them.
         let mut ideal = ideal_after(system, system.transition(id), tree.ideal(path[position]))
             .unwrap_or_default();
@@ -64,7 +65,7 @@ pub(super) fn run_to(
             }
         }
         for (body, before) in loops.into_iter().rev() {
-            context.meter.spend(300 * body.len())?;
+            context.meter.spend(OBJECT * body.len())?;
             let round = Round::new(system, body);
             let times = round.times_to_meet(&need, &before);
             if times > 0 {

@@ -6,6 +6,8 @@ use dataword_base::{Meter, Stop};
 use dataword_counter::order::Ideals;
 use dataword_counter::{Marking, State, TransitionId};
 
+use crate::engine::cost::{ALLOCATION, LOOKUP};
+
 pub(super) const OMEGA: u64 = Marking::OMEGA;
 
 pub(super) struct Node {
@@ -54,12 +56,12 @@ impl Tree {
             return Ok(());
         }
         for ancestor in self.ancestors(parent.map(|parent| parent.0)) {
-            meter.spend(20)?;
+            meter.spend(LOOKUP)?;
             if self.nodes[ancestor].state == state {
                 accelerate(&mut ideal, self.ideal(ancestor));
             }
         }
-        meter.spend(100 + 40 * ideal.entries().len())?;
+        meter.spend(ALLOCATION + LOOKUP * ideal.entries().len())?;
         let tokens = ideal
             .entries()
             .iter()

@@ -9,6 +9,7 @@ use dataword_counter::{Bound, Counter, System, Transition};
 
 use super::relevance::{Relevance, is_plain_loop};
 use super::rule::Rule;
+use crate::engine::cost::{COPY, LOOKUP, OBJECT, SCAN};
 
 /// Removes some counters whose rules are disjoint, and returns whether there were any.
 pub(super) fn round(
@@ -22,7 +23,7 @@ pub(super) fn round(
     }
     let mut users = vec![Vec::new(); system.counters.len()];
     for (number, Rule { transition, .. }) in rules.iter().enumerate() {
-        meter.spend(30 + 30 * (transition.guard.len() + transition.change.len()))?;
+        meter.spend(LOOKUP + LOOKUP * (transition.guard.len() + transition.change.len()))?;
         let guarded = transition.guard.iter().map(|bound| bound.counter);
         let filled = transition
             .change
@@ -50,7 +51,7 @@ pub(super) fn round(
 
     let (mut is_replaced, mut fused) = (vec![false; rules.len()], Vec::new());
     for (counter, users) in system.counter_ids().zip(&users) {
-        meter.spend(10 + 20 * users.len())?;
+        meter.spend(COPY + LOOKUP * users.len())?;
         if users.is_empty() || users.iter().any(|&number| is_replaced[number]) {
             continue;
         }
@@ -59,7 +60,12 @@ pub(super) fn round(
             users.iter().map(|&number| &rules[number]),
             relevance,
         ) {
-            meter.spend(pairs.iter().map(|rule| 400 + 2 * rule.origins.len()).sum())?;
+            meter.spend(
+                pairs
+                    .iter()
+                    .map(|rule| OBJECT + SCAN * rule.origins.len())
+                    .sum(),
+            )?;
             users.iter().for_each(|&number| is_replaced[number] = true);
             fused.extend(pairs);
         }

@@ -16,6 +16,7 @@ use dataword_counter::{Run, Step, System, Transition, TransitionId};
 use rustc_hash::FxHashSet;
 
 use crate::engine::Halt;
+use crate::engine::cost::{OBJECT, TERM};
 use crate::engine::scope::Scope;
 pub(crate) use relevance::Relevance;
 use rule::{Origin, Rule};
@@ -33,8 +34,8 @@ impl Reduction {
             .map(|transfer| transfer.routes.len())
             .sum();
         meter.spend(
-            50 * (routes + original.goal.condition.variables().count())
-                + 300 * scope.transitions().len(),
+            TERM * (routes + original.goal.condition.variables().count())
+                + OBJECT * scope.transitions().len(),
         )?;
         let mut system = System {
             states: vec![String::new(); original.states.len()],
@@ -86,7 +87,7 @@ impl Reduction {
 fn slice(system: &mut System, rules: &mut Vec<Rule>, meter: &mut Meter) -> Result<Relevance, Stop> {
     let transitions: Vec<&Transition> = rules.iter().map(|rule| &rule.transition).collect();
     let relevance = Relevance::exact(system, &transitions, meter)?;
-    meter.spend(200 * rules.len())?;
+    meter.spend(OBJECT * rules.len())?;
     rules.retain(|rule| relevance.helps(&rule.transition));
     for rule in rules.iter_mut() {
         rule.transition

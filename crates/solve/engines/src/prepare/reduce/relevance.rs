@@ -3,6 +3,8 @@
 use dataword_base::{Meter, Stop};
 use dataword_counter::{Counter, Int, Relation, Rest, System, Transition};
 
+use crate::engine::cost::LOOKUP;
+
 /// Whether a run can profit from more tokens in each counter, and whether from fewer.
 ///
 /// A loop that adds only where fewer are wanted, and takes only where more are, can be left out of
@@ -58,10 +60,10 @@ impl Relevance {
                     .flat_map(|counter| [(counter, MORE), (counter, FEWER)]),
             );
         }
-        meter.spend(20 * (pending.len() + system.counters.len()))?;
+        meter.spend(LOOKUP * (pending.len() + system.counters.len()))?;
         let mut helpers = vec![[Vec::new(), Vec::new()]; system.counters.len()];
         for &transition in transitions {
-            meter.spend(30 + 30 * (transition.guard.len() + transition.change.len()))?;
+            meter.spend(LOOKUP + LOOKUP * (transition.guard.len() + transition.change.len()))?;
             if is_plain_loop(transition) {
                 for &(counter, amount) in &transition.change {
                     helpers[counter.index()][usize::from(amount < 0)].push(transition);

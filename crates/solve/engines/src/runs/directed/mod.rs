@@ -13,6 +13,7 @@ use dataword_base::{Meter, Stop};
 use crate::arithmetic::equation::Equation;
 use crate::arithmetic::equation::cases::{Verdict, refute_goal};
 use crate::arithmetic::equation::net::Net;
+use crate::engine::cost::{COPY, OBJECT};
 use crate::engine::{Context, Halt};
 use crate::runs::explore::{Cursor, Tree};
 use crate::runs::reduced::Search;
@@ -109,7 +110,7 @@ fn best_first(
             }
             if let Some(plan) = &plan {
                 cursor.enabled(&mut enabled, meter)?;
-                meter.spend(300 + 250 * enabled.len())?;
+                meter.spend(OBJECT + OBJECT * enabled.len())?;
                 let (length, stalled) = (
                     plan.length(),
                     planner.stalled(plan, cursor, &equation.net, meter)?,
@@ -130,7 +131,7 @@ fn best_first(
                 return Ok(None);
             };
             cursor.move_to(tree.get(from));
-            meter.spend(400 + 10 * cursor.marking().entries().len())?;
+            meter.spend(OBJECT + COPY * cursor.marking().entries().len())?;
             if cursor.fire(id, meter)? {
                 break (from, id);
             }

@@ -8,6 +8,7 @@ use dataword_counter::TransitionId;
 use crate::arithmetic::equation::Equation;
 use crate::arithmetic::equation::net::Net;
 use crate::arithmetic::lp::Outcome;
+use crate::engine::cost::{COPY, LOOKUP};
 use crate::runs::explore::Cursor;
 
 pub(super) type Steps = Vec<TransitionId>;
@@ -47,7 +48,7 @@ impl Plan {
             .extract_if(.., |entry| entry.0 >= transitions)
             .map(|entry| entry.0);
         let shared = Rc::new((others.collect(), simplex.prices().collect()));
-        meter.spend(8 * equation.net.places() + 30 * counts.len())?;
+        meter.spend(COPY * equation.net.places() + LOOKUP * counts.len())?;
         Ok(Some(Self { counts, shared }))
     }
 
@@ -169,7 +170,7 @@ impl Planner {
                 for &duplicate in &self.duplicates[*representative as usize] {
                     let id = net.scope.transitions()[duplicate];
                     let source = net.system.transition(id).source;
-                    meter.spend(15)?;
+                    meter.spend(COPY)?;
                     while *left > 0.001
                         && cursor.state() == source
                         && cursor.meets_guard(id)

@@ -6,6 +6,7 @@ use dataword_counter::{Counter, Marking, State, System, TransitionId};
 
 use super::distance::Distance;
 use crate::engine::Context;
+use crate::engine::cost::{ALLOCATION, COPY, LOOKUP};
 use crate::engine::scope::Scope;
 
 /// One configuration that moves through a system, held both sparsely and densely.
@@ -24,9 +25,9 @@ impl<'a> Cursor<'a> {
     /// A cursor at the first start configuration.
     pub(crate) fn new(context: &mut Context<'a>) -> Result<Self, Stop> {
         let Context { system, scope, .. } = *context;
-        context
-            .meter
-            .spend(100 * (scope.transitions().len() + system.goal.condition.variables().count()))?;
+        context.meter.spend(
+            ALLOCATION * (scope.transitions().len() + system.goal.condition.variables().count()),
+        )?;
         let is_goal_state = system.goal_flags();
         let mut cursor = Self {
             system,
@@ -100,14 +101,14 @@ impl<'a> Cursor<'a> {
     pub(crate) fn fire(&mut self, id: TransitionId, meter: &mut Meter) -> Result<bool, Stop> {
         let transition = self.system.transition(id);
         if transition.transfer.is_some() || transition.source != transition.target {
-            meter.spend(100 + 30 * self.marking.entries().len())?;
+            meter.spend(ALLOCATION + LOOKUP * self.marking.entries().len())?;
             let next = self.system.fire(transition, &self.marking).ok().flatten();
             let next = next.filter(|next| self.scope.admits(transition.target, next));
             return Ok(next
                 .map(|next| self.move_to((transition.target, next)))
                 .is_some());
         }
-        meter.spend(10 + 20 * transition.change.len())?;
+        meter.spend(COPY + LOOKUP * transition.change.len())?;
         let after = |values: &[u64], &(counter, amount): &(Counter, i64)| {
             values[counter.index()].saturating_add_signed(amount)
         };
@@ -138,7 +139,7 @@ impl<'a> Cursor<'a> {
         if distance >= 0.5 {
             return Ok(false);
         }
-        meter.spend(40 * self.system.goal.condition.variables().count())?;
+        meter.spend(LOOKUP * self.system.goal.condition.variables().count())?;
         Ok(self.system.goal.admits(&self.marking))
     }
 }

@@ -8,6 +8,7 @@ use dataword_counter::Transition;
 use fixedbitset::FixedBitSet;
 
 use super::cursor::Cursor;
+use crate::engine::cost::{COPY, SCAN};
 
 /// The pairs seen at each distance, hashed to one bit each.
 pub(crate) struct Novelty(FixedBitSet);
@@ -37,7 +38,7 @@ impl Novelty {
         let mut is_novel = see(base);
         let entries = cursor.marking().entries();
         for &(counter, _) in transition.change.iter().filter(|change| change.1 > 0) {
-            meter.spend(10 + 6 * entries.len())?;
+            meter.spend(COPY + SCAN * entries.len())?;
             let first = mix(base, counter.0.into());
             entries
                 .iter()

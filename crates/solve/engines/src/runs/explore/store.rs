@@ -7,6 +7,8 @@ use dataword_counter::{Counter, Marking, State};
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+use crate::engine::cost::{COPY, TERM};
+
 #[derive(Default)]
 pub(crate) struct Store {
     bytes: Vec<u8>,
@@ -28,7 +30,7 @@ impl Store {
         marking: &Marking,
         meter: &mut Meter,
     ) -> Result<bool, Stop> {
-        meter.spend(80 + 10 * marking.entries().len())?;
+        meter.spend(TERM + COPY * marking.entries().len())?;
         let number = u32::try_from(self.len()).map_err(|_| Stop::Memory)?;
         if self.table.len() == self.table.capacity() {
             meter.reserve(2 * self.table.allocation_size())?;
