@@ -7,6 +7,7 @@ mod covering;
 mod logic;
 mod product;
 mod programs;
+mod queries;
 mod refine;
 mod rules;
 
@@ -167,6 +168,11 @@ impl<'a> Search<'a> {
             .for_engines(if is_net { 0 } else { self.shortest_within });
         let solved =
             dataword_engines::solve(system, &options, &self.budget).map_err(Error::internal)?;
+        Ok(self.record(solved))
+    }
+
+    /// Notes what the engines did, and returns what they found.
+    fn record(&mut self, solved: dataword_engines::Solution) -> Outcome {
         let report = |report: dataword_engines::Report| EngineStats {
             engine: Engine::of_counters(report.engine),
             time: report.time,
@@ -176,7 +182,7 @@ impl<'a> Search<'a> {
         self.stats.decided_by = solved.decided_by.map(Engine::of_counters);
         self.stats.faults = solved.faults;
         self.shortest = solved.shortest;
-        Ok(solved.outcome)
+        solved.outcome
     }
 
     fn run_engines(&mut self, encoding: Encoding) -> Result<Evidence, Error> {

@@ -110,3 +110,24 @@ fn a_released_engine_name_still_chooses_its_engine() {
     assert_eq!(answer["verdict"], "empty");
     assert_eq!(answer["stats"]["engine"], "integer");
 }
+
+#[test]
+fn queries_solved_together_have_the_verdicts_and_certificates_of_each_alone() {
+    let (net, options) = (model(SHOP), repeatable());
+    let text = Scratch::new().read("examples/nets/shop.xml");
+    let mut queries = net.queries("shop.xml", text.as_bytes()).unwrap();
+    let foreign = model(SHOP).queries("other", "EF true".as_bytes());
+    queries.extend(foreign.unwrap());
+    let mut reported = Vec::new();
+    let report = |position: usize, solved: Result<dataword::Solution, _>| {
+        reported.push((position, solved.is_ok()));
+        let Ok(solution) = solved else { return };
+        let alone = net.with_goal(Goal::Query(&queries[position])).unwrap();
+        assert_eq!(solution.verdict(), alone.solve(&options).unwrap().verdict());
+        let claim = alone.certify(&solution.certificate().unwrap(), &options);
+        assert_eq!(claim.unwrap().verdict(), solution.verdict());
+    };
+    net.solve_queries(&queries, &options, report).unwrap();
+    reported.sort_unstable();
+    assert_eq!(reported, [(0, true), (1, true), (2, true), (3, false)]);
+}

@@ -39,6 +39,11 @@ impl Question {
         }
     }
 
+    /// The markings to reach, as a condition on the counters of [`Net::system`](crate::Net::system).
+    pub fn condition(&self) -> &Formula {
+        &self.target
+    }
+
     /// Whether it was asked as "does this always hold?", so that the target is where it fails.
     pub fn is_invariant(&self) -> bool {
         self.invariant

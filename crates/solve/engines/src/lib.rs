@@ -1,7 +1,8 @@
 //! Reachability engines for counter systems.
 //!
-//! [`solve`] trims the system and then lets the engines race. No engine is trusted: a run is
-//! replayed and a proof is checked before either is returned.
+//! [`solve`] trims the system and then lets the engines race, and [`solve_each`] shares that work
+//! among many goals. No engine is trusted: a run is replayed and a proof is checked before either
+//! is returned.
 //!
 //! Each folder uses only those above it in this table.
 //!
@@ -24,5 +25,6 @@ mod prepare;
 mod runs;
 
 pub use portfolio::roster::EngineId;
-pub use portfolio::solution::{Conflict, Outcome, Report, Solution};
-pub use portfolio::{Options, solve};
+pub use portfolio::rounds::solve_each;
+pub use portfolio::solution::{Conflict, Options, Outcome, Report, Solution};
+pub use portfolio::solve;

@@ -3,9 +3,8 @@
 use std::io::Write;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
 
-use dataword::{Error, Goal, Model, Query, Solution, Verdict};
+use dataword::{Error, Model, Query, Solution, Verdict};
 use serde_json::{Value, json};
 
 use super::json::Answer;
@@ -38,10 +37,14 @@ pub(super) fn answer(
         diagnostic::warn(reason);
         print(args, queries, &lock()).map(|()| Status::Unknown)
     };
-    let record = |position: usize, outcome| lock()[position] = outcome;
+    let record = |position: usize, solved: Result<Solution, Error>| {
+        let outcome = solved.map_err(|error| error.to_string());
+        lock()[position] = outcome.inspect_err(|reason| diagnostic::warn(reason));
+    };
+    let options = search.limits.options().engine(search.engine);
     search
         .limits
-        .watch_or(give_up, || solve_all(args, net, queries, record))?;
+        .watch_or(give_up, || net.solve_queries(queries, &options, record))?;
 
     let outcomes = lock();
     outcomes.iter().flatten().for_each(warn_of_faults);
@@ -53,51 +56,6 @@ pub(super) fn answer(
             .try_for_each(|draft| draft.write(inputs))?;
     }
     Ok(outcomes.iter().map(verdict).collect())
-}
-
-/// Each query gets an equal part of the time that is left. Those that run out are tried again if
-/// the quick ones have left them twice as much.
-fn solve_all(
-    args: &SolveArgs,
-    net: &Model,
-    queries: &[Query],
-    record: impl Fn(usize, Outcome),
-) -> Result<(), Error> {
-    let mut pending = Vec::new();
-    for (position, query) in queries.iter().enumerate() {
-        match net.with_goal(Goal::Query(query)) {
-            Ok(model) => pending.push((position, model, Duration::ZERO)),
-            Err(error) => {
-                diagnostic::warn(&error.to_string());
-                record(position, Err(error.to_string()));
-            }
-        }
-    }
-    let limits = &args.search.limits;
-    while !pending.is_empty() {
-        for (later, (position, model, had)) in std::mem::take(&mut pending)
-            .into_iter()
-            .rev()
-            .enumerate()
-            .rev()
-        {
-            let share = limits
-                .time_left()
-                .map(|left| left.div_f64(later as f64 + 1.0));
-            if share.is_some_and(|share| share / 2 <= had) {
-                continue;
-            }
-            let solution =
-                model.solve(&limits.options().timeout(share).engine(args.search.engine))?;
-            if let Some(share) = share.filter(|&share| {
-                solution.verdict() == Verdict::Unknown && solution.stats().total >= share
-            }) {
-                pending.push((position, model, share));
-            }
-            record(position, Ok(solution));
-        }
-    }
-    Ok(())
 }
 
 fn verdict(outcome: &Outcome) -> Verdict {

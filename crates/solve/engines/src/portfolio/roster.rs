@@ -30,6 +30,8 @@ pub(crate) struct Entry {
     share: u64,
     /// Its share on a large net, where the engines on sparse markings do nearly all the work.
     net_share: u64,
+    /// Its share for one of many goals on a large net, after the searches that serve them all.
+    batch_share: u64,
 }
 
 /// A system with one control state and more transitions than this is a large net.
@@ -37,12 +39,24 @@ const LARGE_NET: usize = 100;
 
 impl Entry {
     pub(crate) fn share(&self, system: &System) -> u64 {
-        if system.states.len() == 1 && system.transitions.len() > LARGE_NET {
+        if is_large_net(system) {
             self.net_share
         } else {
             self.share
         }
     }
+
+    pub(crate) fn share_in_batch(&self, system: &System) -> u64 {
+        if is_large_net(system) || self.batch_share == 0 {
+            self.batch_share
+        } else {
+            self.share
+        }
+    }
+}
+
+fn is_large_net(system: &System) -> bool {
+    system.states.len() == 1 && system.transitions.len() > LARGE_NET
 }
 
 const MICROSECOND: u64 = 1000;
@@ -56,6 +70,7 @@ const ROSTER: &[Entry] = &[
         delay: 0,
         share: 0,
         net_share: 0,
+        batch_share: 0,
     },
     Entry {
         name: "breadth",
@@ -64,6 +79,7 @@ const ROSTER: &[Entry] = &[
         delay: 0,
         share: 3,
         net_share: 1,
+        batch_share: 0,
     },
     Entry {
         name: "antichain",
@@ -72,6 +88,7 @@ const ROSTER: &[Entry] = &[
         delay: 100 * MICROSECOND,
         share: 5,
         net_share: 2,
+        batch_share: 1,
     },
     Entry {
         name: "bounds",
@@ -80,6 +97,7 @@ const ROSTER: &[Entry] = &[
         delay: 150 * MICROSECOND,
         share: 5,
         net_share: 2,
+        batch_share: 1,
     },
     Entry {
         name: "affine",
@@ -88,6 +106,7 @@ const ROSTER: &[Entry] = &[
         delay: 200 * MICROSECOND,
         share: 8,
         net_share: 3,
+        batch_share: 1,
     },
     Entry {
         name: "integer",
@@ -96,6 +115,7 @@ const ROSTER: &[Entry] = &[
         delay: 600 * MICROSECOND,
         share: 1,
         net_share: 1,
+        batch_share: 1,
     },
     Entry {
         name: "accelerate",
@@ -104,6 +124,7 @@ const ROSTER: &[Entry] = &[
         delay: 500 * MICROSECOND,
         share: 3,
         net_share: 1,
+        batch_share: 1,
     },
     Entry {
         name: "rewind",
@@ -112,6 +133,7 @@ const ROSTER: &[Entry] = &[
         delay: 1000 * MICROSECOND,
         share: 1,
         net_share: 1,
+        batch_share: 1,
     },
     Entry {
         name: "complete",
@@ -120,6 +142,7 @@ const ROSTER: &[Entry] = &[
         delay: 2000 * MICROSECOND,
         share: 2,
         net_share: 1,
+        batch_share: 1,
     },
     Entry {
         name: "linear",
@@ -128,6 +151,7 @@ const ROSTER: &[Entry] = &[
         delay: 500 * MICROSECOND,
         share: 2,
         net_share: 4,
+        batch_share: 64,
     },
     Entry {
         name: "directed",
@@ -136,6 +160,7 @@ const ROSTER: &[Entry] = &[
         delay: 1500 * MICROSECOND,
         share: 2,
         net_share: 4,
+        batch_share: 12,
     },
     Entry {
         name: "greedy",
@@ -144,6 +169,7 @@ const ROSTER: &[Entry] = &[
         delay: 1500 * MICROSECOND,
         share: 1,
         net_share: 4,
+        batch_share: 12,
     },
     Entry {
         name: "retrace",
@@ -152,6 +178,7 @@ const ROSTER: &[Entry] = &[
         delay: 2000 * MICROSECOND,
         share: 1,
         net_share: 4,
+        batch_share: 4,
     },
     Entry {
         name: "walk",
@@ -160,6 +187,7 @@ const ROSTER: &[Entry] = &[
         delay: 3000 * MICROSECOND,
         share: 1,
         net_share: 1,
+        batch_share: 4,
     },
     Entry {
         name: "backward",
@@ -168,6 +196,7 @@ const ROSTER: &[Entry] = &[
         delay: 1500 * MICROSECOND,
         share: 2,
         net_share: 6,
+        batch_share: 4,
     },
     Entry {
         name: "cover",
@@ -176,6 +205,7 @@ const ROSTER: &[Entry] = &[
         delay: 2000 * MICROSECOND,
         share: 1,
         net_share: 3,
+        batch_share: 2,
     },
 ];
 
@@ -188,6 +218,8 @@ pub struct EngineId(usize);
 
 impl EngineId {
     pub(crate) const TRIM: Self = Self(0);
+    pub(crate) const BREADTH: Self = Self(1);
+    pub(crate) const WALK: Self = Self(13);
 
     pub fn all() -> impl Iterator<Item = Self> {
         (0..ROSTER.len()).map(Self)

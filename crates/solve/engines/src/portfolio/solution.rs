@@ -1,4 +1,4 @@
-//! What the portfolio returns, put together from the attempts of its engines.
+//! What the portfolio takes, and what it returns.
 
 use std::time::Duration;
 
@@ -8,6 +8,18 @@ use dataword_counter::{Proof, Run};
 use super::attempt::{Attempt, Ending};
 use super::roster::EngineId;
 use crate::engine::Finding;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// One engine, alone and on the untrimmed system, instead of the portfolio.
+    pub engine: Option<EngineId>,
+    /// How many engines run at once; 0 counts as 1.
+    pub threads: usize,
+    /// Where a run of at most this many steps exists, return a shortest one.
+    pub shortest_within: usize,
+    /// The work that each engine may do. Unlike a time limit, it ends a search repeatably.
+    pub work: Option<u64>,
+}
 
 #[derive(Clone, Debug)]
 pub struct Solution {
@@ -57,6 +69,28 @@ impl Solution {
         }
     }
 
+    /// Takes over the reports and faults of a search that served this goal among others.
+    pub(super) fn note(&mut self, shared: &Self) {
+        self.faults.extend_from_slice(&shared.faults);
+        for report in &shared.reports {
+            self.add_report(report.clone());
+        }
+    }
+
+    /// An engine that runs again keeps its one report, with the times added up.
+    fn add_report(&mut self, mut report: Report) {
+        match self
+            .reports
+            .binary_search_by_key(&report.engine, |own| own.engine)
+        {
+            Ok(at) => {
+                report.time += self.reports[at].time;
+                self.reports[at] = report;
+            }
+            Err(at) => self.reports.insert(at, report),
+        }
+    }
+
     pub(super) fn record(
         &mut self,
         engine: EngineId,
@@ -64,17 +98,11 @@ impl Solution {
         time: Duration,
     ) -> Result<(), Conflict> {
         let Attempt { ending, progress } = attempt;
-        let at = self
-            .reports
-            .partition_point(|report| report.engine < engine);
-        self.reports.insert(
-            at,
-            Report {
-                engine,
-                time,
-                progress,
-            },
-        );
+        self.add_report(Report {
+            engine,
+            time,
+            progress,
+        });
         match (ending, &mut self.outcome, self.decided_by) {
             (Ending::Fault(cause), ..) => self
                 .faults
