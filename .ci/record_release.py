@@ -38,7 +38,7 @@ COMMANDS = (
     "check examples/files.dw examples/files.csv --json",
     "check examples/no_leak.dw examples/files.csv --json",
     "check examples/cookbook/unique_ids.dw examples/cookbook/unique_ids.fail.csv --json",
-    "check examples/files.dw examples/files.dw --json",
+    "check examples/files.dw examples/missing.csv --json",
     "classify examples/handover.dw --json",
     "classify examples/files.dw --json",
     "classify examples/ledger.dw --json",

@@ -91,7 +91,8 @@ fn a_mined_net_needs_no_target_and_its_run_shows_labels() {
     let id = "de004830-df73-4e64-b5ce-cdb92fd0f6e5";
     let net = format!(
         "<pnml><net><place id='p' initialMarking='1'/><transition id='{id}' name='receive'/>\
-         <arc source='p' target='{id}'/><finalmarkings><marking/></finalmarkings></net></pnml>"
+         <place id='q'/><arc source='p' target='{id}'/><arc source='{id}' target='q'/><finalmarkings>\
+         <marking><place idref='q'><text>1</text></place></marking></finalmarkings></net></pnml>"
     );
     scratch.write("mined.pnml", net);
     scratch.run("solve mined.pnml").says(0, "  receive\n");
