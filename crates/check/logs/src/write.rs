@@ -21,7 +21,7 @@ fn needs_guard(tag: &str) -> bool {
     bare.starts_with(['\t', '\r', '\n']) || bare.trim_start().starts_with(FORMULA_STARTS)
 }
 
-/// The tag that a quoted field stands for.
+/// The text that a field stands for.
 pub(crate) fn unguarded(field: &str) -> &str {
     let bare = field.strip_prefix('\'');
     bare.filter(|bare| needs_guard(bare)).unwrap_or(field)

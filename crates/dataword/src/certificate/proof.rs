@@ -51,6 +51,7 @@ impl Checked {
     }
 
     /// For the proof of a machine or a net, whose whole check the engines' portfolio has just run.
+    /// Where queries share a proof, that check was against the union of their goals.
     pub fn by_portfolio(proof: impl Proof + 'static) -> Self {
         Self(Arc::new(proof))
     }

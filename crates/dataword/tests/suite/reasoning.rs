@@ -307,7 +307,7 @@ fn a_program_and_a_rule_read_the_same_values() {
 fn the_field_tag_is_compared_as_a_tag() {
     let scratch = Scratch::new();
     scratch.write("log.csv", "tag,value\ncan’t,1\n");
-    for test in ["= \"can't\"", "= \"can’t\"", "~ \"n't\"", "~ \"n’t\""] {
+    for test in ["= \"can't\"", "= \"can’t\"", "~ \"n't\""] {
         let formula = format!("always \"can't\" and any[tag {test}]");
         scratch.write("rule.dw", format!("property p: {formula}"));
         scratch.run("check rule.dw log.csv").says(0, "holds");
@@ -316,6 +316,22 @@ fn the_field_tag_is_compared_as_a_tag() {
             Verdict::Nonempty
         );
     }
+}
+
+#[test]
+fn two_spellings_of_a_tag_are_one_group_and_those_of_a_guarded_value_one_value() {
+    let scratch = Scratch::new();
+    scratch.write("log.csv", "tag,value\ncan't,'=1\ncan’t,\"'=1\"\n");
+    for field in ["tag", "value"] {
+        scratch.write(
+            "rule.dw",
+            format!("property p: per {field}: always not at least 2 any"),
+        );
+        scratch
+            .run("check rule.dw log.csv")
+            .says(1, "violated by 1 group");
+    }
+    assert!(parse("property p: any[tag ~ \"[‘-‟]\"]").is_err());
 }
 
 #[test]

@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use dataword_base::limits::LOG_FIELD_BYTES;
+use dataword_syntax::{normalised, straightened};
 
 use super::batch::{Batch, Row};
 use super::error::{Fault, ReadError, excerpt};
@@ -15,7 +16,6 @@ use super::notes::Doubt;
 use super::plan::{Plan, Wanted};
 use crate::intern::Key;
 use crate::time::Spelling;
-use dataword_syntax::normalised;
 
 pub struct Intake<'a> {
     pub plan: Plan,
@@ -205,8 +205,13 @@ impl<'a> Intake<'a> {
         if !plan.time.is_empty() {
             self.push_time(batch, cell, line)?;
         }
-        for (&slot, column) in self.columns.iter().zip(&mut batch.columns) {
-            column.push(key(cell(slot).unwrap_or_default(), &mut batch.store)?);
+        for (at, (&slot, column)) in self.columns.iter().zip(&mut batch.columns).enumerate() {
+            // The field `tag` is compared as tags are, with a variable or in a group too.
+            let text = match (cell(slot).unwrap_or_default(), request.fields.get(at)) {
+                (text, Some(name)) if name == Role::Tag.word() => straightened(text),
+                (text, _) => text.into(),
+            };
+            column.push(key(&text, &mut batch.store)?);
         }
         let row = Row {
             value: key(&value, &mut batch.store)?,

@@ -120,10 +120,14 @@ fn regex(cursor: &mut Cursor, field: &str) -> Parsed<Demand> {
         cursor.warn(Diagnostic::warning(token.span, message).with_help(help));
     }
     let written = token.name();
-    let source = match field {
-        TAG => straightened(&written),
-        _ => normalised(&written),
-    };
+    let source = normalised(&written);
+    if field == TAG && straightened(&source) != source {
+        let error = Diagnostic::error(
+            token.span,
+            "a tag is read with straight quotes and no `\\r`",
+        );
+        return Err(cursor.error(error.with_help("write the regular expression with those")));
+    }
     Regex::new(&source).map(Demand::Regex).map_err(|cause| {
         let message = format!("this is no regular expression: {cause}");
         cursor.error(Diagnostic::error(token.span, message))

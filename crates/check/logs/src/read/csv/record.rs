@@ -76,10 +76,7 @@ pub enum Form {
 impl<'a> Cell<'a> {
     /// Its text, without the `'` that keeps a spreadsheet from evaluating it.
     pub fn unguarded(self) -> &'a str {
-        match self.form {
-            Form::Bare => self.text,
-            _ => unguarded(self.text),
-        }
+        unguarded(self.text)
     }
 
     pub fn is_bare(self) -> bool {
