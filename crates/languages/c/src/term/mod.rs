@@ -121,14 +121,8 @@ impl Term {
         if low <= self.low && self.high <= high {
             return self;
         }
-        let modulus = |low: &Int, high: &Int| high - low + Int::ONE;
-        let value = match self.expr {
+        let value = match without_wraps(self.expr, &(&high - &low + Int::ONE)) {
             Expr::Constant(value) => return Self::constant(Expr::wrapped(value, &low, &high)),
-            Expr::Wrap {
-                value,
-                low: inner_low,
-                high: inner_high,
-            } if (modulus(&inner_low, &inner_high) % modulus(&low, &high)).is_zero() => value,
             expr => Box::new(expr),
         };
         let wrap = Expr::Wrap {
@@ -175,7 +169,9 @@ impl Term {
             (BitAnd, Some(mask)) if *mask >= Int::ZERO && (mask & (mask + Int::ONE)).is_zero() => {
                 return self.apply(Mod, Self::constant(mask + Int::ONE));
             }
-            (BitAnd, None) if self.value().is_some() => return other.apply(BitAnd, self),
+            (BitAnd | BitOr | BitXor, None) if self.value().is_some() => {
+                return other.apply(operator, self);
+            }
             (BitAnd | BitOr | BitXor, _)
                 if natural && self.high.is_one() && other.high.is_one() =>
             {
@@ -188,7 +184,51 @@ impl Term {
             _ => {}
         }
         let (low, high) = self.bounds(operator, &other);
+        if let (BitAnd | BitOr | BitXor, Some(mask)) = (operator, other.value()) {
+            // A sum counts twice each bit that both operands have.
+            let (both, sum) = (self.masked(mask), self.apply(Add, other.clone()));
+            let exact = match operator {
+                BitAnd => both,
+                BitOr => sum.apply(Subtract, both),
+                _ => sum.apply(Subtract, both.apply(Multiply, Self::constant(2))),
+            };
+            return exact.narrowed(low, high);
+        }
         Self::new(Expr::binary(operator, self.expr, other.expr), low, high)
+    }
+
+    /// `self & mask` by division and remainder, in which provers and the checker reason exactly.
+    fn masked(&self, mask: &Int) -> Self {
+        let mut mask = mask.clone();
+        if self.low >= Int::ZERO {
+            // Bits that the term cannot have may all copy the one below, which spares a run.
+            let mut top = Int::ONE;
+            while &top << 1 <= self.high {
+                top <<= 1;
+            }
+            mask = Expr::wrapped(mask, &-&top, &(&top - Int::ONE));
+        }
+        let is_negative = mask < Int::ZERO;
+        let (mut rest, mut kept) = (if is_negative { !mask } else { mask }, Self::constant(0));
+        while !rest.is_zero() {
+            // The lowest run of ones has the value `end - start`, and both are powers of two.
+            let start = &rest & -&rest;
+            let carried = &rest + &start;
+            let end = &carried & -&carried;
+            rest = carried - &end;
+            let shifted = self
+                .clone()
+                .apply(Operator::Div, Self::constant(start.clone()));
+            let field = shifted.apply(Operator::Mod, Self::constant(end / &start));
+            kept = kept.apply(
+                Operator::Add,
+                field.apply(Operator::Multiply, Self::constant(start)),
+            );
+        }
+        match is_negative {
+            true => self.clone().apply(Operator::Subtract, kept),
+            false => kept,
+        }
     }
 
     fn bounds(&self, operator: Operator, other: &Self) -> (Int, Int) {
@@ -253,6 +293,19 @@ impl Term {
     }
 }
 
+/// An expression that is congruent to `expr` modulo `modulus`, and wraps around in fewer places.
+fn without_wraps(expr: Expr, modulus: &Int) -> Expr {
+    match expr {
+        Expr::Wrap { value, low, high } if ((&high - &low + Int::ONE) % modulus).is_zero() => {
+            *value
+        }
+        Expr::Binary(Operator::Multiply, left, right) => {
+            without_wraps(*left, modulus) * without_wraps(*right, modulus)
+        }
+        expr => expr,
+    }
+}
+
 /// `product` without the factors of `divisor`, if it has them all.
 fn cancel(product: &Expr, divisor: &Expr) -> Option<Expr> {
     let ((constant, mut kept), (by, removed)) = (factors(product), factors(divisor));
@@ -279,3 +332,6 @@ fn factors(expr: &Expr) -> (Int, Vec<&Expr>) {
         _ => (Int::ONE, vec![expr]),
     }
 }
+
+#[cfg(test)]
+mod tests;
