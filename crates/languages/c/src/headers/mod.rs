@@ -13,6 +13,12 @@ pub fn predefined(model: DataModel) -> String {
     [widths, include_str!("predefined.h")].concat()
 }
 
+/// Whether `name` is a function of these headers that has no meaning here. It only words an error.
+pub fn is_unread(name: &str) -> bool {
+    let mut names = include_str!("unread.txt").split_whitespace();
+    names.any(|unread| unread == name)
+}
+
 pub fn standard(name: &str) -> Option<&'static str> {
     Some(match name {
         "assert.h" => include_str!("assert.h"),

@@ -20,11 +20,8 @@ struct Extent {
 }
 
 impl<'a> Lowering<'a> {
-    pub fn block_function(
-        &mut self,
-        name: &str,
-        arguments: &'a [Node<Expression>],
-    ) -> Result<Value> {
+    /// The arguments of a function that writes through the first of them.
+    pub fn arguments_of_writer(&mut self, arguments: &'a [Node<Expression>]) -> Result<Vec<Value>> {
         let mut values = self.arguments(arguments)?;
         let written = self.pointer_argument(&values[0])?.target;
         // The loop may overwrite what the arguments were computed from.
@@ -42,6 +39,15 @@ impl<'a> Lowering<'a> {
                 self.save(term);
             }
         }
+        Ok(values)
+    }
+
+    pub fn block_function(
+        &mut self,
+        name: &str,
+        arguments: &'a [Node<Expression>],
+    ) -> Result<Value> {
+        let mut values = self.arguments_of_writer(arguments)?;
         let bytes = self.integer_argument(&values[2], self.size_type())?;
         let pointers = if name == "memset" { 1 } else { 2 };
         match &self.first_cells(&values[..pointers], &bytes)?[..] {
@@ -57,7 +63,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The first cell of each block of `bytes`. There are none if the blocks cannot be accessed.
-    fn first_cells(&mut self, pointers: &[Value], bytes: &Term) -> Result<Vec<Address>> {
+    pub fn first_cells(&mut self, pointers: &[Value], bytes: &Term) -> Result<Vec<Address>> {
         let (mut cells, mut fit_their_rows) = (Vec::new(), true);
         for pointer in pointers {
             let mut first = self.pointer_argument(pointer)?;

@@ -11,13 +11,12 @@ use super::facts::{Fact, Kind};
 use super::items::{Item, items};
 use super::leaves::Contents;
 use super::state::{Binding, Frame, Lowering, Result};
-use super::value::{Address, Value};
+use super::value::{Address, Needed, Value};
 use crate::declarator::{self, Specifiers};
 use crate::types::{ObjectId, Type};
 
 impl<'a> Lowering<'a> {
-    /// A call, whose result may be `used`.
-    pub fn call(&mut self, call: &'a CallExpression, used: bool) -> Result<Value> {
+    pub fn call(&mut self, call: &'a CallExpression, needed: Needed) -> Result<Value> {
         let Expression::Identifier(callee) = &call.callee.node else {
             return self.refuse("a call through a function pointer");
         };
@@ -33,14 +32,14 @@ impl<'a> Lowering<'a> {
         }
         let Some(function) = self.index.function(name) else {
             let declared = declared.map(|(specifiers, it)| self.result_type(specifiers, it));
-            return self.library(name, &call.arguments, declared.transpose()?, used);
+            return self.library(name, &call.arguments, declared.transpose()?, needed);
         };
         if self.pass.calls.iter().any(|(open, _)| *open == name) {
             return self.refuse(&format!("recursion, as in this call of `{name}`,"));
         }
         let arguments = self.arguments(&call.arguments)?;
         let (start, span) = (self.code.statements.len(), self.span());
-        let result = self.inline(name, &function.node, arguments, used)?;
+        let result = self.inline(name, &function.node, arguments, needed != Needed::Nothing)?;
         // A function that only asserts or assumes is a check, and is reported where it is called.
         if let [only] = &mut self.code.statements[start..]
             && matches!(

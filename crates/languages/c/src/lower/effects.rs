@@ -6,7 +6,7 @@ use lang_c::span::Node;
 
 use super::arithmetic::Operation;
 use super::state::{Lowering, Result};
-use super::value::{Address, Value};
+use super::value::{Address, Needed, Value};
 use crate::parse::is_omitted;
 use crate::term::Term;
 
@@ -20,7 +20,7 @@ impl<'a> Lowering<'a> {
             Expression::StringLiteral(_) | Expression::SizeOfVal(_) => Ok(()),
             Expression::Identifier(identifier) if names_function(&identifier.node.name) => Ok(()),
             Expression::Comma(list) => list.iter().try_for_each(|operand| this.effect(operand)),
-            Expression::Call(call) => this.call(&call.node, false).map(drop),
+            Expression::Call(call) => this.call(&call.node, Needed::Nothing).map(drop),
             Expression::Statement(statement) => this.statement(statement),
             Expression::Conditional(conditional) => {
                 let test = this.test(&conditional.node.condition)?;

@@ -3,7 +3,7 @@
 //! Operands are evaluated from left to right. A value stays right while later operands run, since
 //! [`Lowering::keeping`] saves whatever they would change.
 
-use dataword_ir::{Operator, Test};
+use dataword_ir::{Comparison, Operator, Test};
 use lang_c::ast::{
     BinaryOperatorExpression, Constant, Expression, GenericAssociation, GenericSelection,
     MemberExpression, MemberOperator, UnaryOperator, UnaryOperatorExpression,
@@ -12,8 +12,9 @@ use lang_c::span::Node;
 
 use super::arithmetic::Operation;
 use super::facts::Kind;
+use super::output::is_standard_stream;
 use super::state::{Binding, Lowering, Result};
-use super::value::{Address, Step, Value};
+use super::value::{Address, Needed, Step, Value};
 use crate::literal;
 use crate::term::Term;
 use crate::types::{Integer, Type};
@@ -29,8 +30,17 @@ enum Operand {
 
 impl<'a> Lowering<'a> {
     pub fn value(&mut self, expression: &'a Node<Expression>) -> Result<Value> {
+        self.value_for(Needed::Value, expression)
+    }
+
+    /// A value that agrees with that of the expression in what is `needed`.
+    fn value_for(&mut self, needed: Needed, expression: &'a Node<Expression>) -> Result<Value> {
         self.at(expression.span, |this| {
-            let mut value = match this.operand(&expression.node)? {
+            let operand = match &expression.node {
+                Expression::Call(call) => Operand::Value(this.call(&call.node, needed)?),
+                other => this.operand(other)?,
+            };
+            let mut value = match operand {
                 Operand::Place(place) => this.load(&place)?,
                 Operand::Value(value) => value,
             };
@@ -55,7 +65,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn test(&mut self, expression: &'a Node<Expression>) -> Result<Test> {
-        let value = self.value(expression)?;
+        let value = self.value_for(Needed::Truth, expression)?;
         self.at(expression.span, |this| this.truth(&value))
     }
 
@@ -122,7 +132,7 @@ impl<'a> Lowering<'a> {
                     Value::int(Term::constant(value))
                 }
             },
-            Expression::Call(call) => self.call(&call.node, true)?,
+            Expression::Call(call) => self.call(&call.node, Needed::Value)?,
             Expression::SizeOfTy(operand) => {
                 let ty = self.type_name(&operand.node.0)?;
                 Value::Integer(self.size_of(&ty)?, size_type)
@@ -164,6 +174,7 @@ impl<'a> Lowering<'a> {
             Some(Binding::Enumerator(value)) => Ok(Operand::Value(Value::int(value))),
             Some(Binding::Function(..)) => self.refuse("a function pointer"),
             _ if name == "__func__" => self.refuse("`__func__` as a value"),
+            _ if is_standard_stream(name) => self.refuse(&format!("`{name}` as a value")),
             _ => {
                 let locals = self
                     .frame
@@ -224,32 +235,40 @@ impl<'a> Lowering<'a> {
     }
 
     fn binary(&mut self, binary: &'a BinaryOperatorExpression) -> Result<Operand> {
+        let operation = Operation::from(&binary.operator.node);
+        let needed = match operation {
+            Operation::Compare(Comparison::Equal | Comparison::Different)
+                if is_zero(&binary.rhs) =>
+            {
+                Needed::Truth
+            }
+            Operation::Compare(_) if is_zero(&binary.rhs) => Needed::Sign,
+            _ => Needed::Value,
+        };
         let mut operands = || {
-            let mut left = self.value(&binary.lhs)?;
+            let mut left = self.value_for(needed, &binary.lhs)?;
             let right = self.keeping(left.terms(), |this| this.value(&binary.rhs))?;
             Result::<_>::Ok((left, right))
         };
-        Ok(Operand::Value(
-            match Operation::from(&binary.operator.node) {
-                Operation::Index => {
-                    let (left, right) = operands()?;
-                    return self
-                        .compute(Operator::Add, left, right)
-                        .and_then(|v| self.pointee(v));
-                }
-                Operation::Compute(operator) => {
-                    let (left, right) = operands()?;
-                    self.compute(operator, left, right)?
-                }
-                Operation::Compare(comparison) => {
-                    let (left, right) = operands()?;
-                    Value::int(Term::of_test(self.compare(comparison, left, right)?))
-                }
-                Operation::And => Value::int(self.short_circuit(binary, true)?),
-                Operation::Or => Value::int(self.short_circuit(binary, false)?),
-                Operation::Assign | Operation::Update(_) => self.assignment(binary, true)?,
-            },
-        ))
+        Ok(Operand::Value(match operation {
+            Operation::Index => {
+                let (left, right) = operands()?;
+                return self
+                    .compute(Operator::Add, left, right)
+                    .and_then(|v| self.pointee(v));
+            }
+            Operation::Compute(operator) => {
+                let (left, right) = operands()?;
+                self.compute(operator, left, right)?
+            }
+            Operation::Compare(comparison) => {
+                let (left, right) = operands()?;
+                Value::int(Term::of_test(self.compare(comparison, left, right)?))
+            }
+            Operation::And => Value::int(self.short_circuit(binary, true)?),
+            Operation::Or => Value::int(self.short_circuit(binary, false)?),
+            Operation::Assign | Operation::Update(_) => self.assignment(binary, true)?,
+        }))
     }
 
     fn generic(&mut self, selection: &'a GenericSelection) -> Result<Operand> {
@@ -271,4 +290,9 @@ impl<'a> Lowering<'a> {
             None => self.error("no case of this `_Generic` has the type of its operand"),
         }
     }
+}
+
+fn is_zero(expression: &Node<Expression>) -> bool {
+    matches!(&expression.node, Expression::Constant(constant)
+        if matches!(&constant.node, Constant::Integer(integer) if &*integer.number == "0"))
 }

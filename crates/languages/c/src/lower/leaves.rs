@@ -9,7 +9,7 @@ use dataword_ir::{Action, Expr, Range};
 use super::emit::read_by;
 use super::facts::{Fact, Kind};
 use super::state::{Lowering, Result, Storage};
-use super::value::{Leaf, Part, Slot};
+use super::value::{Leaf, Part, Slot, Step};
 use crate::term::Term;
 use crate::types::{Integer, Length, ObjectId, Type};
 
@@ -188,7 +188,16 @@ impl Lowering<'_> {
             .target(&leaf.slot)
             .map(|target| target.path.len());
         let name = self.slot_name(&leaf.slot);
+        let dimensions = lengths.iter().filter(|l| !self.is_single(l)).count();
         let name = match leaf.part {
+            // The one cell of an array, such as a parameter that points to one integer.
+            Part::Value
+                if dimensions == 0
+                    && leaf.slot.path == [Step::Element]
+                    && matches!(ty, Type::Integer(_)) =>
+            {
+                format!("{name}[0]")
+            }
             Part::Value if matches!(ty, Type::Integer(_)) => name,
             Part::Value => format!("{name}.non_null"),
             Part::Valid => format!("{name}.valid"),
@@ -196,7 +205,6 @@ impl Lowering<'_> {
             Part::Index(position) => format!("{name}.index{position}"),
         };
         let range: Range = self.leaf_type(leaf).range();
-        let dimensions = lengths.iter().filter(|l| !self.is_single(l)).count();
         let kind = self.facts[leaf.slot.object].kind;
         let is_users = matches!(kind, Kind::Static | Kind::Automatic | Kind::Heap);
         let program = &mut self.pass.program;

@@ -1,13 +1,14 @@
 //! The functions that need no body: inputs, assumptions, and a part of the standard library.
 
-use dataword_ir::{Action, Comparison, Expr, Int, Operator, Test};
+use dataword_ir::{Action, Comparison, Operator, Test};
 use lang_c::ast::Expression;
 use lang_c::span::Node;
 
+use super::characters::class;
 use super::leaves::Contents;
 use super::state::{Lowering, Result};
-use super::value::{Address, Value};
-use crate::literal;
+use super::value::{Address, Needed, Value};
+use crate::headers::is_unread;
 use crate::options::DataModel;
 use crate::term::Term;
 use crate::types::{Integer, Rank, Type};
@@ -42,7 +43,7 @@ impl<'a> Lowering<'a> {
         name: &str,
         arguments: &'a [Node<Expression>],
         declared: Option<Type>,
-        used: bool,
+        needed: Needed,
     ) -> Result<Value> {
         if name.starts_with(INPUT_PREFIX) {
             arguments
@@ -52,7 +53,19 @@ impl<'a> Lowering<'a> {
         }
         let model = self.options.data_model;
         let size_type = self.size_type();
-        match (name.strip_prefix("__builtin_").unwrap_or(name), arguments) {
+        let plain = name.strip_prefix("__builtin_").unwrap_or(name);
+        if let (Some(class), [character]) = (class(plain), arguments) {
+            let truth = Term::of_test(self.is_in_class(character, class)?);
+            return Ok(Value::int(match needed {
+                Needed::Nothing | Needed::Truth => truth,
+                Needed::Sign | Needed::Value => {
+                    let any = self.unspecified(plain);
+                    let not_zero = Term::select(any.truth(), any, Term::constant(1));
+                    Term::select(truth.truth(), not_zero, Term::constant(0))
+                }
+            }));
+        }
+        match (plain, arguments) {
             ("assert", [condition]) => self.test(condition).map(|test| self.assert(test))?,
             ("__VERIFIER_assume", [condition]) => self.test(condition).map(|t| self.assume(t))?,
             ("abort", []) | ("exit" | "_Exit", [_]) => {
@@ -61,7 +74,24 @@ impl<'a> Lowering<'a> {
                     .try_for_each(|status| self.effect(status))?;
                 self.assume(Test::Constant(false));
             }
-            ("printf" | "puts", [_, ..]) => self.print(name, arguments, used)?,
+            (
+                "printf" | "fprintf" | "puts" | "fputs" | "putchar" | "putc" | "fputc" | "fflush",
+                _,
+            ) if needed != Needed::Nothing => {
+                return self.refuse(&format!("using the result of `{name}`"));
+            }
+            ("printf", [format, ..]) | ("fprintf", [_, format, ..]) => {
+                self.print(Some(format), arguments)?;
+            }
+            ("puts" | "putchar" | "fflush" | "perror", [_])
+            | ("fputs" | "putc" | "fputc", [_, _]) => {
+                self.print(None, arguments)?;
+            }
+            ("tolower" | "toupper", [character]) => {
+                return self
+                    .change_case(character, plain == "toupper")
+                    .map(Value::int);
+            }
             ("expect", [value, _]) if name.starts_with('_') => {
                 let (value, ty) = (self.value(value)?, Integer::new(Rank::Long, true, model));
                 return self.convert(value, &Type::Integer(ty));
@@ -90,10 +120,17 @@ impl<'a> Lowering<'a> {
                 self.pointer_argument(&pointer)
                     .and_then(|pointer| self.free(&pointer))?;
             }
-            ("strlen", [text]) => {
-                let text = self.value(text)?;
-                let text = self.pointer_argument(&text)?;
-                return Ok(Value::Integer(self.string_length(text)?, size_type));
+            ("strlen", [_]) | ("strnlen", [_, _]) => return self.measure_string(arguments),
+            ("strcpy" | "strcat", [_, _]) | ("strncpy", [_, _, _]) => {
+                return self.copy_string(arguments, plain == "strcat");
+            }
+            ("strcmp", [_, _]) | ("strncmp", [_, _, _]) => {
+                let sign = self.compare_strings(arguments)?;
+                return Ok(self.with_sign(plain, sign, needed));
+            }
+            ("memcmp", [_, _, _]) => {
+                let sign = self.compare_blocks(arguments)?;
+                return Ok(self.with_sign(plain, sign, needed));
             }
             (name @ ("memset" | "memcpy" | "memmove"), [_, _, _]) => {
                 return self.block_function(name, arguments);
@@ -107,6 +144,9 @@ impl<'a> Lowering<'a> {
             }
             _ if name.starts_with("pthread_") || name.starts_with("thrd_") => {
                 return self.refuse(&format!("the use of threads, as in `{name}`,"));
+            }
+            _ if is_unread(plain) => {
+                return self.refuse(&format!("the standard function `{plain}`"));
             }
             _ => {
                 let error =
@@ -125,46 +165,30 @@ impl<'a> Lowering<'a> {
             Some(_) => return self.refuse("an input that is not an integer"),
             None => return self.error(format!("`{name}` is not declared")),
         };
+        Ok(Value::Integer(self.any_value(name.to_owned(), ty), ty))
+    }
+
+    fn any_value(&mut self, source: String, ty: Integer) -> Term {
         let (variable, term) = self.temporary("input", ty.min(), ty.max());
-        let source = name.to_owned();
         self.emit(Action::Input { variable, source });
-        Ok(Value::Integer(term, ty))
+        term
     }
 
-    fn print(&mut self, name: &str, arguments: &'a [Node<Expression>], used: bool) -> Result<()> {
-        if used {
-            return self.refuse(&format!("using the result of `{name}`"));
-        }
-        if let Expression::StringLiteral(format) = &arguments[0].node
-            && literal::string(&format.node).is_ok_and(|text| stores_count(&text))
-            && name.ends_with("printf")
-        {
-            return self.refuse("the conversion `%n`");
-        }
-        arguments
-            .iter()
-            .rev()
-            .try_for_each(|argument| self.effect(argument))
+    /// Any `int`, for the part of a result that the standard leaves to the library.
+    fn unspecified(&mut self, function: &str) -> Term {
+        self.any_value(format!("the library's choice in {function}"), Integer::INT)
     }
 
-    fn string_length(&mut self, text: Address) -> Result<Term> {
-        if text.target.is_some() && !matches!(text.ty, Type::Integer(Integer { bits: 8, .. })) {
-            return self.refuse("`strlen` of anything but characters");
+    /// Any `int` that has this `sign`, which is -1, 0 or 1.
+    fn with_sign(&mut self, function: &str, mut sign: Term, needed: Needed) -> Value {
+        if needed != Needed::Value {
+            return Value::int(sign);
         }
-        let (counter, length) = self.temporary("strlen", Int::ZERO, self.size_type().max());
-        let cell = text.moved(length.clone());
-        self.emit(Action::Assign(counter, Expr::constant(0)));
-        let goes_on = self.load_integer(&cell)?.truth();
-        let (body, _) = self.repeated(|this| {
-            // The cell is inside an array, so its index is not the largest `size_t`.
-            let next = length.clone().plus(1);
-            this.assume(next.within(1, length.high.clone()));
-            this.emit(Action::Assign(counter, next.expr));
-            this.load_integer(&cell)
-        })?;
-        let label = self.label();
-        self.emit_loop(label, goes_on, body.statements);
-        Ok(length)
+        self.save(&mut sign);
+        let (any, zero) = (self.unspecified(function), Term::constant(0));
+        let agree = [Comparison::Less, Comparison::Greater]
+            .map(|side| Test::all([&any, &sign].map(|it| it.compare(side, &zero))));
+        Value::int(Term::select(Test::any(agree), any, sign))
     }
 
     fn absolute(&mut self, argument: &'a Node<Expression>, ty: Integer) -> Result<Value> {
@@ -194,15 +218,4 @@ impl<'a> Lowering<'a> {
             _ => self.error("expected a pointer as the argument"),
         }
     }
-}
-
-/// Whether a format has the conversion `%n`, which writes to its argument.
-fn stores_count(format: &[u8]) -> bool {
-    let mut bytes = format.iter();
-    while bytes.any(|&byte| byte == b'%') {
-        if bytes.find(|byte| !b"0123456789$-+ #'.*hljztL".contains(byte)) == Some(&b'n') {
-            return true;
-        }
-    }
-    false
 }

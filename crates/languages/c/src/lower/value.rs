@@ -126,6 +126,17 @@ impl Address {
     }
 }
 
+/// How much of a call's result its caller needs.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Needed {
+    Nothing,
+    /// It is only compared with 0.
+    Sign,
+    /// It is only a condition.
+    Truth,
+    Value,
+}
+
 #[derive(Clone, Debug)]
 pub enum Value {
     Void,

@@ -7,7 +7,7 @@ use crate::support::{checking, inputs, read, run};
 
 const HEADERS: &str = "#include <assert.h>\n#include <limits.h>\n#include <stdbool.h>\n\
     #include <stddef.h>\n#include <stdint.h>\n#include <stdio.h>\n#include <stdlib.h>\n\
-    #include <string.h>\n#define N __VERIFIER_nondet_int()\n";
+    #include <string.h>\n#include <ctype.h>\n#define N __VERIFIER_nondet_int()\n";
 
 /// The ending of the run in which each `N` is 3, and the text that it ends at.
 fn ending(case: &str, options: &Options) -> (Ending, String) {
@@ -22,6 +22,8 @@ fn ending(case: &str, options: &Options) -> (Ending, String) {
             ("__VERIFIER_nondet_int", &[3; 9]),
             ("__VERIFIER_nondet_uint", &[3]),
             ("unwritten", &[7]),
+            ("the library's choice in isdigit", &[-2048]),
+            ("the library's choice in strcmp", &[-9]),
         ]),
     );
     match ending {
@@ -148,6 +150,68 @@ fn values_are_taken_before_later_effects() {
 }
 
 #[test]
+fn strings_are_measured_copied_and_compared() {
+    all_finish(&[
+        r#"char s[2] = "ab"; assert(strnlen(s, 2) == 2 && strnlen("a", N) == 1);"#,
+        r#"char s[5] = "wxyz"; assert(strcpy(s, "ab") == s && s[1] == 'b' && !s[2] && s[3] == 'z');"#,
+        r#"char s[5] = "wxyz"; strncpy(s, "a", N); assert(s[0] == 'a' && !s[1] && !s[2] && s[3]);"#,
+        r#"char s[5] = "wxyz", t[3] = "abc"; strncpy(s, t, N); assert(!strcmp(s, "abcz"));"#,
+        r#"char *s = strcpy(malloc(5), "ab"); assert(!strcmp(strcat(s, "cd"), "abcd"));"#,
+        r#"char s[8] = { 3, 1 }; strcpy(s + s[0], s); s[0] = 0; strcpy(s + s[0], s + 3); assert(s[1] == 1);"#,
+        r#"assert(strcmp("a", "ab") < 0 && strcmp("\xff", "a") > 0 && strcmp("", "") == 0);"#,
+        r#"assert(!strncmp("abcd", "abce", N) && strncmp("ab", "b", N) < 0 && !strncmp("a", "a", 9));"#,
+        r#"unsigned char u[] = { 255, 0, 1 }; assert(!strcmp((char *)u, "\xff") && memcmp(u, "\xff\0\2", N) < 0);"#,
+        "int a[] = { 1, 256 }, b[] = { 1, 1 }; assert(memcmp(a, b, sizeof a) < 0 && !memcmp(a, b, 4) && !memcmp(a, b, 0));",
+        "short a = -1; unsigned short b = 65535; assert(!memcmp(&a, &b, 2));",
+        r#"int i = 0; fprintf(stderr, "%d", i++); putchar(i++); fputs("", stdout); fflush(NULL); perror(""); assert(i == 2);"#,
+    ]);
+}
+
+#[test]
+fn a_result_is_no_more_specific_than_the_standard_says() {
+    all_finish(&[
+        "assert(isdigit('0' + N) == -2048);",
+        "assert(isdigit('0' + N) < 0);",
+        "int digit = isdigit(N); assert(digit == 0);",
+        r#"assert(strcmp("a", "b") == -9);"#,
+        r#"int order = strcmp("b", "a"); assert(order > 0);"#,
+        r#"int order = strcmp("a", "a"); assert(order == 0);"#,
+    ]);
+}
+
+#[test]
+fn characters_are_those_of_ascii() {
+    type Class = fn(&u8) -> bool;
+    let classes: [(&str, Class); 12] = [
+        ("isalnum", u8::is_ascii_alphanumeric),
+        ("isalpha", u8::is_ascii_alphabetic),
+        ("isblank", |c| b" \t".contains(c)),
+        ("iscntrl", u8::is_ascii_control),
+        ("isdigit", u8::is_ascii_digit),
+        ("isgraph", u8::is_ascii_graphic),
+        ("islower", u8::is_ascii_lowercase),
+        ("isprint", |c| c.is_ascii_graphic() || *c == b' '),
+        ("ispunct", u8::is_ascii_punctuation),
+        ("isspace", |c| c.is_ascii_whitespace() || *c == 0x0b),
+        ("isupper", u8::is_ascii_uppercase),
+        ("isxdigit", u8::is_ascii_hexdigit),
+    ];
+    let agrees = |function: &str, wanted: &dyn Fn(u8) -> u8, at_end: i32| {
+        let table: Vec<u8> = (0..=255).map(wanted).collect();
+        let table = format!("{table:?}").replace('[', "{").replace(']', "}");
+        all_finish(&[&format!(
+            "int wanted[] = {table}; assert({function}(EOF) == {at_end});
+            for (int c = 0; c < 256; c++) assert({function}(c) == wanted[c]);"
+        )]);
+    };
+    for (name, class) in classes {
+        agrees(&format!("!!{name}"), &|c| class(&c).into(), 0);
+    }
+    agrees("tolower", &|c| c.to_ascii_lowercase(), -1);
+    agrees("toupper", &|c| c.to_ascii_uppercase(), -1);
+}
+
+#[test]
 fn undefined_behaviour_ends_the_run_or_fails_if_it_is_checked() {
     use Check::{Bounds, Overflow};
     for (case, kind, place) in [
@@ -179,6 +243,44 @@ fn undefined_behaviour_ends_the_run_or_fails_if_it_is_checked() {
             "int a[4] = { 0 }; memcpy(a + 1, a, 8);",
             Bounds,
             "memcpy(a + 1, a, 8)",
+        ),
+        ("char c = -N; isalpha(c);", Bounds, "isalpha(c)"),
+        ("toupper(253 + N);", Bounds, "toupper(253 + N)"),
+        (
+            r#"char s[3]; strcpy(s, "abc");"#,
+            Bounds,
+            r#"strcpy(s, "abc")"#,
+        ),
+        (
+            r#"char s[2][3]; strcpy(s[0], "abc");"#,
+            Bounds,
+            r#"strcpy(s[0], "abc")"#,
+        ),
+        (
+            r#"char s[4] = "ab"; strcat(s, "cd");"#,
+            Bounds,
+            r#"strcat(s, "cd")"#,
+        ),
+        (
+            r#"char s[2]; strncpy(s, "", N);"#,
+            Bounds,
+            r#"strncpy(s, "", N)"#,
+        ),
+        (
+            r#"char s[8] = "ab"; strcpy(s + 2, s);"#,
+            Bounds,
+            "strcpy(s + 2, s)",
+        ),
+        (r#"strcpy(NULL, "");"#, Bounds, r#"strcpy(NULL, "")"#),
+        (
+            r#"char s[2] = "ab"; strcmp(s, "ab");"#,
+            Bounds,
+            r#"strcmp(s, "ab")"#,
+        ),
+        (
+            r#"memcmp("a", "bcd", N);"#,
+            Bounds,
+            r#"memcmp("a", "bcd", N)"#,
         ),
         ("int x = INT_MAX - 2 + N;", Overflow, "INT_MAX - 2 + N"),
         ("int x = INT_MIN % (2 - N);", Overflow, "INT_MIN % (2 - N)"),
