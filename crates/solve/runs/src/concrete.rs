@@ -2,7 +2,8 @@
 //! values that the program's own constants suggest.
 //!
 //! Short and long runs get equal shares of the work. Where even the shortest run is long, because
-//! the source fixes a large size, a recipe is first tried on a scaled copy.
+//! the source fixes a large size, a recipe is first tried on a scaled copy. A sum may overflow
+//! at a size that no constant suggests, so arrays of extreme values are tried at growing sizes too.
 
 use dataword_base::{Meter, Stop};
 use dataword_ir::{ArrayId, Environment, Inputs, Int, Program, Range, VariableId};
@@ -21,6 +22,10 @@ const FIRST_LONG: u64 = 250_000_000;
 const LARGEST: i64 = 50_000_000;
 /// The number of short runs after which another is unlikely to help.
 const ENOUGH: u64 = 20_000;
+/// The sizes of arrays of extreme values. The last two take a sum of 16-bit cells past 32 bits.
+const EXTREME_SIZES: [i64; 6] = [320, 1280, 5120, 20_480, 81_920, 327_680];
+/// The work for each of their cells. A program that needs more is not tried at the next size.
+const WORK_PER_CELL: u64 = 2000;
 
 /// Looks for a failing run until the meter stops it or the recipes run out.
 pub fn concrete(program: &Program, meter: &mut Meter) -> Result<Option<Inputs>, Stop> {
@@ -32,7 +37,24 @@ pub fn concrete(program: &Program, meter: &mut Meter) -> Result<Option<Inputs>, 
     let sizes = large_sizes(&outline);
     let (mut long, mut spent_on_long, mut long_runs) = (FIRST_LONG, 0, 0);
     let mut is_always_long = true;
+    let (mut extremes, mut spent_on_extremes) = (extreme_runs(&outline), 0);
     for seed in 0..ENOUGH {
+        if seed >= 20
+            && spent_on_extremes <= meter.spent() / 4
+            && let Some((size, extreme)) = extremes.pop()
+        {
+            let recipe = Recipe {
+                extreme: Some(extreme),
+                ..Recipe::new(program, &outline, seed, size)
+            };
+            let (before, work) = (meter.spent(), WORK_PER_CELL * size.unsigned_abs());
+            match meter.attempt(work, |meter| failure(program, recipe, meter))? {
+                Some(Some(inputs)) => return Ok(Some(inputs)),
+                Some(None) => {}
+                None => extremes.clear(),
+            }
+            spent_on_extremes += meter.spent() - before;
+        }
         let size = 1 + Rng::with_seed(seed).i64(0..=(seed as i64 / 8).min(20));
         let short = |program, outline, meter: &mut Meter| {
             meter.spend(2000)?;
@@ -95,6 +117,22 @@ fn large_sizes(outline: &Outline) -> Vec<i64> {
     sizes
 }
 
+/// An end of the range that a cell may hold.
+#[derive(Clone, Copy)]
+enum Extreme {
+    Least,
+    Greatest,
+}
+
+/// The runs on arrays of one extreme value, the first to try last. They need a size to choose.
+fn extreme_runs(outline: &Outline) -> Vec<(i64, Extreme)> {
+    let sizes = EXTREME_SIZES.into_iter().rev();
+    sizes
+        .filter(|_| !outline.sizes.is_empty())
+        .flat_map(|size| [(size, Extreme::Least), (size, Extreme::Greatest)])
+        .collect()
+}
+
 /// The values of one array, or of one input in a loop, by position.
 enum Pattern {
     Ramp {
@@ -119,6 +157,8 @@ struct Recipe<'a> {
     size: i64,
     /// Whether values beyond a few small ones are used, which make a witness harder to read.
     is_bold: bool,
+    /// What every cell holds, where its range has that end.
+    extreme: Option<Extreme>,
     /// With how many values each has given.
     streams: FxHashMap<VariableId, (Pattern, i64)>,
     arrays: FxHashMap<ArrayId, Pattern>,
@@ -131,6 +171,7 @@ impl<'a> Recipe<'a> {
             program,
             outline,
             is_bold: seed >= 10 && rng.bool(),
+            extreme: None,
             rng,
             size,
             streams: FxHashMap::default(),
@@ -157,6 +198,13 @@ impl<'a> Recipe<'a> {
     }
 
     fn pattern(&mut self, range: &Range) -> Pattern {
+        let end = self.extreme.and_then(|extreme| match extreme {
+            Extreme::Least => range.low.clone(),
+            Extreme::Greatest => range.high.clone(),
+        });
+        if let Some(start) = end {
+            return Pattern::Ramp { start, step: 0 };
+        }
         let start = self.value(range);
         match self.rng.u8(..8) {
             0 | 1 => Pattern::Ramp { start, step: 0 },
@@ -211,7 +259,9 @@ impl Environment for Recipe<'_> {
             self.outline.sizes.len(),
         ) {
             (false, _) => self.value(range),
-            (true, 2..) if self.rng.bool() => self.rng.i64(1..=self.size).into(),
+            (true, 2..) if self.extreme.is_none() && self.rng.bool() => {
+                self.rng.i64(1..=self.size).into()
+            }
             (true, _) => self.size.into(),
         }
     }
