@@ -82,6 +82,14 @@ const FAMILIES: &[(&str, [&str; 2])] = &[
         }",
         ["255000", "254999"],
     ),
+    (
+        "void f(int n, const short a[n]) {
+            long sum = 0;
+            for (int i = 0; i < n; i++) sum += 3 * a[i] + 1;
+            assert(n > 1000 || sum <= 98302000);
+        }",
+        ["98302000", "98301999"],
+    ),
 ];
 
 fn lowered(function: &str) -> Program {

@@ -1,5 +1,6 @@
 //! The terms that a program compares, stores and indexes by, in the variables of its loops' heads.
 
+mod interval;
 mod walk;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -58,6 +59,8 @@ pub(crate) struct Harvest {
     pub(crate) steps: BTreeSet<i128>,
     /// The variables that some assignment adds more than a constant to.
     pub(crate) accumulators: Places,
+    /// The least and greatest that such an assignment can add, by the ranges of the cells in it.
+    pub(crate) addends: BTreeSet<i128>,
     /// What some loop writes.
     pub(crate) changing: Places,
 }

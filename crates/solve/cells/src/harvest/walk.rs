@@ -12,6 +12,7 @@ use dataword_ir::{
     VariableId, statements,
 };
 
+use super::interval::interval;
 use super::{Harvest, Scope, place};
 use crate::liveness::{self, Place, Places};
 use crate::sizes::Shrunk;
@@ -217,6 +218,8 @@ impl Walk<'_> {
                 None => {
                     if value.linear().any(|(leaf, _)| *leaf == own) {
                         self.harvest.accumulators.insert(Place::Variable(variable));
+                        let ends = interval(&change, self.program);
+                        self.harvest.addends.extend(ends.into_iter().flatten());
                     }
                     self.note(change);
                 }

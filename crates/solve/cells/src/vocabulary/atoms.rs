@@ -79,13 +79,14 @@ impl Vocabulary<'_> {
         Ok(atoms)
     }
 
-    /// Bounds on a sum by its counter, times what one cell may hold or is compared with.
+    /// Bounds on a sum by its counter, times what a round may add, or a cell may hold or is
+    /// compared with.
     fn slopes(&self, atoms: &mut Atoms) {
         let compared = self.harvest.differences.iter().filter(|own| own.has_cell());
         let mut slopes: BTreeSet<i128> = compared
             .flat_map(|own| [own.constant(), own.constant().wrapping_neg()])
             .collect();
-        slopes.extend(&self.limits);
+        slopes.extend(self.limits.iter().chain(&self.harvest.addends));
         let is_sum = |own: &&Term| {
             own.as_leaf()
                 .and_then(place)
