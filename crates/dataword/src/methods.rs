@@ -72,7 +72,10 @@ fn symbolic(program: &Program, status: &mut Status, meter: &mut Meter) -> Result
     let mut settled = 0;
     let found = dataword_runs::symbolic(program, &mut settled, meter);
     if settled > 0 {
-        status.text = format!("nothing fails on arrays of up to {settled} cells");
+        status.text = match settled {
+            1 => "nothing fails on arrays of 1 cell".to_owned(),
+            _ => format!("nothing fails on arrays of up to {settled} cells"),
+        };
     }
     Ok(found?.map_or(Finding::GaveUp, Finding::Failure))
 }
@@ -107,7 +110,7 @@ fn one_pass(program: &Program, status: &mut Status, meter: &mut Meter) -> Result
             Fails(run) => Finding::Failure(run),
             Proved(proof) => Finding::Proof(Box::new(OnePassProof(proof))),
             Unproved(place) => {
-                let text = "an assertion may fail, as far as one pass over the arrays can tell";
+                let text = "one pass over the arrays is not enough for a proof";
                 (status.place, status.text) = (place, text.to_owned());
                 Finding::GaveUp
             }

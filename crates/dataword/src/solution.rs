@@ -3,7 +3,6 @@
 use std::fmt;
 use std::time::Duration;
 
-use dataword_ir::{Action, Check, statements};
 use dataword_properties::Properties;
 use serde::{Deserialize, Serialize};
 
@@ -130,27 +129,6 @@ impl Solution {
             Evidence::Inputs(inputs, _) => Some(inputs),
             _ => None,
         }
-    }
-
-    /// For a proof about a C program, the kinds of undefined behaviour that end a run instead of
-    /// failing it, by the names that `--check` takes.
-    pub fn assumed_away(&self) -> Vec<&'static str> {
-        let model = &self.question.model;
-        let is_proved =
-            matches!(self.evidence, Evidence::Proof(_)) && model.language().alphabet().is_none();
-        let Some(Ok(program)) = is_proved.then(|| model.language().intermediate(model)) else {
-            return Vec::new();
-        };
-        let is_assumed = |kind: &(Check, _)| {
-            statements(&program.body)
-                .any(|it| matches!(it.action, Action::Assume(_, check) if check == kind.0))
-        };
-        let kinds = [(Check::Bounds, "bounds"), (Check::Overflow, "overflow")];
-        kinds
-            .into_iter()
-            .filter(is_assumed)
-            .map(|(_, name)| name)
-            .collect()
     }
 
     /// Whether the witness or run is known to be a shortest one. For any model but a net, the

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use dataword_base::Meter;
 pub use dataword_c::DataModel;
 use dataword_c::Unit;
+use dataword_ir::{Action, Check, statements};
 use dataword_syntax::Alphabet;
 
 use super::Language;
@@ -100,7 +101,54 @@ impl Model {
     }
 }
 
+/// Each kind of undefined behaviour, its name for `--check`, and whether it fails a run of `unit`.
+fn undefined_kinds(unit: &Unit) -> [(Check, &'static str, bool); 2] {
+    [
+        (Check::Bounds, "bounds", unit.options.check_bounds),
+        (Check::Overflow, "overflow", unit.options.check_overflow),
+    ]
+}
+
 impl Solution {
+    fn proved_c(&self) -> Option<&Unit> {
+        let unit = self.question.model.get::<Unit>();
+        unit.filter(|_| matches!(self.evidence, Evidence::Proof(_)))
+    }
+
+    /// For a proof about a C program, the kinds of undefined behaviour that end a run instead of
+    /// failing it, by the names that `--check` takes.
+    pub fn assumed_away(&self) -> Vec<&'static str> {
+        let Some(unit) = self.proved_c() else {
+            return Vec::new();
+        };
+        let is_assumed = |kind| {
+            statements(&unit.program.body)
+                .any(|it| matches!(it.action, Action::Assume(_, check) if check == kind))
+        };
+        let kinds = undefined_kinds(unit).into_iter();
+        kinds
+            .filter_map(|(kind, name, checked)| (!checked && is_assumed(kind)).then_some(name))
+            .collect()
+    }
+
+    /// For a proof about a C program, the kinds of undefined behaviour that it shows no run to
+    /// have, by the names that `--check` takes.
+    pub fn ruled_out(&self) -> Vec<&'static str> {
+        let kinds = self.proved_c().into_iter().flat_map(undefined_kinds);
+        kinds
+            .filter_map(|(_, name, checked)| checked.then_some(name))
+            .collect()
+    }
+
+    /// Whether this is a proof about a C program of which nothing was asked: no undefined behaviour
+    /// is checked, and it has no assertion but those that are true on sight.
+    pub fn is_vacuous(&self) -> bool {
+        let asserts = |unit: &Unit| {
+            statements(&unit.program.body).any(|it| matches!(it.action, Action::Assert(..)))
+        };
+        self.proved_c().is_some_and(|unit| !asserts(unit)) && self.ruled_out().is_empty()
+    }
+
     /// For a C program that fails: C source that, compiled with the program, repeats the run. It
     /// cannot where the failure rests on memory that was never written.
     ///

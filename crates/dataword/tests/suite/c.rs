@@ -88,3 +88,31 @@ fn mistaken_flags_and_commands_say_what_is_wrong() {
         scratch.run(command).says(2, wanted);
     }
 }
+
+#[test]
+fn a_report_says_what_was_proved_and_what_was_not_asked() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "f.c",
+        "void f(int *a, int n) { for (int *e = a + n; a < e; a++) *a = 0; }",
+    );
+    let verify = |flags: &str| scratch.run(&format!("verify f.c --function f {flags}"));
+    verify("--length a=n").says(0, "warning: there was nothing to prove");
+    verify("--length a=n --check bounds,overflow").says(
+        0,
+        "no access is out of bounds and nothing overflows, on an array of any length\nwhy",
+    );
+    scratch.write("f.c", "void f(int *low) { assert(*low != 7); }");
+    verify("--length low=1").says(1, "low[0] = 7");
+}
+
+#[test]
+fn a_sum_that_overflows_only_on_many_extreme_cells_is_found() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "f.c",
+        "int f(int n, unsigned short a[n]) { int s = 0; while (n--) s += *a++; return s; }",
+    );
+    let verified = scratch.run("verify f.c --function f --check overflow --engine concrete");
+    verified.says(1, "a[0] = 65535");
+}

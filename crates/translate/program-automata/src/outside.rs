@@ -22,7 +22,7 @@ pub enum Obstacle {
     IndexVariable(String),
     #[error("it nests three loops")]
     DeepLoop,
-    #[error("it goes beyond the paper's grammar")]
+    #[error("it does more than scan one array and compare its values")]
     Wider,
 }
 

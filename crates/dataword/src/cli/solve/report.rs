@@ -133,8 +133,15 @@ fn nonempty(out: &mut dyn Write, solution: &Solution, asked: Asked) -> io::Resul
 }
 
 fn empty(out: &mut dyn Write, solution: &Solution, asked: Asked) -> io::Result<()> {
+    let also = match solution.ruled_out()[..] {
+        [] => "",
+        ["bounds"] => " and no access is out of bounds",
+        ["overflow"] => " and nothing overflows",
+        _ => ", no access is out of bounds and nothing overflows",
+    };
+    let safe = format!("no assert can fail{also}, on an array of any length");
     let (verdict, meaning) = match asked {
-        Asked::Verify => ("safe", "no assert can fail, on an array of any length"),
+        Asked::Verify => ("safe", safe.as_str()),
         Asked::Implies => (
             "yes",
             "every word that satisfies the first satisfies the second",
@@ -150,6 +157,13 @@ fn empty(out: &mut dyn Write, solution: &Solution, asked: Asked) -> io::Result<(
         Asked::Solve(_) => ("empty", "no word is accepted"),
     };
     writeln!(out, "{GOOD}{verdict}{GOOD:#}: {meaning}")?;
+    if solution.is_vacuous() {
+        writeln!(
+            out,
+            "{UNSURE}warning{UNSURE:#}: there was nothing to prove: no --check is given, and any \
+             assert is unreachable or true on sight"
+        )?;
+    }
     if let kinds @ [_, ..] = &solution.assumed_away()[..] {
         let flag = kinds.join(",");
         writeln!(
