@@ -7,6 +7,10 @@ use dataword_ir::{Comparison, Expr, Int, Operator, Test};
 
 use crate::types::{Integer, Rank};
 
+/// A mask with more runs of ones stays a bitwise operation. It is mostly the constant of a hash, and
+/// its many divisions would cost proofs that need nothing of its value. No byte has more.
+const MASK_RUNS: usize = 4;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Term {
     pub expr: Expr,
@@ -184,9 +188,11 @@ impl Term {
             _ => {}
         }
         let (low, high) = self.bounds(operator, &other);
-        if let (BitAnd | BitOr | BitXor, Some(mask)) = (operator, other.value()) {
+        if let (BitAnd | BitOr | BitXor, Some(mask)) = (operator, other.value())
+            && let Some(both) = self.masked(mask)
+        {
             // A sum counts twice each bit that both operands have.
-            let (both, sum) = (self.masked(mask), self.apply(Add, other.clone()));
+            let sum = self.apply(Add, other.clone());
             let exact = match operator {
                 BitAnd => both,
                 BitOr => sum.apply(Subtract, both),
@@ -198,7 +204,8 @@ impl Term {
     }
 
     /// `self & mask` by division and remainder, in which provers and the checker reason exactly.
-    fn masked(&self, mask: &Int) -> Self {
+    /// `None` if the mask has too many runs.
+    fn masked(&self, mask: &Int) -> Option<Self> {
         let mut mask = mask.clone();
         if self.low >= Int::ZERO {
             // Bits that the term cannot have may all copy the one below, which spares a run.
@@ -210,7 +217,10 @@ impl Term {
         }
         let is_negative = mask < Int::ZERO;
         let (mut rest, mut kept) = (if is_negative { !mask } else { mask }, Self::constant(0));
-        while !rest.is_zero() {
+        for _ in 0..MASK_RUNS {
+            if rest.is_zero() {
+                break;
+            }
             // The lowest run of ones has the value `end - start`, and both are powers of two.
             let start = &rest & -&rest;
             let carried = &rest + &start;
@@ -225,10 +235,10 @@ impl Term {
                 field.apply(Operator::Multiply, Self::constant(start)),
             );
         }
-        match is_negative {
+        rest.is_zero().then(|| match is_negative {
             true => self.clone().apply(Operator::Subtract, kept),
             false => kept,
-        }
+        })
     }
 
     fn bounds(&self, operator: Operator, other: &Self) -> (Int, Int) {

@@ -31,7 +31,7 @@ fn agrees(term: &Term, value: i64, wanted: Int) {
 #[test]
 fn a_bitwise_operator_with_a_constant_becomes_exact_arithmetic() {
     let bitwise = [Operator::BitAnd, Operator::BitOr, Operator::BitXor];
-    let wide = [i64::MIN, i64::MAX, 0xffff_fffd, 0x5555_5555_5555_5555];
+    let wide = [i64::MIN, i64::MAX, 0xffff_fffd, 0x8080_8080];
     let ranges = [
         (0, 1),
         (0, 2),
@@ -59,6 +59,15 @@ fn a_bitwise_operator_with_a_constant_becomes_exact_arithmetic() {
                 }
             }
         }
+    }
+}
+
+#[test]
+fn a_mask_of_many_runs_is_left_as_it_is() {
+    let term = variable(-999, 999).apply(Operator::BitXor, Term::constant(0x155));
+    assert!(matches!(term.expr, Expr::Binary(Operator::BitXor, ..)));
+    for value in -999..=999 {
+        agrees(&term, value, (value ^ 0x155).into());
     }
 }
 
