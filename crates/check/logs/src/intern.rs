@@ -236,17 +236,12 @@ impl Interner {
     }
 
     /// Brings what the look-ups of `keys` will read into the cache, if it may not be there.
-    pub fn warm(&self, keys: impl Iterator<Item = Key>) {
-        self.warm_above(CACHED_VALUES, keys);
-    }
-
-    /// The same, where other tables leave room in the cache for only `cached` texts.
     ///
     /// A look-up waits for a slot and then for a key. Here each of the two has a loop so short that
     /// the waits of many look-ups overlap.
     #[inline]
-    pub fn warm_above(&self, cached: usize, mut keys: impl Iterator<Item = Key>) {
-        let mut count = if self.keys.len() < cached.max(1) {
+    pub fn warm(&self, mut keys: impl Iterator<Item = Key>) {
+        let mut count = if self.keys.len() < CACHED_VALUES {
             0
         } else {
             WARMED

@@ -10,9 +10,6 @@ use dataword_logs::{Batch, Interner, Place, Time};
 use super::compile::schema::{Column, Filter, Link, MISSING, Schema, Symbol, VALUE};
 
 pub const BLOCK: usize = Mask::BITS as usize;
-/// Tables with more entries than this are read ahead for a whole block, so that the misses of the
-/// processor's cache overlap.
-pub const CACHED: usize = if cfg!(test) { 1 } else { 1 << 10 };
 /// A set of the rows of a block.
 pub type Mask = u64;
 
@@ -86,7 +83,7 @@ impl Block {
                 members(self.wanted[column])
                     .map(|row| (row, *cell(batch, column, self.start + row)))
             };
-            self.texts.warm_above(CACHED, keys().map(|(_, key)| key));
+            self.texts.warm(keys().map(|(_, key)| key));
             for (row, key) in keys() {
                 symbols[row] = match key.is_none() {
                     true => MISSING,

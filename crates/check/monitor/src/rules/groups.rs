@@ -11,7 +11,7 @@ use dataword_base::Numbering;
 use dataword_logs::intern::retain;
 use dataword_logs::{Batch, Interner, Place, Time};
 
-use super::block::{BLOCK, Block, CACHED, Mask, cell, members};
+use super::block::{BLOCK, Block, Mask, cell, members};
 use super::breach::Interruption;
 use super::compile::schema::{Column, Symbol};
 
@@ -170,7 +170,7 @@ impl<'a> Groups<'a> {
         self.rows = block.rows;
         if let [column] = *self.columns {
             self.single
-                .warm_above(CACHED, members(block.rows).map(|row| *key(column, row)));
+                .warm(members(block.rows).map(|row| *key(column, row)));
             for row in members(block.rows) {
                 match *key(column, row) {
                     key if key.is_none() => self.rows ^= 1 << row,

@@ -32,8 +32,16 @@ pub fn parse(
     let (mut cursor, mut record) = ((0, 0), None);
     loop {
         let (start, lines) = match way {
-            Way::Pairs(columns) => rows.push_pairs(columns, cursor, batch),
-            Way::Timed { skipped, ranks } => rows.push_timed(skipped, ranks, cursor, batch),
+            // Where the columns that are read come first, constants save the loops that pass others.
+            Way::Pairs([0, 1]) => apart(|| rows.push_pairs([0, 1], cursor, batch)),
+            Way::Timed {
+                skipped: [0, 0, 0],
+                ranks,
+            } => apart(|| rows.push_timed([0; 3], ranks, cursor, batch)),
+            Way::Pairs(columns) => apart(|| rows.push_pairs(columns, cursor, batch)),
+            Way::Timed { skipped, ranks } => {
+                apart(|| rows.push_timed(skipped, ranks, cursor, batch))
+            }
             Way::Tidy => rows.push_tidy(&mut bounds, cursor, batch),
         };
         if start == piece.len() {
@@ -49,6 +57,12 @@ pub fn parse(
         let breaks = count_lines(text.as_bytes()) as u32;
         cursor = (start + text.len(), lines + breaks);
     }
+}
+
+/// Compiles a hot loop as a function of its own, which then has all the registers.
+#[inline(never)]
+fn apart(rows: impl FnOnce() -> Cursor) -> Cursor {
+    rows()
 }
 
 /// How the usual rows of a table are read.
@@ -97,7 +111,7 @@ struct Rows<'a> {
 impl Rows<'_> {
     /// As [`Self::push_tidy`], for the usual case that only the tag and the value are read. Here tags
     /// are memorised with their quotes and padding.
-    #[inline(never)]
+    #[inline(always)]
     fn push_pairs(&self, [tag, value]: [usize; 2], cursor: Cursor, batch: &mut Batch) -> Cursor {
         let (piece, bytes, dialect) = (self.piece, self.piece.as_bytes(), self.table.dialect);
         let (first, between, room) = (tag.min(value), tag.abs_diff(value) - 1, self.table.room);
@@ -127,7 +141,7 @@ impl Rows<'_> {
 
     /// As [`Self::push_pairs`], with a time. Where that serves only to find a step back, it is read
     /// just at the ends of each [`Run`].
-    #[inline(never)]
+    #[inline(always)]
     fn push_timed(
         &self,
         skipped: [usize; 3],

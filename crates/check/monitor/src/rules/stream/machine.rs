@@ -94,6 +94,11 @@ impl<'a> Machine<'a> {
         self.work_out(state, letter, row, meter)
     }
 
+    /// Whether some move so far has given an instance contents of its own.
+    pub fn has_own_states(&self) -> bool {
+        !self.started.is_empty()
+    }
+
     /// The truth of a table's root at a row that it has not read yet.
     #[inline]
     pub fn peek(&mut self, state: &State, letter: Inputs, now: Time) -> bool {

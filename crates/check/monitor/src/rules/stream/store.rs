@@ -5,7 +5,7 @@ use std::hint::black_box;
 use rustc_hash::FxHashMap;
 
 use super::key::Key;
-use crate::rules::block::{BLOCK, CACHED};
+use crate::rules::block::BLOCK;
 
 const NONE: u32 = u32::MAX;
 
@@ -60,7 +60,7 @@ impl<Item> Store<Item> {
 
     /// Brings the items of some keys into the cache, with what `touch` reads at each depth.
     pub fn warm(&self, keys: impl Iterator<Item = Key>, touch: impl Fn(&Item, usize) -> usize) {
-        if self.items.len() < CACHED {
+        if self.items.is_empty() {
             return;
         }
         let (mut positions, mut count) = ([0; BLOCK], 0);

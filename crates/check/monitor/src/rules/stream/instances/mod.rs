@@ -10,6 +10,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use dataword_base::{Meter, Stop};
+use dataword_logs::intern::CACHED_VALUES;
 use dataword_logs::{Place, Time};
 
 use super::key::{Key, Waiting};
@@ -22,6 +23,8 @@ use crate::rules::compile::schema::{Column, Leaf, MISSING};
 use crate::rules::groups::Groups;
 use crate::rules::verdict::Moment;
 
+/// So many instances with contents of their own fit in the cache of a core.
+const CACHED_CONTENTS: usize = if cfg!(test) { 1 } else { 1 << 10 };
 const EVERY_ROW_BIT: usize = EVERY_ROW.trailing_zeros() as usize;
 
 /// An instance that has failed.
@@ -98,13 +101,24 @@ impl<'a> Instances<'a> {
     /// Prepares for a block, and returns its rows that pass a filter of this layer or a table.
     pub fn load(&mut self, block: &Block, groups: &Groups) -> Mask {
         self.passing = (self.leaves.iter()).fold(0, |rows, leaf| rows | block.passed[leaf.filter]);
-        self.targets.clear();
-        for leaf in members(self.layer.full).map(|bit| self.leaves[bit]) {
-            let named = |row| Key::in_block(leaf, block, row, groups.of_row[row]);
-            (self.targets).extend(members(block.passed[leaf.filter] & groups.rows).map(named));
+        if self.outgrows_cache() {
+            self.targets.clear();
+            for leaf in members(self.layer.full).map(|bit| self.leaves[bit]) {
+                let named = |row| Key::in_block(leaf, block, row, groups.of_row[row]);
+                (self.targets).extend(members(block.passed[leaf.filter] & groups.rows).map(named));
+            }
+            self.warm(&self.targets);
         }
-        self.warm(&self.targets);
         (self.tables.iter_mut()).fold(self.passing, |rows, table| rows | table.load(block, groups))
+    }
+
+    /// Whether it pays to read ahead for a whole block, so that the misses of the cache overlap.
+    fn outgrows_cache(&self) -> bool {
+        let cached = match self.machine.has_own_states() {
+            true => CACHED_CONTENTS,
+            false => CACHED_VALUES,
+        };
+        self.stored.items().len() >= cached || self.tables.iter().any(Self::outgrows_cache)
     }
 
     /// Brings into the cache what stepping these instances will read.
