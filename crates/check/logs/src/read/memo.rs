@@ -50,7 +50,7 @@ impl TagMemo {
         }
     }
 
-    #[inline(never)]
+    #[cold]
     fn look_up(&self, text: &str, tag: Range<usize>) -> Option<u32> {
         let number = match Key::raw(text.as_bytes(), tag.clone()) {
             Some(key) => self.texts.find(key, ""),

@@ -11,8 +11,8 @@ use super::record::Dialect;
 
 const WINDOW: usize = 32;
 
-/// The cells of one row, from left to right.
-pub struct Splitter<'a> {
+/// The cells of one row, from left to right. Without `QUOTES`, the text must have none.
+pub struct Splitter<'a, const QUOTES: bool> {
     /// Ends in a line end.
     bytes: &'a [u8],
     dialect: Dialect,
@@ -26,7 +26,7 @@ pub struct Splitter<'a> {
     in_quotes: bool,
 }
 
-impl<'a> Splitter<'a> {
+impl<'a, const QUOTES: bool> Splitter<'a, QUOTES> {
     /// Here and below, `None` means that the row is too short or is not plain.
     #[inline(always)]
     pub fn new(bytes: &'a [u8], start: usize, dialect: Dialect) -> Option<Self> {
@@ -88,7 +88,7 @@ impl<'a> Splitter<'a> {
         let in_row = self.line_ends ^ self.line_ends.wrapping_sub(1);
         self.cell_ends = (places(self.dialect.separator) | self.line_ends) & in_row;
         let quotes = places(self.dialect.quote) & in_row;
-        if quotes != 0 || self.in_quotes {
+        if QUOTES && (quotes != 0 || self.in_quotes) {
             let inside = quoted(
                 self.bytes,
                 self.base,

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use memchr::memchr;
+
 use super::plain::Splitter;
 use super::record::Record;
 use super::table::Table;
@@ -22,7 +24,20 @@ pub fn parse(
     intake: &Intake,
     batch: &mut Batch,
 ) -> Result<u32, ReadError> {
-    let rows = Rows {
+    match memchr(table.dialect.quote, piece.as_bytes()) {
+        Some(_) => parse_with::<true>(table, piece, intake, batch),
+        None => parse_with::<false>(table, piece, intake, batch),
+    }
+}
+
+/// Most pieces have no quote, and their loops are compiled without the tests for one.
+fn parse_with<const QUOTES: bool>(
+    table: &Table,
+    piece: &str,
+    intake: &Intake,
+    batch: &mut Batch,
+) -> Result<u32, ReadError> {
+    let rows = Rows::<QUOTES> {
         table,
         piece,
         intake,
@@ -32,16 +47,8 @@ pub fn parse(
     let (mut cursor, mut record) = ((0, 0), None);
     loop {
         let (start, lines) = match way {
-            // Where the columns that are read come first, constants save the loops that pass others.
-            Way::Pairs([0, 1]) => apart(|| rows.push_pairs([0, 1], cursor, batch)),
-            Way::Timed {
-                skipped: [0, 0, 0],
-                ranks,
-            } => apart(|| rows.push_timed([0; 3], ranks, cursor, batch)),
-            Way::Pairs(columns) => apart(|| rows.push_pairs(columns, cursor, batch)),
-            Way::Timed { skipped, ranks } => {
-                apart(|| rows.push_timed(skipped, ranks, cursor, batch))
-            }
+            Way::Pairs(columns) => rows.push_pairs(columns, cursor, batch),
+            Way::Timed { skipped, ranks } => rows.push_timed(skipped, ranks, cursor, batch),
             Way::Tidy => rows.push_tidy(&mut bounds, cursor, batch),
         };
         if start == piece.len() {
@@ -57,12 +64,6 @@ pub fn parse(
         let breaks = count_lines(text.as_bytes()) as u32;
         cursor = (start + text.len(), lines + breaks);
     }
-}
-
-/// Compiles a hot loop as a function of its own, which then has all the registers.
-#[inline(never)]
-fn apart(rows: impl FnOnce() -> Cursor) -> Cursor {
-    rows()
 }
 
 /// How the usual rows of a table are read.
@@ -102,21 +103,30 @@ impl Way {
     }
 }
 
-struct Rows<'a> {
+struct Rows<'a, const QUOTES: bool> {
     table: &'a Table,
     piece: &'a str,
     intake: &'a Intake<'a>,
 }
 
-impl Rows<'_> {
+impl<const QUOTES: bool> Rows<'_, QUOTES> {
+    /// The bounds of a cell without its quotes.
+    #[inline(always)]
+    fn inside(&self, cell: Range<usize>) -> Range<usize> {
+        match QUOTES {
+            true => self.table.dialect.inside(self.piece.as_bytes(), cell),
+            false => cell,
+        }
+    }
+
     /// As [`Self::push_tidy`], for the usual case that only the tag and the value are read. Here tags
     /// are memorised with their quotes and padding.
-    #[inline(always)]
+    #[inline(never)]
     fn push_pairs(&self, [tag, value]: [usize; 2], cursor: Cursor, batch: &mut Batch) -> Cursor {
         let (piece, bytes, dialect) = (self.piece, self.piece.as_bytes(), self.table.dialect);
         let (first, between, room) = (tag.min(value), tag.abs_diff(value) - 1, self.table.room);
         let split = |start: usize| {
-            let mut splitter = Splitter::new(bytes, start, dialect)?;
+            let mut splitter = Splitter::<QUOTES>::new(bytes, start, dialect)?;
             let (left, right) = (splitter.cell(first)?, splitter.cell(between)?);
             let end = splitter.finish(room)?;
             Some(match tag < value {
@@ -127,7 +137,7 @@ impl Rows<'_> {
         let (mut start, mut line) = cursor;
         while let Some((tag, value, end)) = split(start)
             && let Some(spelling) = batch.recall(piece, tag)
-            && let Some(value) = tidy_key(piece, dialect.inside(bytes, value), &mut batch.store)
+            && let Some(value) = tidy_key(piece, self.inside(value), &mut batch.store)
         {
             (start, line) = (end, line + 1);
             batch.rows.push(Row {
@@ -141,7 +151,7 @@ impl Rows<'_> {
 
     /// As [`Self::push_pairs`], with a time. Where that serves only to find a step back, it is read
     /// just at the ends of each [`Run`].
-    #[inline(always)]
+    #[inline(never)]
     fn push_timed(
         &self,
         skipped: [usize; 3],
@@ -153,7 +163,7 @@ impl Rows<'_> {
         let (intake, room) = (self.intake, self.table.room);
         let has_runs = batch.times.only_steps_matter.get() && !intake.wanted.needs(Role::Time);
         let split = |start: usize| {
-            let mut splitter = Splitter::new(bytes, start, dialect)?;
+            let mut splitter = Splitter::<QUOTES>::new(bytes, start, dialect)?;
             let (left, middle) = (splitter.cell(skipped[0])?, splitter.cell(skipped[1])?);
             let (right, end) = (splitter.cell(skipped[2])?, splitter.finish(room)?);
             // Indexing an array of the cells would take them out of their registers.
@@ -172,9 +182,9 @@ impl Rows<'_> {
         let ((mut start, mut line), mut run, mut unread) = (cursor, None::<Run>, None);
         while let Some((tag, value, time, end)) = split(start)
             && let Some(spelling) = batch.recall(piece, tag)
-            && let Some(value) = tidy_key(piece, dialect.inside(bytes, value), &mut batch.store)
+            && let Some(value) = tidy_key(piece, self.inside(value), &mut batch.store)
         {
-            let time = dialect.inside(bytes, time);
+            let time = self.inside(time);
             if run
                 .as_mut()
                 .is_some_and(|run| run.takes(bytes, time.clone()))
@@ -205,11 +215,9 @@ impl Rows<'_> {
     /// other fields need no tidying.
     #[inline(never)]
     fn push_tidy(&self, bounds: &mut [Range<usize>], cursor: Cursor, batch: &mut Batch) -> Cursor {
-        let (bytes, dialect) = (self.piece.as_bytes(), self.table.dialect);
         let (mut start, mut lines) = cursor;
-        while let Some(end) = self.split(start, |slot, cell| {
-            bounds[slot] = dialect.inside(bytes, cell)
-        }) && self.intake.push_tidy(batch, self.piece, bounds, lines + 1)
+        while let Some(end) = self.split(start, |slot, cell| bounds[slot] = self.inside(cell))
+            && self.intake.push_tidy(batch, self.piece, bounds, lines + 1)
         {
             (start, lines) = (end, lines + 1);
         }
@@ -219,7 +227,8 @@ impl Rows<'_> {
     /// Tells `found` each slot and its cell, and returns the end of the row, if that is plain.
     #[inline(always)]
     fn split(&self, start: usize, mut found: impl FnMut(usize, Range<usize>)) -> Option<usize> {
-        let mut splitter = Splitter::new(self.piece.as_bytes(), start, self.table.dialect)?;
+        let mut splitter =
+            Splitter::<QUOTES>::new(self.piece.as_bytes(), start, self.table.dialect)?;
         for &(skipped, slot) in &self.table.steps {
             found(slot, splitter.cell(skipped)?);
         }
@@ -235,7 +244,7 @@ impl Rows<'_> {
         is_pair: bool,
         batch: &mut Batch,
     ) -> Option<usize> {
-        let (table, plan, bytes) = (self.table, &self.intake.plan, self.piece.as_bytes());
+        let (table, plan) = (self.table, &self.intake.plan);
         let end = self.split(start, |slot, cell| bounds[slot] = cell)?;
         let text =
             |slot: usize| (table.dialect.plain_cell(&self.piece[bounds[slot].clone()])).unguarded();
@@ -246,7 +255,7 @@ impl Rows<'_> {
         let cell = |slot: usize| table.columns[slot].map(|_| text(slot));
         let is_kept = self.intake.push(batch, cell, lines + 1).ok()?;
         if let (true, Some(tag)) = (is_kept, plan.tag) {
-            let inside = table.dialect.inside(bytes, bounds[tag].clone());
+            let inside = self.inside(bounds[tag].clone());
             // Without its quotes, a tag is memorised only if it would mean the same in any.
             let is_bare = leading.starts_with(char::is_alphanumeric) && leading.trim() == leading;
             if is_pair {

@@ -46,6 +46,8 @@ pub struct Instances<'a> {
     /// Whether a group needs no default instance while that is in the initial state.
     is_default_optional: bool,
     stored: Store<Instance>,
+    /// The full leaves that hold for the instance which a row names by them, whatever the row.
+    naming: Inputs,
     /// The rows of the current block that pass the filter of one of its leaves.
     passing: Mask,
     waiting: Waiting,
@@ -78,13 +80,14 @@ impl<'a> Instances<'a> {
         let tables = tables.collect::<Result<_, _>>()?;
         let machine = Machine::new(graph, layer, range.is_none(), meter)?;
         let is_judged = layer.variables.is_empty() && machine.failure(&State::INITIAL, 0).is_some();
+        let leaves = Vec::from_iter(layer.leaves.iter().filter_map(|&it| graph.leaf(it)));
+        let only_names = |&bit: &usize| leaves[bit].links.len() == layer.variables.len();
         Ok(Self {
             layer,
-            leaves: layer
-                .leaves
-                .iter()
-                .filter_map(|&it| graph.leaf(it))
-                .collect(),
+            naming: members(layer.full)
+                .filter(only_names)
+                .fold(0, |set, bit| set | 1 << bit),
+            leaves,
             tables,
             range: range.filter(|_| !layer.is_vacuous).unwrap_or_default(),
             is_default_optional: machine.triggers(&State::INITIAL) & EVERY_ROW == 0 && !is_judged,
@@ -161,11 +164,15 @@ impl<'a> Instances<'a> {
             return self.reach_several(passed, row, meter);
         }
         let key = Key::named(self.leaves[passed.trailing_zeros() as usize], row);
+        let letter = match passed & self.naming != 0 {
+            true => passed | self.outputs(key, row),
+            false => self.letter(key, passed, row),
+        };
         self.step(
             key,
             &State::INITIAL,
             Some(&State::INITIAL),
-            passed,
+            letter,
             row,
             meter,
         )
@@ -186,12 +193,14 @@ impl<'a> Instances<'a> {
         let mut after = None;
         if self.targets.pop_if(|key| *key == default).is_some() {
             let needless = self.is_default_optional.then_some(&State::INITIAL);
-            self.step(default, &State::INITIAL, needless, passed, row, meter)?;
+            let letter = self.letter(default, passed, row);
+            self.step(default, &State::INITIAL, needless, letter, row, meter)?;
             after = (!self.targets.is_empty()).then(|| self.default_state(default).clone());
         }
         let needless = Some(after.as_ref().unwrap_or(&before)).filter(|_| self.range.is_empty());
         while let Some(key) = self.targets.pop() {
-            self.step(key, &before, needless, passed, row, meter)?;
+            let letter = self.letter(key, passed, row);
+            self.step(key, &before, needless, letter, row, meter)?;
         }
         Ok(())
     }
@@ -260,10 +269,16 @@ impl<'a> Instances<'a> {
             let mut links = self.leaves[bit].links.iter();
             letter |= Inputs::from(links.all(|it| row.meets(it, key.values[it.variable]))) << bit;
         }
-        for (bit, table) in (self.leaves.len()..).zip(&mut self.tables) {
-            letter |= Inputs::from(table.look_up(key, row)) << bit;
-        }
-        letter
+        letter | self.outputs(key, row)
+    }
+
+    /// The inputs that its tables make true at the row for one instance.
+    #[inline(always)]
+    fn outputs(&mut self, key: Key, row: &View) -> Inputs {
+        let tables = (self.leaves.len()..).zip(&mut self.tables);
+        tables.fold(0, |set, (bit, table)| {
+            set | Inputs::from(table.look_up(key, row)) << bit
+        })
     }
 
     /// The truth of this table's formula at the row, for an instance of the layer above.
@@ -286,11 +301,10 @@ impl<'a> Instances<'a> {
         key: Key,
         unstored: &State,
         needless: Option<&State>,
-        passed: Inputs,
+        letter: Inputs,
         row: &View,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
-        let letter = self.letter(key, passed, row);
         let position = self.stored.position(key);
         let mut new = None;
         let instance = match position {
