@@ -43,7 +43,7 @@ struct Written<'a> {
 }
 
 impl Solution {
-    /// The evidence as JSON that [`Question::certify`] rechecks; `None` for `Unknown`.
+    /// The evidence as JSON that [`Question::certify`](crate::Question::certify) rechecks; `None` for `Unknown`.
     pub fn certificate(&self) -> Option<String> {
         let (letters, proof) = match (&self.evidence, self.question.model.get::<Automaton>()) {
             (Evidence::Lacking(_), _) => return None,
