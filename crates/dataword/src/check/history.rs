@@ -24,6 +24,7 @@ pub fn complete(pass: &Pass, names: &[String], requests: Vec<Request>) {
     let Some(last) = requests.iter().map(|request| request.events_before).max() else {
         return;
     };
+    let last_place = requests.iter().map(|request| request.last).max();
     let (mut values, mut by_value) = (Interner::default(), Vec::<Vec<Request>>::new());
     for request in requests {
         let number = values.intern_text(request.value) as usize;
@@ -42,7 +43,9 @@ pub fn complete(pass: &Pass, names: &[String], requests: Vec<Request>) {
                 }
             }
         }
-        match events_before + batch.len() as u64 >= last {
+        let reached = batch.len().checked_sub(1).map(|event| batch.place(event));
+        let is_past = !pass.is_sorted() && reached > last_place;
+        match is_past || events_before + batch.len() as u64 >= last {
             true => ControlFlow::Break(()),
             false => ControlFlow::Continue(()),
         }

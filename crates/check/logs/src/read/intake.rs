@@ -15,7 +15,7 @@ use super::names::Role;
 use super::notes::Doubt;
 use super::plan::{Plan, Wanted};
 use crate::intern::Key;
-use crate::time::Spelling;
+use crate::time::{Kind, Spelling, Time};
 
 pub struct Intake<'a> {
     pub plan: Plan,
@@ -57,6 +57,22 @@ impl<'a> Intake<'a> {
         }
     }
 
+    /// The slot of the time, if it is one field that is read as nothing else and by no pattern.
+    #[cfg(feature = "arrow")]
+    pub fn lone_time(&self) -> Option<usize> {
+        let (plan, &[time]) = (&self.plan, &self.plan.time[..]) else {
+            return None;
+        };
+        let others = [
+            plan.tag.as_slice(),
+            &plan.value,
+            &self.columns,
+            &plan.filters,
+        ];
+        let is_alone = others.iter().all(|slots| !slots.contains(&time));
+        (is_alone && self.wanted.layout.time_format.is_none()).then_some(time)
+    }
+
     /// Adds the row whose slots lie at `bounds` of `text`, if its tag has been memorised in just this
     /// form and the rest is tidy. Otherwise the batch is as before.
     #[inline(always)]
@@ -67,7 +83,20 @@ impl<'a> Intake<'a> {
         bounds: &[Range<usize>],
         line: u32,
     ) -> bool {
-        let is_taken = self.is_direct && self.try_tidy(batch, text, bounds, line).is_some();
+        self.push_tidy_at(None, batch, text, bounds, line)
+    }
+
+    /// The same, where a `time` that is given stands in for the text of its slot.
+    #[inline(always)]
+    pub fn push_tidy_at(
+        &self,
+        time: Option<(Time, Kind)>,
+        batch: &mut Batch,
+        text: &str,
+        bounds: &[Range<usize>],
+        line: u32,
+    ) -> bool {
+        let is_taken = self.is_direct && self.try_tidy(time, batch, text, bounds, line).is_some();
         if !is_taken {
             batch.truncate(batch.len());
         }
@@ -77,6 +106,7 @@ impl<'a> Intake<'a> {
     #[inline(always)]
     fn try_tidy(
         &self,
+        time: Option<(Time, Kind)>,
         batch: &mut Batch,
         text: &str,
         bounds: &[Range<usize>],
@@ -98,7 +128,9 @@ impl<'a> Intake<'a> {
                 cell => tidy_key(text, cell, &mut batch.store)?,
             });
         }
-        if let Some(&slot) = plan.time.first() {
+        if let Some((time, kind)) = time {
+            batch.times.push_known(time, kind);
+        } else if let Some(&slot) = plan.time.first() {
             let (bytes, time) = (text.as_bytes(), bounds[slot].clone());
             match plan.date {
                 Some(date) => self.read_time(batch, &bytes[time], &bytes[bounds[date].clone()]),

@@ -86,14 +86,17 @@ impl Times {
                 None => self.on_another_day(text, date),
             },
         };
-        let Some((time, kind)) = read else {
-            return false;
-        };
+        read.map(|(time, kind)| self.push_known(time, kind))
+            .is_some()
+    }
+
+    /// Adds a time that has one reading.
+    #[inline(always)]
+    pub fn push_known(&mut self, time: Time, kind: Kind) {
         if self.kinds.last().is_none_or(|last| last.1 != kind) {
             self.kinds.push((self.exact.len(), kind));
         }
         self.exact.push(time);
-        true
     }
 
     /// Adds the last time again, if it is a number that is written as `text`.

@@ -1,16 +1,18 @@
 //! Arrow record batches: from memory, from Arrow's IPC formats, or decoded from Parquet.
 //!
 //! Only the wanted columns are decoded. Their cells are written as the text that a CSV export has and
-//! go the way of all other rows, so a table gives the same report in either form. The line of a row is
-//! its position, from 1.
+//! go the way of all other rows, so a table gives the same report in either form. A timestamp that is
+//! only the row's time needs no text. The line of a row is its position, from 1.
 
 mod cells;
 pub mod ipc;
 #[cfg(feature = "parquet")]
 pub mod parquet;
+mod stamps;
 mod types;
 
 use std::fmt::Display;
+use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
@@ -25,10 +27,13 @@ use super::layout::Format;
 use super::opened::Opened;
 use super::parallel;
 use super::plan::{Catalog, Naming, Plan, Wanted};
+use stamps::Stamps;
 
 /// The rows of one piece, and the most text that their wanted cells may make.
 const PIECE_ROWS: usize = 4096;
 const PIECE_BYTES: usize = 32 << 20;
+/// Follows the cells, since short texts are loaded a whole word at a time.
+const PADDING: [char; 16] = [' '; 16];
 
 /// Gives the record batches in turn, each with just the columns that were asked for.
 type Batches<'a> = Box<dyn FnMut() -> Result<Option<RecordBatch>, ReadError> + Send + 'a>;
@@ -168,32 +173,62 @@ fn parse(
         String::with_capacity(8 * rows * width),
         Vec::with_capacity(rows * width),
     );
+    let timed = intake
+        .lone_time()
+        .and_then(|slot| match paths[slot].as_deref() {
+            Some(&[column]) => Some((slot, Stamps::of(piece.column(column))?)),
+            _ => None,
+        });
+    let unwritten = timed.as_ref().map(|(slot, _)| *slot);
     for row in 0..rows {
-        for write in &writers {
-            let start = text.len();
-            write(row, &mut text);
-            bounds.push(start..text.len());
-        }
+        write_row(&writers, row, unwritten, &mut text, &mut bounds);
         if text.len() > PIECE_BYTES {
             let limit = PIECE_BYTES >> 20;
             let message = format!("{PIECE_ROWS} rows unpack past the limit of {limit} MiB");
             return Err(ReadError::new(Fault::TooLarge, message).at(row as u64 + 1));
         }
     }
-    // Short texts are loaded a whole word at a time.
-    text.extend([' '; 16]);
+    text.extend(PADDING);
+    let (mut whole_text, mut whole_bounds) = (String::new(), Vec::new());
     for (row, line) in (0..rows).zip(1..) {
-        let bounds = &bounds[row * width..][..width];
-        if intake.push_tidy(batch, &text, bounds, line) {
+        let time = timed.as_ref().and_then(|(_, stamps)| stamps.get(row));
+        let (mut text, mut bounds) = (&text, &bounds[row * width..][..width]);
+        if time.is_some() == timed.is_some() && intake.push_tidy_at(time, batch, text, bounds, line)
+        {
             continue;
+        }
+        if timed.is_some() {
+            whole_text.clear();
+            whole_bounds.clear();
+            write_row(&writers, row, None, &mut whole_text, &mut whole_bounds);
+            whole_text.extend(PADDING);
+            (text, bounds) = (&whole_text, &whole_bounds);
         }
         if has_all && bounds.iter().all(|cell| cell.is_empty()) {
             batch.notes.skipped.empty += 1;
-        } else if let Err(error) = intake.push_bounds(batch, &text, bounds, line) {
+        } else if let Err(error) = intake.push_bounds(batch, text, bounds, line) {
             intake.reject(batch, error, line)?;
         }
     }
     Ok(rows as u32)
+}
+
+/// Appends the text and the bounds of each cell of a row. The `unwritten` slot is left empty.
+#[inline(always)]
+fn write_row(
+    writers: &[cells::Writer],
+    row: usize,
+    unwritten: Option<usize>,
+    text: &mut String,
+    bounds: &mut Vec<Range<usize>>,
+) {
+    for (slot, write) in writers.iter().enumerate() {
+        let start = text.len();
+        if Some(slot) != unwritten {
+            write(row, text);
+        }
+        bounds.push(start..text.len());
+    }
 }
 
 /// Runs a decoder of the Arrow project. Those may panic on a damaged file.
