@@ -26,6 +26,7 @@ const DRIVER: &str = r#"
 #include <signal.h>
 #include <stdio.h>
 #define V(e) ({ __auto_type value = (e); value; })
+#define UPDATE(x, operator, y) x = V(x operator y)
 static sigjmp_buf trapped;
 static void trap(int signal) { siglongjmp(trapped, 1); }
 static const unsigned long long *input;
@@ -117,6 +118,7 @@ fn by_gcc(seeds: Range<u64>, model: &str) -> Vec<Option<u64>> {
 /// How the run ends that asserts the result to be `expected`.
 fn by_interpreter(seed: u64, data_model: DataModel, expected: u64) -> Ending {
     let mut text = format!("{COMMON}#define V(e) (e)\n");
+    text += "#define UPDATE(x, operator, y) x operator##= y\n";
     text.extend(TYPES.map(|(ty, name)| format!("{ty} __VERIFIER_nondet_{name}(void);\n")));
     text += &program(seed);
     text += &format!("int main(void) {{ assert(program{seed}() == {expected}u); }}");

@@ -170,8 +170,8 @@ impl Writer {
                 "SEE({place} {}= V({small} & 15 | 1));",
                 self.pick(&ARITHMETIC)
             ),
-            // Without the `+`, gcc multiplies two `unsigned short` in 16 bits and sees no overflow.
-            4 => format!("{place} {}= V(+{small});", self.pick(&ARITHMETIC)),
+            // gcc does the arithmetic of `x += y` in the type of a narrow `x`, and sees no overflow.
+            4 => format!("UPDATE({place}, {}, V({small}));", self.pick(&ARITHMETIC)),
             5 => format!("SEE({place}{step});"),
             6 => format!("SEE({step}{place});"),
             7 => format!(
