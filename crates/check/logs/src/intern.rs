@@ -241,17 +241,18 @@ impl Interner {
     /// the waits of many look-ups overlap.
     #[inline]
     pub fn warm(&self, mut keys: impl Iterator<Item = Key>) {
-        let mut count = if self.keys.len() < CACHED_VALUES {
-            0
-        } else {
-            WARMED
-        };
-        while count == WARMED {
-            let mut hashes = [0; WARMED];
-            let filled = hashes.iter_mut().zip(&mut keys);
-            count = filled
-                .map(|(hash, key)| *hash = key.hash(&self.hasher))
-                .count();
+        if self.keys.len() < CACHED_VALUES {
+            return;
+        }
+        loop {
+            let (mut hashes, mut count) = ([0; WARMED], 0);
+            for key in keys.by_ref().take(WARMED) {
+                hashes[count] = key.hash(&self.hasher);
+                count += 1;
+            }
+            if count == 0 {
+                return;
+            }
             self.warm_hashes(&mut hashes[..count]);
         }
     }

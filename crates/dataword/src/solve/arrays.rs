@@ -20,14 +20,15 @@ impl Search<'_> {
             .options
             .engine
             .is_none_or(|engine| engine.for_counters().is_some());
+        let outside = outside(program);
         if wants_counters
-            && outside(program).is_none()
+            && outside.is_none()
             && let Some(evidence) = self.by_automaton(program, &goal)?
         {
             return Ok(evidence);
         }
         let lowered = program.lower(&goal);
-        Ok(match (self.intermediate(&lowered)?, outside(program)) {
+        Ok(match (self.intermediate(&lowered)?, outside) {
             (Evidence::Lacking(reason), Some(outside)) if !self.decidable => {
                 let line = outside.span.line(&model.source().text);
                 Evidence::Lacking(format!(

@@ -10,7 +10,7 @@ use arrow_array::types::{
 };
 use arrow_schema::{DataType, TimeUnit};
 
-use crate::time::{DAY, Kind, SECOND, Time};
+use crate::time::{DAY, Kind, Time, Unit};
 
 /// The years 1000 to 9999, which are those that a timestamp's text can have.
 const WRITTEN: Range<Time> = -354_285 * DAY..2_932_897 * DAY;
@@ -28,23 +28,29 @@ impl<'a> Stamps<'a> {
         let DataType::Timestamp(unit, zone) = array.data_type() else {
             return None;
         };
-        let (counts, nanoseconds): (&[i64], _) = match unit {
-            TimeUnit::Second => (array.as_primitive::<TimestampSecondType>().values(), SECOND),
+        let (counts, unit): (&[i64], _) = match unit {
+            TimeUnit::Second => (
+                array.as_primitive::<TimestampSecondType>().values(),
+                Unit::Seconds,
+            ),
             TimeUnit::Millisecond => (
                 array.as_primitive::<TimestampMillisecondType>().values(),
-                1_000_000,
+                Unit::Milliseconds,
             ),
             TimeUnit::Microsecond => (
                 array.as_primitive::<TimestampMicrosecondType>().values(),
-                1000,
+                Unit::Microseconds,
             ),
-            TimeUnit::Nanosecond => (array.as_primitive::<TimestampNanosecondType>().values(), 1),
+            TimeUnit::Nanosecond => (
+                array.as_primitive::<TimestampNanosecondType>().values(),
+                Unit::Nanoseconds,
+            ),
         };
         let kind = zone.as_ref().map_or(Kind::Local, |_| Kind::Zoned);
         Some(Self {
             array,
             counts,
-            nanoseconds,
+            nanoseconds: unit.nanoseconds().into(),
             kind,
         })
     }
@@ -63,7 +69,7 @@ mod tests {
 
     use super::*;
     use crate::read::columnar::cells::writer_at;
-    use crate::time::{Spelling, Times};
+    use crate::time::{SECOND, Spelling, Times};
 
     #[test]
     fn a_stamp_is_the_time_of_its_text() {
