@@ -4,8 +4,7 @@
 //! as two words. A longer text lies in a store beside its key, which holds its hash and place.
 
 use std::hash::BuildHasher;
-use std::hint::black_box;
-use std::ops::{BitXor, Range};
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use foldhash::fast::{FixedState, RandomState};
@@ -16,9 +15,6 @@ const SHORT: usize = 15;
 const LONG: u64 = 1 << 63;
 const OFFSET_BITS: u32 = 42;
 const _: () = assert!(dataword_base::limits::LOG_FIELD_BYTES < 1 << (63 - OFFSET_BITS));
-
-/// The tables for this many values fit in the cache of a core.
-pub const CACHED_VALUES: usize = 1 << 15;
 
 /// The mask of the first `n` bytes, at position `n`.
 const MASKS: [u128; SHORT + 1] = {
@@ -189,8 +185,8 @@ impl Key {
 
 /// Numbers texts from 0 in the order of their arrival.
 ///
-/// The table is its own because no general hash map can be made to fetch ahead, as
-/// [`Interner::warm`] does. With a million values, that halves the cost of an event.
+/// The table is its own because no general hash map can look up many keys at once, as
+/// [`Interner::intern_all`] does. That halves the cost of an event.
 pub struct Interner {
     /// Probed linearly; the length is a power of two. A slot is [`FREE`], or has a number in the bits
     /// that a position takes up, and above them the same bits of its key's hash.
@@ -202,8 +198,8 @@ pub struct Interner {
 
 /// No slot in use is all ones, because numbers stay well below the count of slots.
 const FREE: u32 = u32::MAX;
-/// How many look-ups are prepared at a time.
-const WARMED: usize = 128;
+/// How many keys are looked up together.
+const AT_ONCE: usize = 64;
 const FEWEST_SLOTS: usize = 64;
 const SLOTS_FOR_EACH_KEY: usize = 4;
 
@@ -235,36 +231,28 @@ impl Interner {
         self.keys[number as usize].as_bytes(&self.store)
     }
 
-    /// Brings what the look-ups of `keys` will read into the cache, if it may not be there.
+    /// Sets `numbers` to what [`Self::intern`] gives for each of `keys` in turn.
     ///
-    /// A look-up waits for a slot and then for a key. Here each of the two has a loop so short that
-    /// the waits of many look-ups overlap.
-    #[inline]
-    pub fn warm(&self, mut keys: impl Iterator<Item = Key>) {
-        if self.keys.len() < CACHED_VALUES {
-            return;
-        }
-        loop {
-            let (mut hashes, mut count) = ([0; WARMED], 0);
-            for key in keys.by_ref().take(WARMED) {
-                hashes[count] = key.hash(&self.hasher);
-                count += 1;
+    /// Most keys are found in the first slot that is tried. The loops that try it have no branch to
+    /// mispredict, and are so short that their waits for memory overlap.
+    pub fn intern_all(&mut self, keys: &[Key], store: &str, numbers: &mut [u32]) {
+        for (keys, numbers) in keys.chunks(AT_ONCE).zip(numbers.chunks_mut(AT_ONCE)) {
+            if self.is_empty() {
+                self.intern(keys[0], store);
             }
-            if count == 0 {
-                return;
+            let (mask, last) = (self.mask(), self.keys.len() as u32 - 1);
+            for (number, key) in numbers.iter_mut().zip(keys) {
+                *number = (self.slots[(key.hash(&self.hasher) & mask) as usize] & mask).min(last);
             }
-            self.warm_hashes(&mut hashes[..count]);
+            let (mut missed, mut count) = ([0_u8; AT_ONCE], 0);
+            for (at, (&number, key)) in numbers.iter().zip(keys).enumerate() {
+                missed[count % AT_ONCE] = at as u8;
+                count += usize::from((self.keys[number as usize] != *key) | key.is_long());
+            }
+            for at in missed[..count].iter().map(|&at| usize::from(at)) {
+                numbers[at] = self.intern(keys[at], store);
+            }
         }
-    }
-
-    fn warm_hashes(&self, hashes: &mut [u32]) {
-        let slot = |hash: &u32| self.slots[(hash & self.mask()) as usize];
-        black_box(hashes.iter().map(slot).fold(0, BitXor::bitxor));
-        for hash in hashes.iter_mut() {
-            *hash = self.probe(*hash, |_| true).unwrap_or(0);
-        }
-        let key = |&number: &u32| self.keys[number as usize].low();
-        black_box(hashes.iter().map(key).fold(0, BitXor::bitxor));
     }
 
     /// The number of `key`, whose text lies in `store` if it is long.
@@ -376,13 +364,17 @@ mod tests {
         let (mut interner, mut list) = (Interner::default(), indexmap::IndexSet::<String>::new());
         let mut rng = fastrand::Rng::with_seed(0);
         for round in 0..3 {
-            for _ in 0..2 * CACHED_VALUES {
-                let text = format!("{:\0<width$}", rng.u32(..20_000), width = rng.usize(13..19));
-                interner.warm([Key::at(&text, 0)].into_iter());
-                assert_eq!(
-                    interner.intern_text(&text) as usize,
-                    list.insert_full(text).0
-                );
+            for _ in 0..100 {
+                let (count, mut store) = (rng.usize(..200), String::new());
+                let text = |_| format!("{:\0<width$}", rng.u32(..2000), width = rng.usize(13..19));
+                let texts = Vec::from_iter((0..count).map(text));
+                let keys = Vec::from_iter(texts.iter().map(|text| Key::new(text, &mut store)));
+                let mut numbers = vec![0; count];
+                interner.intern_all(&keys, &store, &mut numbers);
+                for (text, number) in texts.into_iter().zip(numbers) {
+                    assert_eq!(interner.find_text(&text), Some(number));
+                    assert_eq!(number as usize, list.insert_full(text).0);
+                }
             }
             let keep: Vec<bool> = list.iter().map(|_| rng.u32(..3) < round).collect();
             let mut flags = keep.iter();

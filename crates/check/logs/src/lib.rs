@@ -15,7 +15,7 @@ mod write;
 pub use intern::{Interner, Key};
 pub use read::{
     Batch, DateOrder, Fault, Filter, Format, Layout, NeedsValue, Order, OrderWatch, Place,
-    ReadError, Reader, Request, Row, Skipped, Summary, Tags, excerpt,
+    ReadError, Reader, Request, Skipped, Summary, Tags, excerpt,
 };
 pub use sort::Sorter;
 pub use time::{Notation, Time, Unit};

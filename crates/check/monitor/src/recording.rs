@@ -21,14 +21,14 @@ impl Recording {
         if self.events.len() + batch.len() > MOST_EVENTS {
             return Err(Stop::Memory);
         }
-        for row in &batch.rows {
-            let value = self.values.intern(row.value, &batch.store).into();
-            self.events.push(Event {
-                tag: batch.tag_of(row),
-                value,
-            });
-            self.places.push(batch.place_of(row));
-        }
+        let (all, mut values) = (0..batch.len(), vec![0; batch.len()]);
+        (self.values).intern_all(&batch.values, &batch.store, &mut values);
+        let event = |(tag, value): (_, u32)| Event {
+            tag,
+            value: value.into(),
+        };
+        (self.events).extend(batch.tags(all.clone()).zip(values).map(event));
+        self.places.extend(batch.places(all));
         meter.spend(20 * batch.len())
     }
 

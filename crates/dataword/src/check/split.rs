@@ -166,7 +166,7 @@ pub(super) fn keys(
                 line: batch.place(row).line(),
                 time,
                 group: match per.len() {
-                    0 => group(batch, [batch.rows[row].value]),
+                    0 => group(batch, [batch.values[row]]),
                     fields => group(batch, (0..fields).map(|at| batch.column(at)[row])),
                 },
             });

@@ -18,29 +18,24 @@ use crate::time::{Time, Times};
 /// A log with more distinct tags than this has them looked up afresh from time to time.
 const MOST_SPELLINGS: usize = 4096;
 
-#[derive(Clone, Copy)]
-pub struct Row {
-    /// [`Key::NONE`] if the row has none.
-    pub value: Key,
-    /// The number of the tag as the log spells it.
-    pub(crate) spelling: u32,
-    /// Its line within the piece, or its position in `places`.
-    pub(crate) line: u32,
-}
-
 pub struct Batch<'a> {
     log: usize,
     tags: &'a Tags,
-    pub rows: Vec<Row>,
+    /// The value of each event, or [`Key::NONE`].
+    pub values: Vec<Key>,
     /// The long texts of the values and the columns.
     pub store: String,
     pub(crate) columns: Vec<Vec<Key>>,
     pub(crate) times: Times,
-    /// Empty, unless the rows come from anywhere in the logs, as sorted ones do.
-    pub(crate) places: Vec<Place>,
-    spellings: Interner,
-    meanings: Vec<Tag>,
-    memo: TagMemo,
+    /// The line of each event within the piece. Sorted events come from anywhere, so their batch is
+    /// at the start of the first log and has the bits of their places here.
+    pub(crate) lines: Vec<u64>,
+    /// For each event, the number of its tag among those that are `spelt`.
+    pub(super) spellings: Vec<u32>,
+    /// The tags as the log spells them, and what each means.
+    spelt: Interner,
+    pub(super) meanings: Vec<Tag>,
+    pub(super) memo: TagMemo,
     /// How many spellings earlier pieces brought.
     old_spellings: usize,
     pub(crate) lines_before: u64,
@@ -49,26 +44,32 @@ pub struct Batch<'a> {
 
 impl<'a> Batch<'a> {
     pub fn len(&self) -> usize {
-        self.rows.len()
+        self.lines.len()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.rows.is_empty()
+        self.lines.is_empty()
     }
 
     #[inline]
     pub fn tag(&self, event: usize) -> Tag {
-        self.tag_of(&self.rows[event])
+        self.meanings[self.spellings[event] as usize]
+    }
+
+    #[inline]
+    pub fn tags(&self, events: Range<usize>) -> impl Iterator<Item = Tag> {
+        let (spellings, meanings) = (self.spellings[events].iter(), &self.meanings[..]);
+        spellings.map(|&spelling| meanings[spelling as usize])
     }
 
     /// The tag as the log spells it.
     pub fn tag_text(&self, event: usize) -> String {
-        self.spellings.text(self.rows[event].spelling)
+        self.spelt.text(self.spellings[event])
     }
 
     /// Empty if the row has no value.
     pub fn value_text(&self, event: usize) -> String {
-        self.rows[event].value.text(&self.store)
+        self.values[event].text(&self.store)
     }
 
     /// For each row, the field at this position of the request, or [`Key::NONE`].
@@ -85,46 +86,38 @@ impl<'a> Batch<'a> {
 
     #[inline]
     pub fn place(&self, event: usize) -> Place {
-        self.place_of(&self.rows[event])
+        Place::new(self.log, self.lines_before + self.lines[event])
+    }
+
+    #[inline]
+    pub fn places(&self, events: Range<usize>) -> impl Iterator<Item = Place> {
+        let (log, before) = (self.log, self.lines_before);
+        (self.lines[events].iter()).map(move |line| Place::new(log, before + line))
     }
 
     /// The events whose value is among `values`, each with the number of that value there.
     pub fn events_of(&self, values: &Interner) -> impl Iterator<Item = (usize, usize)> {
-        let find = |(event, row): (usize, &Row)| {
-            Some((event, values.find(row.value, &self.store)? as usize))
-        };
-        self.rows.iter().enumerate().filter_map(find)
+        let find = |(event, &value)| Some((event, values.find(value, &self.store)? as usize));
+        self.values.iter().enumerate().filter_map(find)
     }
 
     /// In order of arrival, every tag that no earlier batch had, and maybe some that one did.
     pub fn new_tags(&self) -> impl Iterator<Item = (String, Tag)> {
         (self.old_spellings..self.meanings.len())
-            .map(|at| (self.spellings.text(at as u32), self.meanings[at]))
-    }
-
-    #[inline(always)]
-    pub fn tag_of(&self, row: &Row) -> Tag {
-        self.meanings[row.spelling as usize]
-    }
-
-    #[inline(always)]
-    pub fn place_of(&self, row: &Row) -> Place {
-        match self.places.get(row.line as usize) {
-            Some(&place) => place,
-            None => Place::new(self.log, self.lines_before + u64::from(row.line)),
-        }
+            .map(|at| (self.spelt.text(at as u32), self.meanings[at]))
     }
 
     pub(crate) fn new(log: usize, tags: &'a Tags, columns: usize) -> Self {
         Self {
             log,
             tags,
-            rows: Vec::new(),
+            values: Vec::new(),
             store: String::new(),
             columns: vec![Vec::new(); columns],
             times: Times::default(),
-            places: Vec::new(),
-            spellings: Interner::default(),
+            lines: Vec::new(),
+            spellings: Vec::new(),
+            spelt: Interner::default(),
             meanings: Vec::new(),
             memo: TagMemo::new(),
             old_spellings: 0,
@@ -138,7 +131,7 @@ impl<'a> Batch<'a> {
         self.store.clear();
         self.notes = Notes::default();
         if self.meanings.len() > MOST_SPELLINGS {
-            self.spellings = Interner::default();
+            self.spelt = Interner::default();
             self.meanings.clear();
             self.memo = TagMemo::new();
         }
@@ -147,42 +140,43 @@ impl<'a> Batch<'a> {
 
     /// Keeps this many rows, and nothing of a row that was added only in part.
     pub(crate) fn truncate(&mut self, rows: usize) {
-        self.rows.truncate(rows);
-        self.places.truncate(rows);
+        self.values.truncate(rows);
+        self.spellings.truncate(rows);
+        self.lines.truncate(rows);
         self.times.truncate(rows);
         for column in &mut self.columns {
             column.truncate(rows);
         }
     }
 
-    /// The number of the tag that is spelt `name`. An empty name that the model lacks is `_`.
+    /// Ends a row whose time and columns have been added. An empty tag that the model lacks is `_`.
     #[inline]
-    pub(crate) fn spell(&mut self, name: &str) -> Result<u32, ReadError> {
-        if let Some(spelling) = self.spellings.find_text(name) {
-            return Ok(spelling);
-        }
-        self.meanings.push(self.tags.read(name)?);
-        Ok(self.spellings.intern_text(name))
+    pub(crate) fn push(&mut self, tag: &str, value: Key, line: u64) -> Result<(), ReadError> {
+        let spelling = match self.spelt.find_text(tag) {
+            Some(spelling) => spelling,
+            None => {
+                self.meanings.push(self.tags.read(tag)?);
+                self.spelt.intern_text(tag)
+            }
+        };
+        self.spellings.push(spelling);
+        self.values.push(value);
+        self.lines.push(line);
+        Ok(())
     }
 
     pub(crate) fn knows(&self, name: &str) -> bool {
-        self.spellings.find_text(name).is_some()
+        self.spelt.find_text(name).is_some()
     }
 
-    pub(crate) fn spelling_of(&self, row: &Row) -> &[u8] {
-        self.spellings.bytes(row.spelling)
-    }
-
-    /// The spelling of the tag written as `text[tag]`, if it has been memorised.
-    #[inline(always)]
-    pub(crate) fn recall(&self, text: &str, tag: Range<usize>) -> Option<u32> {
-        self.memo.get(text, tag)
+    pub(crate) fn tag_bytes(&self, event: usize) -> &[u8] {
+        self.spelt.bytes(self.spellings[event])
     }
 
     /// Notes that the tag of the last event was written as `text[tag]`.
     pub(crate) fn memorise(&mut self, text: &str, tag: Range<usize>) {
-        if let Some(row) = self.rows.last() {
-            self.memo.insert(text, tag, row.spelling);
+        if let Some(&spelling) = self.spellings.last() {
+            self.memo.insert(text, tag, spelling);
         }
     }
 }

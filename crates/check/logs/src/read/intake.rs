@@ -1,7 +1,4 @@
 //! From the texts of a row's slots to an event of a batch. Every format ends here.
-//!
-//! [`Intake::push`] takes any row. [`Intake::push_tidy`] takes the usual one much faster, and declines
-//! whatever would need a message, a copy or a second look.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -9,22 +6,20 @@ use std::ops::Range;
 use dataword_base::limits::LOG_FIELD_BYTES;
 use dataword_syntax::{normalised, straightened};
 
-use super::batch::{Batch, Row};
+use super::batch::Batch;
 use super::error::{Fault, ReadError, excerpt};
 use super::names::Role;
 use super::notes::Doubt;
 use super::plan::{Plan, Wanted};
 use crate::intern::Key;
-use crate::time::{Kind, Spelling, Time};
+use crate::time::Spelling;
 
 pub struct Intake<'a> {
     pub plan: Plan,
     pub wanted: Wanted<'a>,
     pub spelling: Spelling,
     /// The slot of each column of a batch.
-    columns: Vec<usize>,
-    /// Whether every part of an event is one slot as it stands.
-    is_direct: bool,
+    pub columns: Vec<usize>,
 }
 
 impl<'a> Intake<'a> {
@@ -34,7 +29,6 @@ impl<'a> Intake<'a> {
         Ok(Self {
             spelling: spelling.map_err(ReadError::invalid)?,
             columns: plan.columns.iter().copied().chain(plan.lifecycle).collect(),
-            is_direct: plan.tag.is_some() && plan.value.len() <= 1 && plan.time.len() <= 1,
             plan,
             wanted,
         })
@@ -42,19 +36,6 @@ impl<'a> Intake<'a> {
 
     pub fn new_batch(&self, log: usize) -> Batch<'a> {
         Batch::new(log, &self.wanted.request.tags, self.columns.len())
-    }
-
-    /// The slots of the tag and the value, if nothing else is read but perhaps a time in one field.
-    pub fn pair(&self) -> Option<[usize; 2]> {
-        let plan = &self.plan;
-        let is_all = plan.time.len() <= 1
-            && plan.date.is_none()
-            && self.columns.is_empty()
-            && plan.filters.is_empty();
-        match (plan.tag, &plan.value[..]) {
-            (Some(tag), &[value]) if is_all && tag != value => Some([tag, value]),
-            _ => None,
-        }
     }
 
     /// The slot of the time, if it is one field that is read as nothing else and by no pattern.
@@ -71,98 +52,6 @@ impl<'a> Intake<'a> {
         ];
         let is_alone = others.iter().all(|slots| !slots.contains(&time));
         (is_alone && self.wanted.layout.time_format.is_none()).then_some(time)
-    }
-
-    /// Adds the row whose slots lie at `bounds` of `text`, if its tag has been memorised in just this
-    /// form and the rest is tidy. Otherwise the batch is as before.
-    #[inline(always)]
-    pub fn push_tidy(
-        &self,
-        batch: &mut Batch,
-        text: &str,
-        bounds: &[Range<usize>],
-        line: u32,
-    ) -> bool {
-        self.push_tidy_at(None, batch, text, bounds, line)
-    }
-
-    /// The same, where a `time` that is given stands in for the text of its slot.
-    #[inline(always)]
-    pub fn push_tidy_at(
-        &self,
-        time: Option<(Time, Kind)>,
-        batch: &mut Batch,
-        text: &str,
-        bounds: &[Range<usize>],
-        line: u32,
-    ) -> bool {
-        let is_taken = self.is_direct && self.try_tidy(time, batch, text, bounds, line).is_some();
-        if !is_taken {
-            batch.truncate(batch.len());
-        }
-        is_taken
-    }
-
-    #[inline(always)]
-    fn try_tidy(
-        &self,
-        time: Option<(Time, Kind)>,
-        batch: &mut Batch,
-        text: &str,
-        bounds: &[Range<usize>],
-        line: u32,
-    ) -> Option<()> {
-        let plan = &self.plan;
-        let spelling = batch.recall(text, bounds[plan.tag?].clone())?;
-        for (&slot, filter) in plan.filters.iter().zip(&self.wanted.layout.filters) {
-            let key = tidy_key(text, bounds[slot].clone(), &mut batch.store)?;
-            (filter.passes)(key.as_str(&batch.store)).then_some(())?;
-        }
-        let value = match plan.value.first() {
-            Some(&slot) => tidy_key(text, bounds[slot].clone(), &mut batch.store)?,
-            None => Key::NONE,
-        };
-        for (&slot, column) in self.columns.iter().zip(&mut batch.columns) {
-            column.push(match bounds[slot].clone() {
-                empty if empty.is_empty() => Key::NONE,
-                cell => tidy_key(text, cell, &mut batch.store)?,
-            });
-        }
-        if let Some((time, kind)) = time {
-            batch.times.push_known(time, kind);
-        } else if let Some(&slot) = plan.time.first() {
-            let (bytes, time) = (text.as_bytes(), bounds[slot].clone());
-            match plan.date {
-                Some(date) => self.read_time(batch, &bytes[time], &bytes[bounds[date].clone()]),
-                None => self.push_tidy_time(batch, bytes, time),
-            }?;
-        }
-        batch.rows.push(Row {
-            value,
-            spelling,
-            line,
-        });
-        Some(())
-    }
-
-    /// Adds the time of the next row, which is written as `text[time]`, unless that would need a message.
-    #[inline(always)]
-    pub fn push_tidy_time(&self, batch: &mut Batch, text: &[u8], time: Range<usize>) -> Option<()> {
-        let key = Key::raw(text, time.clone()).unwrap_or(Key::NONE);
-        if !batch.times.repeat_number(key) {
-            self.read_time(batch, &text[time], b"")?;
-            batch.times.note_text(key);
-        }
-        Some(())
-    }
-
-    #[inline(always)]
-    fn read_time(&self, batch: &mut Batch, time: &[u8], date: &[u8]) -> Option<()> {
-        if batch.times.push(&self.spelling, time, date) {
-            return Some(());
-        }
-        let is_told = batch.notes.doubts.contains_key(&Doubt::UnreadableTime);
-        is_told.then(|| batch.times.push_unknown())
     }
 
     /// Adds the row that has the text `cell` in each slot, and returns whether the filters keep it.
@@ -183,20 +72,20 @@ impl<'a> Intake<'a> {
         pushed.map(|()| true)
     }
 
-    /// As [`Self::push`], for a row that [`Self::push_tidy`] has declined. An empty slot is missing.
-    #[inline(never)]
+    /// As [`Self::push`], for a row whose slots lie in `text`. An empty one is missing. The tag is
+    /// memorised, so that later rows can be tidy.
     pub fn push_bounds(
         &self,
         batch: &mut Batch,
         text: &str,
-        bounds: &[Range<usize>],
+        bounds: &dyn Fn(usize) -> Range<usize>,
         line: u32,
     ) -> Result<(), ReadError> {
-        let cell = |slot: usize| Some(&text[bounds[slot].clone()]).filter(|it| !it.is_empty());
+        let cell = |slot: usize| Some(&text[bounds(slot)]).filter(|it| !it.is_empty());
         if let (true, Some(tag)) = (self.push(batch, cell, line)?, self.plan.tag)
             && cell(tag).is_some()
         {
-            batch.memorise(text, bounds[tag].clone());
+            batch.memorise(text, bounds(tag));
         }
         Ok(())
     }
@@ -245,12 +134,8 @@ impl<'a> Intake<'a> {
             };
             column.push(key(&text, &mut batch.store)?);
         }
-        let row = Row {
-            value: key(&value, &mut batch.store)?,
-            spelling: batch.spell(within_limit(tag)?)?,
-            line,
-        };
-        batch.rows.push(row);
+        let value = key(&value, &mut batch.store)?;
+        batch.push(within_limit(tag)?, value, line.into())?;
         let read = plan.tag.iter().chain(&plan.value).chain(&plan.columns);
         for (slot, text) in read.filter_map(|&slot| Some((slot, cell(slot)?))) {
             if is_list(text) && request.tags.named(text).is_none() {
@@ -326,26 +211,6 @@ impl<'a> Intake<'a> {
         batch.notes.skipped.first_malformed.get_or_insert(error);
         Ok(())
     }
-}
-
-/// The key of `text[cell]`, if that is ASCII with no space around it, and opens with no list or guard.
-#[inline(always)]
-pub fn tidy_key(text: &str, cell: Range<usize>, store: &mut String) -> Option<Key> {
-    let bytes = text.as_bytes();
-    if cell.is_empty() || !is_tidy_start(bytes[cell.start]) || bytes[cell.end - 1] <= b' ' {
-        return None;
-    }
-    match Key::raw(bytes, cell.clone()) {
-        Some(key) if key.is_ascii() => Some(key),
-        _ if cell.len() > LOG_FIELD_BYTES || !bytes[cell.clone()].is_ascii() => None,
-        _ => Some(Key::new(&text[cell], store)),
-    }
-}
-
-#[inline(always)]
-fn is_tidy_start(byte: u8) -> bool {
-    // `[` and `{` differ in this one bit.
-    byte > b' ' && byte | 0x20 != b'{' && byte != b'\''
 }
 
 #[inline]

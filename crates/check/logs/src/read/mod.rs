@@ -4,7 +4,8 @@
 //! the number of threads, and every row is an event, is counted or is refused.
 //!
 //! A format tells its field names to a [`plan`], and gives the fields that this wants to the
-//! [`intake`], on several threads. The [`survey`] then sees the batches in order.
+//! [`intake`], on several threads: row by row, or many at once in a [`grid`]. The [`survey`] then sees
+//! the batches in order.
 
 mod batch;
 #[cfg(feature = "arrow")]
@@ -12,6 +13,7 @@ mod columnar;
 mod csv;
 mod directives;
 mod error;
+mod grid;
 mod intake;
 mod json;
 mod keys;
@@ -36,7 +38,7 @@ mod tests;
 mod text;
 mod xes;
 
-pub use batch::{Batch, Row};
+pub use batch::Batch;
 pub use error::{Fault, ReadError, excerpt};
 pub use layout::{Filter, Format, Layout};
 pub use notes::Skipped;

@@ -9,6 +9,8 @@ const LINE_BITS: u32 = 44;
 
 impl Place {
     pub const MOST_LOGS: usize = 1 << (u64::BITS - LINE_BITS);
+    /// The first line of the first log. The default comes before it, and is no place.
+    pub const FIRST: Self = Self(1);
 
     #[inline(always)]
     pub(super) fn new(log: usize, line: u64) -> Self {
@@ -17,10 +19,6 @@ impl Place {
 
     pub(crate) fn to_bits(self) -> u64 {
         self.0
-    }
-
-    pub(crate) fn from_bits(bits: u64) -> Self {
-        Self(bits)
     }
 
     /// The position of the log, from 0.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::intern::Key;
-use crate::read::{Batch, Place, Row};
+use crate::read::Batch;
 use crate::time::Time;
 
 const TIME: Range<usize> = 4..20;
@@ -14,12 +14,12 @@ const LONG: u8 = u8::MAX;
 /// Appends the event `at` of `batch`, with its first `fields` columns.
 #[inline]
 pub fn write(batch: &Batch, at: usize, fields: usize, records: &mut Vec<u8>) {
-    let (start, row) = (records.len(), &batch.rows[at]);
+    let start = records.len();
     records.extend([0; TIME.start]);
     records.extend(batch.times()[at].to_le_bytes());
-    records.extend(batch.place_of(row).to_bits().to_le_bytes());
-    pack(batch.spelling_of(row), records);
-    pack(row.value.as_bytes(&batch.store), records);
+    records.extend(batch.place(at).to_bits().to_le_bytes());
+    pack(batch.tag_bytes(at), records);
+    pack(batch.values[at].as_bytes(&batch.store), records);
     for column in &batch.columns[..fields] {
         pack(column[at].as_bytes(&batch.store), records);
     }
@@ -69,17 +69,11 @@ pub fn read(record: &[u8], batch: &mut Batch) -> Option<()> {
         "" => Key::NONE,
         _ => Key::new(text, store),
     };
-    let row = Row {
-        spelling: batch.spell(text()?).ok()?,
-        value: key(text()?, &mut batch.store),
-        line: batch.len() as u32,
-    };
+    let (tag, value) = (text()?, key(text()?, &mut batch.store));
     for column in &mut batch.columns {
         column.push(key(text()?, &mut batch.store));
     }
     let place = u64::from_le_bytes(record[PLACE].try_into().ok()?);
-    batch.places.push(Place::from_bits(place));
     batch.times.exact.push(time(record)?);
-    batch.rows.push(row);
-    Some(())
+    batch.push(tag, value, place).ok()
 }

@@ -21,7 +21,7 @@ use day::Days;
 pub use notation::Notation;
 pub use number::Unit;
 use pattern::Pattern;
-pub use run::Run;
+use run::Run;
 
 use crate::intern::Key;
 
@@ -70,8 +70,6 @@ pub struct Times {
     /// [`Run`], `exact` may then repeat the first time up to the last row.
     pub only_steps_matter: Cell<bool>,
     days: Days,
-    /// The text of the last time, if that is a short number, and how many times there are with it.
-    last_number: Option<(Key, usize)>,
 }
 
 impl Times {
@@ -86,45 +84,70 @@ impl Times {
                 None => self.on_another_day(text, date),
             },
         };
-        read.map(|(time, kind)| self.push_known(time, kind))
+        read.map(|(time, kind)| self.extend(&[time], kind))
             .is_some()
     }
 
-    /// Adds a time that has one reading.
+    /// Adds times that have one reading each.
     #[inline(always)]
-    pub fn push_known(&mut self, time: Time, kind: Kind) {
-        if self.kinds.last().is_none_or(|last| last.1 != kind) {
+    pub fn extend(&mut self, times: &[Time], kind: Kind) {
+        if !times.is_empty() && self.kinds.last().is_none_or(|last| last.1 != kind) {
             self.kinds.push((self.exact.len(), kind));
         }
-        self.exact.push(time);
+        self.exact.extend_from_slice(times);
     }
 
-    /// Adds the last time again, if it is a number that is written as `text`.
+    /// The last time was read from the first of these `cells` of `text`. Adds those of the next cells
+    /// that need no reading, and returns how many.
     #[inline(always)]
-    pub fn repeat_number(&mut self, text: Key) -> bool {
-        let count = self.exact.len();
-        let is_same = self.last_number == Some((text, count));
-        if is_same {
-            self.repeat();
-            self.last_number = Some((text, count + 1));
+    pub fn push_alike(
+        &mut self,
+        spelling: &Spelling,
+        text: &[u8],
+        cells: &[Range<usize>],
+        is_needed: bool,
+    ) -> usize {
+        let (last, first) = (self.exact.len() - 1, cells[0].clone());
+        if self.day_first.last().is_some_and(|it| it.0 == last) || self.exact[last] == UNKNOWN {
+            return 0;
         }
-        is_same
+        if self.only_steps_matter.get() && !is_needed {
+            return self.push_run(spelling, text, cells).unwrap_or(0);
+        }
+        let key = |cell: &Range<usize>| Key::raw(text, cell.clone());
+        let Some(first) = key(&first) else { return 0 };
+        let same = cells[1..]
+            .iter()
+            .take_while(|cell| key(cell) == Some(first));
+        let count = same.count();
+        self.exact.resize(last + 1 + count, self.exact[last]);
+        count
     }
 
-    /// Notes how the last time is written.
-    #[inline(always)]
-    pub fn note_text(&mut self, text: Key) {
-        let is_number = matches!(self.kinds.last(), Some((_, Kind::Number(_))));
-        let is_known = self.exact.last() != Some(&UNKNOWN) && !text.is_none();
-        self.last_number = (is_number && is_known).then_some((text, self.exact.len()));
+    /// Of a [`Run`], only the last time is read.
+    #[inline(never)]
+    fn push_run(
+        &mut self,
+        spelling: &Spelling,
+        text: &[u8],
+        cells: &[Range<usize>],
+    ) -> Option<usize> {
+        let mut run = self.start_run(spelling, text, cells[0].clone())?;
+        let later = cells[1..].iter();
+        let count = later
+            .take_while(|&cell| run.takes(text, cell.clone()))
+            .count();
+        let first = self.exact.len() - 1;
+        self.exact.resize(first + count.max(1), self.exact[first]);
+        if count > 0 && !self.push(spelling, &text[cells[count].clone()], b"") {
+            self.push_unknown();
+        }
+        Some(count)
     }
 
     /// The run that starts with the last time, which stands at `cell` of `text`.
-    #[inline(never)]
-    pub fn start_run(&self, spelling: &Spelling, text: &[u8], cell: Range<usize>) -> Option<Run> {
-        let has_two_readings =
-            (self.day_first.last()).is_some_and(|it| it.0 + 1 == self.exact.len());
-        if spelling.pattern.is_some() || has_two_readings || self.exact.last() == Some(&UNKNOWN) {
+    fn start_run(&self, spelling: &Spelling, text: &[u8], cell: Range<usize>) -> Option<Run> {
+        if spelling.pattern.is_some() {
             return None;
         }
         let time = &text[cell.clone()];
@@ -144,28 +167,12 @@ impl Times {
         Run::new(text, cell, seconds, b'5')
     }
 
-    /// Adds a row of a run, without reading its time.
-    #[inline(always)]
-    pub fn repeat(&mut self) {
-        self.exact.push(self.exact[self.exact.len() - 1]);
-    }
-
-    /// Reads the time of the last row of a run, which is spelt `text`.
-    #[inline(never)]
-    pub fn end_run(&mut self, spelling: &Spelling, text: &[u8]) {
-        self.exact.pop();
-        if !self.push(spelling, text, b"") {
-            self.push_unknown();
-        }
-    }
-
     pub fn push_unknown(&mut self) {
         self.exact.push(UNKNOWN);
     }
 
     pub fn truncate(&mut self, rows: usize) {
         self.exact.truncate(rows);
-        self.last_number = None;
         while self.day_first.pop_if(|last| last.0 >= rows).is_some() {}
         while self.kinds.pop_if(|last| last.0 >= rows).is_some() {}
     }

@@ -10,7 +10,6 @@
 use std::hint::black_box;
 
 use dataword_automata::{ClassState, Dfa};
-use dataword_logs::intern::CACHED_VALUES;
 use dataword_syntax::{Side, Tag};
 
 use super::class::{Class, tag_bit};
@@ -20,6 +19,8 @@ const UNSEEN: u32 = 0;
 /// The group of the values whose rejection has been recorded.
 const REJECTED: u32 = 1;
 const NONE: u32 = u32::MAX;
+/// The tables for this many values fit in the cache of a core.
+const CACHED_VALUES: usize = 1 << 15;
 
 pub struct Groups<'a> {
     class: &'a Class,

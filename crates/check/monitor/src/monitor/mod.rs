@@ -161,22 +161,13 @@ impl<'a> Monitor<'a> {
 
     #[inline(never)]
     fn number_values(&mut self, batch: &Batch, start: usize, end: usize) {
-        let (
-            Values {
-                numbers,
-                last_places,
-            },
-            rows,
-        ) = (&mut self.values, &batch.rows[start..end]);
-        numbers.warm(rows.iter().map(|row| row.value));
+        let (values, numbers) = (&mut self.values, &mut [0; BLOCK][..end - start]);
+        (values.numbers).intern_all(&batch.values[start..end], &batch.store, numbers);
         self.block.clear();
-        self.block.extend(
-            rows.iter()
-                .map(|row| (batch.tag_of(row), numbers.intern(row.value, &batch.store))),
-        );
-        last_places.resize(numbers.len(), Place::default());
-        for (row, &(_, value)) in rows.iter().zip(&self.block) {
-            last_places[value as usize] = batch.place_of(row);
+        (self.block).extend(batch.tags(start..end).zip(numbers.iter().copied()));
+        (values.last_places).resize(values.numbers.len(), Place::default());
+        for (place, &value) in batch.places(start..end).zip(&*numbers) {
+            values.last_places[value as usize] = place;
         }
     }
 

@@ -63,8 +63,8 @@ impl Block {
     ) -> Result<(), Stop> {
         (self.start, self.rows) = (rows.start, Mask::MAX >> (BLOCK - rows.len()));
         self.tagged.fill(0);
-        for (at, row) in batch.rows[rows].iter().enumerate() {
-            if let Some(mask) = self.tagged.get_mut(batch.tag_of(row).index()) {
+        for (at, tag) in batch.tags(rows).enumerate() {
+            if let Some(mask) = self.tagged.get_mut(tag.index()) {
                 *mask |= 1 << at;
             }
         }
@@ -78,32 +78,31 @@ impl Block {
                 self.wanted[column] |= self.passed[at];
             }
         }
-        for (column, symbols) in self.symbols.iter_mut().enumerate() {
-            let keys = || {
-                members(self.wanted[column])
-                    .map(|row| (row, *cell(batch, column, self.start + row)))
-            };
-            self.texts.warm(keys().map(|(_, key)| key));
-            for (row, key) in keys() {
-                symbols[row] = match key.is_none() {
-                    true => MISSING,
-                    false => self.texts.intern(key, &batch.store),
-                };
-            }
+        let columns = self.symbols.iter_mut().enumerate();
+        for (column, symbols) in columns.filter(|(column, _)| self.wanted[*column] != 0) {
+            let keys = &keys(batch, column)[self.start..];
+            number(
+                &mut self.texts,
+                keys,
+                self.wanted[column],
+                &batch.store,
+                symbols,
+            );
         }
         meter.spend(10 * BLOCK * schema.columns())
     }
 
     fn sift(&self, filter: &Filter, batch: &Batch, meter: &mut Meter) -> Result<Mask, Stop> {
         let mut passed = filter.tag.map_or(self.rows, |tag| self.tagged[tag.index()]);
-        let key = |column, row| cell(batch, column, self.start + row);
         for &column in &filter.linked {
-            passed = those(passed, |row| !key(column, row).is_none());
+            let keys = &keys(batch, column)[self.start..];
+            passed = those(passed, |row| !keys[row].is_none());
         }
         for (column, condition) in &filter.conditions {
             meter.spend(30 * passed.count_ones() as usize)?;
+            let keys = &keys(batch, *column)[self.start..];
             passed = those(passed, |row| {
-                condition.holds(key(*column, row).as_str(&batch.store))
+                condition.holds(keys[row].as_str(&batch.store))
             });
         }
         Ok(passed)
@@ -131,11 +130,41 @@ impl View<'_> {
 }
 
 #[inline]
-pub fn cell<'a>(batch: &'a Batch, column: Column, row: usize) -> &'a Key {
+pub fn keys<'a>(batch: &'a Batch, column: Column) -> &'a [Key] {
     match column {
-        VALUE => &batch.rows[row].value,
-        _ => &batch.column(column - 1)[row],
+        VALUE => &batch.values,
+        _ => batch.column(column - 1),
     }
+}
+
+/// Sets the symbol of each of these `rows` to the number of its key among `texts`, or to [`MISSING`].
+/// Returns the rows that have a key.
+pub fn number(
+    texts: &mut Interner,
+    keys: &[Key],
+    rows: Mask,
+    store: &str,
+    symbols: &mut [Symbol; BLOCK],
+) -> Mask {
+    if rows == Mask::MAX && !keys[..BLOCK].iter().any(|key| key.is_none()) {
+        texts.intern_all(&keys[..BLOCK], store, symbols);
+        return rows;
+    }
+    let present = those(rows, |row| !keys[row].is_none());
+    let (mut wanted, mut numbers) = ([Key::NONE; BLOCK], [MISSING; BLOCK]);
+    for (wanted, row) in wanted.iter_mut().zip(members(present)) {
+        *wanted = keys[row];
+    }
+    texts.intern_all(
+        &wanted[..present.count_ones() as usize],
+        store,
+        &mut numbers,
+    );
+    symbols.fill(MISSING);
+    for (number, row) in numbers.into_iter().zip(members(present)) {
+        symbols[row] = number;
+    }
+    present
 }
 
 /// The positions of the bits that are set, from the lowest.

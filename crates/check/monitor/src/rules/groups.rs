@@ -11,7 +11,7 @@ use dataword_base::Numbering;
 use dataword_logs::intern::retain;
 use dataword_logs::{Batch, Interner, Place, Time};
 
-use super::block::{BLOCK, Block, Mask, cell, members};
+use super::block::{BLOCK, Block, Mask, keys, members, number};
 use super::breach::Interruption;
 use super::compile::schema::{Column, Symbol};
 
@@ -166,17 +166,11 @@ impl<'a> Groups<'a> {
     }
 
     fn number(&mut self, block: &Block, batch: &Batch) {
-        let key = |column, row| cell(batch, column, block.start + row);
+        let key = |column, row| &keys(batch, column)[block.start + row];
         self.rows = block.rows;
         if let [column] = *self.columns {
-            self.single
-                .warm(members(block.rows).map(|row| *key(column, row)));
-            for row in members(block.rows) {
-                match *key(column, row) {
-                    key if key.is_none() => self.rows ^= 1 << row,
-                    key => self.of_row[row] = self.single.intern(key, &batch.store),
-                }
-            }
+            let (keys, store) = (&keys(batch, column)[block.start..], &batch.store);
+            self.rows = number(&mut self.single, keys, block.rows, store, &mut self.of_row);
             return;
         }
         let mut name = String::new();

@@ -3,7 +3,7 @@
 use dataword_logs::{Batch, Interner};
 use dataword_properties::condition::compare_texts;
 
-use super::block::cell;
+use super::block::keys;
 use super::breach::Breach;
 use super::compile::RuleBook;
 use super::compile::schema::Leaf;
@@ -59,8 +59,8 @@ impl<'a> History<'a> {
         let mut candidates = Vec::new();
         for row in 0..batch.len() {
             candidates.clone_from(&self.unbound);
-            let keys = (0..self.book.schema.columns()).map(|column| *cell(batch, column, row));
-            for key in keys.filter(|key| !key.is_none()) {
+            let cells = (0..self.book.schema.columns()).map(|column| keys(batch, column)[row]);
+            for key in cells.filter(|key| !key.is_none()) {
                 let number = self.texts.find(key, &batch.store);
                 candidates.extend(number.into_iter().flat_map(|it| &self.by_text[it as usize]));
             }
@@ -88,7 +88,7 @@ impl<'a> History<'a> {
 
     fn concerns(&self, breach: &Breach, batch: &Batch, row: usize) -> bool {
         let (schema, rule) = (&self.book.schema, &self.book.rules[breach.rule]);
-        let text = |column| cell(batch, column, row).as_str(&batch.store);
+        let text = |column| keys(batch, column)[row].as_str(&batch.store);
         let per = &schema.groupings[rule.grouping];
         let (group, values) = breach.bindings.split_at(per.len());
         let holds = |leaf: &Leaf| {

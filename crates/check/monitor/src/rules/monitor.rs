@@ -169,12 +169,14 @@ impl<'a> RowMonitor<'a> {
             .filter_map(|it| it.load(block, batch, is_in_order).err());
         let fault = faults.min_by_key(|(row, _)| *row);
         let rows = fault.as_ref().map_or(block.rows, |(row, _)| (1 << row) - 1);
+        let rules = self.watches.len();
         for watch in &mut self.watches {
             let groups = &self.groups[watch.rule.grouping];
             watch.read(
                 Scene { block, groups },
                 batch,
                 rows,
+                rules,
                 &mut self.breaches,
                 meter,
             )?;
@@ -190,11 +192,16 @@ impl<'a> RowMonitor<'a> {
 
     /// A measure of the memory in use.
     pub(super) fn size(&self) -> usize {
-        let groups = self.groups.iter().map(Groups::count);
-        let instances = self.watches.iter().map(|watch| watch.instances.size());
+        let groups: usize = self.groups.iter().map(Groups::count).sum();
+        let instances = self.watches.iter().map(|watch| watch.instances.count());
+        self.clutter(self.block.texts.len() + groups) + instances.sum::<usize>()
+    }
+
+    /// The part of the size that renumbering may save, if it drops so many texts and groups.
+    fn clutter(&self, numbered: usize) -> usize {
+        let entries = self.watches.iter().map(|watch| watch.instances.entries());
         // Each watch may have a slot for every text and group.
-        let numbered = self.block.texts.len() + groups.sum::<usize>();
-        numbered * self.watches.len().max(1) + instances.sum::<usize>()
+        numbered * self.watches.len().max(1) + entries.sum::<usize>()
     }
 
     /// Forgets what is finished, once the memory in use may have doubled.
@@ -226,17 +233,25 @@ impl<'a> RowMonitor<'a> {
                 .mark(&mut groups_kept[at], &mut symbols_kept);
         }
 
-        let symbols = new_numbers(&symbols_kept);
+        let flags = groups_kept.iter().flatten().chain(&symbols_kept);
+        if self.clutter(flags.filter(|&&is_kept| !is_kept).count()) > size / 8 {
+            self.renumber(&groups_kept, &symbols_kept);
+        }
+        self.kept = self.size();
+        Ok(())
+    }
+
+    /// Drops the groups and the texts that are not to be kept.
+    fn renumber(&mut self, groups_kept: &[Vec<bool>], symbols_kept: &[bool]) {
+        let symbols = new_numbers(symbols_kept);
         let groups: Vec<_> = groups_kept.iter().map(|kept| new_numbers(kept)).collect();
         for watch in &mut self.watches {
             watch.renumber(&groups[watch.rule.grouping], &symbols);
         }
-        self.block.texts.retain(&symbols_kept);
-        for (groups, kept) in self.groups.iter_mut().zip(&groups_kept) {
+        self.block.texts.retain(symbols_kept);
+        for (groups, kept) in self.groups.iter_mut().zip(groups_kept) {
             groups.retain(kept);
         }
-        self.kept = self.size();
-        Ok(())
     }
 }
 

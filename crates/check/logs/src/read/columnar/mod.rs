@@ -12,7 +12,6 @@ mod stamps;
 mod types;
 
 use std::fmt::Display;
-use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
@@ -22,6 +21,7 @@ use dataword_base::limits::NESTING;
 
 use super::batch::Batch;
 use super::error::{Fault, ReadError, excerpt};
+use super::grid::Grid;
 use super::intake::Intake;
 use super::layout::Format;
 use super::opened::Opened;
@@ -33,7 +33,7 @@ use stamps::Stamps;
 const PIECE_ROWS: usize = 4096;
 const PIECE_BYTES: usize = 32 << 20;
 /// Follows the cells, since short texts are loaded a whole word at a time.
-const PADDING: [char; 16] = [' '; 16];
+const PADDING: &str = "                ";
 
 /// Gives the record batches in turn, each with just the columns that were asked for.
 type Batches<'a> = Box<dyn FnMut() -> Result<Option<RecordBatch>, ReadError> + Send + 'a>;
@@ -168,67 +168,67 @@ fn parse(
     };
     let writers: Option<Vec<_>> = paths.iter().map(writer).collect();
     let writers = writers.ok_or(ReadError::invalid("a column differs from the schema"))?;
-    let (rows, width) = (piece.num_rows(), writers.len());
-    let (mut text, mut bounds) = (
-        String::with_capacity(8 * rows * width),
-        Vec::with_capacity(rows * width),
-    );
     let timed = intake
         .lone_time()
         .and_then(|slot| match paths[slot].as_deref() {
             Some(&[column]) => Some((slot, Stamps::of(piece.column(column))?)),
             _ => None,
         });
-    let unwritten = timed.as_ref().map(|(slot, _)| *slot);
-    for row in 0..rows {
-        write_row(&writers, row, unwritten, &mut text, &mut bounds);
-        if text.len() > PIECE_BYTES {
-            let limit = PIECE_BYTES >> 20;
-            let message = format!("{PIECE_ROWS} rows unpack past the limit of {limit} MiB");
-            return Err(ReadError::new(Fault::TooLarge, message).at(row as u64 + 1));
+    let (mut grid, mut text, mut bytes) = (Grid::new(writers.len()), String::new(), 0);
+    for start in (0..piece.num_rows()).step_by(Grid::ROWS) {
+        let rows = start..piece.num_rows().min(start + Grid::ROWS);
+        text.clear();
+        for (slot, (write, cells)) in writers.iter().zip(&mut grid.columns).enumerate() {
+            if timed.as_ref().is_some_and(|timed| timed.0 == slot) {
+                continue;
+            }
+            for (row, cell) in rows.clone().zip(cells) {
+                let start = text.len();
+                write(row, &mut text);
+                *cell = start..text.len();
+                if bytes + text.len() > PIECE_BYTES {
+                    return Err(too_much_text().at(row as u64 + 1));
+                }
+            }
         }
+        bytes += text.len();
+        text.push_str(PADDING);
+        grid.len = rows.len();
+        grid.times = timed.as_ref().map(|timed| timed.1.times(rows));
+        grid.lines = std::array::from_fn(|row| (start + row + 1) as u32);
+        grid.push(&text, intake, batch, &mut |row, batch| {
+            push_untidy(&writers, start + row, has_all, intake, batch)
+        })?;
     }
-    text.extend(PADDING);
-    let (mut whole_text, mut whole_bounds) = (String::new(), Vec::new());
-    for (row, line) in (0..rows).zip(1..) {
-        let time = timed.as_ref().and_then(|(_, stamps)| stamps.get(row));
-        let (mut text, mut bounds) = (&text, &bounds[row * width..][..width]);
-        if time.is_some() == timed.is_some() && intake.push_tidy_at(time, batch, text, bounds, line)
-        {
-            continue;
-        }
-        if timed.is_some() {
-            whole_text.clear();
-            whole_bounds.clear();
-            write_row(&writers, row, None, &mut whole_text, &mut whole_bounds);
-            whole_text.extend(PADDING);
-            (text, bounds) = (&whole_text, &whole_bounds);
-        }
-        if has_all && bounds.iter().all(|cell| cell.is_empty()) {
-            batch.notes.skipped.empty += 1;
-        } else if let Err(error) = intake.push_bounds(batch, text, bounds, line) {
-            intake.reject(batch, error, line)?;
-        }
-    }
-    Ok(rows as u32)
+    Ok(piece.num_rows() as u32)
 }
 
-/// Appends the text and the bounds of each cell of a row. The `unwritten` slot is left empty.
-#[inline(always)]
-fn write_row(
+fn push_untidy(
     writers: &[cells::Writer],
     row: usize,
-    unwritten: Option<usize>,
-    text: &mut String,
-    bounds: &mut Vec<Range<usize>>,
-) {
-    for (slot, write) in writers.iter().enumerate() {
-        let start = text.len();
-        if Some(slot) != unwritten {
-            write(row, text);
-        }
-        bounds.push(start..text.len());
+    has_all: bool,
+    intake: &Intake,
+    batch: &mut Batch,
+) -> Result<(), ReadError> {
+    let (mut text, mut ends, line) = (String::new(), vec![0], row as u32 + 1);
+    for write in writers {
+        write(row, &mut text);
+        ends.push(text.len());
     }
+    if has_all && text.is_empty() {
+        batch.notes.skipped.empty += 1;
+        return Ok(());
+    }
+    text.push_str(PADDING);
+    let pushed = intake.push_bounds(batch, &text, &|slot| ends[slot]..ends[slot + 1], line);
+    pushed.or_else(|error| intake.reject(batch, error, line))
+}
+
+#[cold]
+fn too_much_text() -> ReadError {
+    let limit = PIECE_BYTES >> 20;
+    let message = format!("{PIECE_ROWS} rows unpack past the limit of {limit} MiB");
+    ReadError::new(Fault::TooLarge, message)
 }
 
 /// Runs a decoder of the Arrow project. Those may panic on a damaged file.

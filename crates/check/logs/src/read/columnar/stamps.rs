@@ -10,7 +10,7 @@ use arrow_array::types::{
 };
 use arrow_schema::{DataType, TimeUnit};
 
-use crate::time::{DAY, Kind, Time, Unit};
+use crate::time::{DAY, Kind, Time, UNKNOWN, Unit};
 
 /// The years 1000 to 9999, which are those that a timestamp's text can have.
 const WRITTEN: Range<Time> = -354_285 * DAY..2_932_897 * DAY;
@@ -18,7 +18,7 @@ const WRITTEN: Range<Time> = -354_285 * DAY..2_932_897 * DAY;
 pub struct Stamps<'a> {
     array: &'a dyn Array,
     counts: &'a [i64],
-    nanoseconds: Time,
+    nanoseconds: i64,
     kind: Kind,
 }
 
@@ -50,16 +50,21 @@ impl<'a> Stamps<'a> {
         Some(Self {
             array,
             counts,
-            nanoseconds: unit.nanoseconds().into(),
+            nanoseconds: unit.nanoseconds() as i64,
             kind,
         })
     }
 
-    /// What the text of the cell would be read as, if that is a time.
-    #[inline]
-    pub fn get(&self, row: usize) -> Option<(Time, Kind)> {
-        let time = Time::from(self.counts[row]) * self.nanoseconds;
-        (self.array.is_valid(row) && WRITTEN.contains(&time)).then_some((time, self.kind))
+    /// What the text of each cell would be read as, or [`UNKNOWN`] if that is no time.
+    pub fn times(&self, rows: Range<usize>) -> (Vec<Time>, Kind) {
+        let nulls = self.array.nulls();
+        let time = |(row, &count): (usize, &i64)| {
+            let time = Time::from(count) * Time::from(self.nanoseconds);
+            let is_time = WRITTEN.contains(&time) && nulls.is_none_or(|it| it.is_valid(row));
+            if is_time { time } else { UNKNOWN }
+        };
+        let times = rows.clone().zip(&self.counts[rows]).map(time);
+        (times.collect(), self.kind)
     }
 }
 
@@ -86,7 +91,12 @@ mod tests {
                 write(row, &mut text);
                 let is_time = times.push(&Spelling::new(None, None).unwrap(), text.as_bytes(), b"");
                 let read = is_time.then(|| (times.exact[0], times.kinds[0].1));
-                assert_eq!(stamps.get(row), read, "{text}");
+                let (given, kind) = stamps.times(row..row + 1);
+                assert_eq!(
+                    (given[0] != UNKNOWN).then_some((given[0], kind)),
+                    read,
+                    "{text}"
+                );
             }
         }
     }

@@ -36,21 +36,12 @@ impl Dialect {
         }
     }
 
-    /// The bounds of a cell of a plain row, without its quotes.
-    #[inline(always)]
-    pub fn inside(self, bytes: &[u8], cell: Range<usize>) -> Range<usize> {
-        if bytes.get(cell.start) == Some(&self.quote) {
-            return cell.start + 1..cell.end - 1;
-        }
-        cell
-    }
-
     /// The cell of a plain row that is written as `raw`.
     pub fn plain_cell(self, raw: &str) -> Cell<'_> {
-        match self.inside(raw.as_bytes(), 0..raw.len()) {
-            inside if inside.len() == raw.len() => Cell::bare(raw),
-            inside => Cell {
-                text: &raw[inside],
+        match raw.as_bytes().first() == Some(&self.quote) {
+            false => Cell::bare(raw),
+            true => Cell {
+                text: &raw[1..raw.len() - 1],
                 form: Form::Quoted,
             },
         }

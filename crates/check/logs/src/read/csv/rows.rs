@@ -1,21 +1,13 @@
 //! The rows of one piece of a table, each by the fastest way that can read it.
 
-use std::ops::Range;
-
-use memchr::memchr;
-
 use super::plain::Splitter;
 use super::record::Record;
 use super::table::Table;
-use crate::read::batch::{Batch, Row};
+use crate::read::batch::Batch;
 use crate::read::error::ReadError;
-use crate::read::intake::{Intake, tidy_key};
-use crate::read::names::Role;
+use crate::read::grid::{Bounds, Grid};
+use crate::read::intake::Intake;
 use crate::read::source::count_lines;
-use crate::time::Run;
-
-/// Where the next row starts, and how many lines come before it.
-type Cursor = (usize, u32);
 
 /// Adds the events of `piece` to `batch`, and returns the number of its lines.
 pub fn parse(
@@ -24,246 +16,156 @@ pub fn parse(
     intake: &Intake,
     batch: &mut Batch,
 ) -> Result<u32, ReadError> {
-    match memchr(table.dialect.quote, piece.as_bytes()) {
-        Some(_) => parse_with::<true>(table, piece, intake, batch),
-        None => parse_with::<false>(table, piece, intake, batch),
-    }
-}
-
-/// Most pieces have no quote, and their loops are compiled without the tests for one.
-fn parse_with<const QUOTES: bool>(
-    table: &Table,
-    piece: &str,
-    intake: &Intake,
-    batch: &mut Batch,
-) -> Result<u32, ReadError> {
-    let rows = Rows::<QUOTES> {
+    let mut rows = Rows {
         table,
         piece,
         intake,
+        written: Grid::new(table.columns.len()),
+        starts: [0; _],
     };
-    let way = Way::of(table, intake);
-    let mut bounds = vec![0..0; table.columns.len()];
-    let (mut cursor, mut record) = ((0, 0), None);
-    loop {
-        let (start, lines) = match way {
-            Way::Pairs(columns) => rows.push_pairs(columns, cursor, batch),
-            Way::Timed { skipped, ranks } => rows.push_timed(skipped, ranks, cursor, batch),
-            Way::Tidy => rows.push_tidy(&mut bounds, cursor, batch),
+    let (mut bare, mut record) = (None, None);
+    let (mut start, mut lines, mut is_padded) = (0, 0, false);
+    while start < piece.len() {
+        let has_quotes = rows.split(start, lines);
+        let count = rows.written.len;
+        let grid = match has_quotes || is_padded {
+            true => rows.strip(bare.get_or_insert_with(|| Grid::new(table.columns.len()))),
+            false => &rows.written,
         };
-        if start == piece.len() {
-            return Ok(lines);
-        }
-        if let Some(end) = rows.push_plain(&mut bounds, (start, lines), way != Way::Tidy, batch) {
-            cursor = (end, lines + 1);
-            continue;
-        }
-        let record = record.get_or_insert_with(|| Record::new(table.dialect));
-        let text = &piece[start..start + record.read(&piece[start..])];
-        table.push_record(record, text, lines + 1, intake, batch)?;
-        let breaks = count_lines(text.as_bytes()) as u32;
-        cursor = (start + text.len(), lines + breaks);
-    }
-}
-
-/// How the usual rows of a table are read.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Way {
-    /// With the columns of the tag and the value.
-    Pairs([usize; 2]),
-    Timed {
-        /// How many columns to pass over before each of the three that are read.
-        skipped: [usize; 3],
-        /// Which of those are the tag, the value and the time.
-        ranks: [usize; 3],
-    },
-    Tidy,
-}
-
-impl Way {
-    fn of(table: &Table, intake: &Intake) -> Self {
-        match (
-            intake.pair(),
-            &intake.plan.time[..],
-            &table.columns[..],
-            &table.steps[..],
-        ) {
-            (Some([tag, value]), [], &[Some(first), Some(second)], _) => {
-                Self::Pairs([tag, value].map(|slot| [first, second][slot]))
+        grid.push(piece, intake, batch, &mut |row, batch| {
+            is_padded |= rows
+                .written
+                .row(row)
+                .any(|cell| rows.inside(cell.clone()) != cell);
+            if rows.push_plain(row, batch).is_none() {
+                rows.push_parsed(rows.starts[row], grid.lines[row], &mut record, batch)?;
             }
-            (Some([tag, value]), &[time], [_, _, _], &[first, second, third]) => {
-                let rank = |slot| table.steps.iter().take_while(|step| step.1 != slot).count();
-                Self::Timed {
-                    skipped: [first.0, second.0, third.0],
-                    ranks: [tag, value, time].map(rank),
-                }
-            }
-            _ => Self::Tidy,
+            Ok(())
+        })?;
+        (start, lines) = (rows.starts[count], lines + count as u32);
+        if count < Grid::ROWS && start < piece.len() {
+            let text = rows.push_parsed(start, lines + 1, &mut record, batch)?;
+            (start, lines) = (
+                start + text.len(),
+                lines + count_lines(text.as_bytes()) as u32,
+            );
         }
     }
+    Ok(lines)
 }
 
-struct Rows<'a, const QUOTES: bool> {
+struct Rows<'a> {
     table: &'a Table,
     piece: &'a str,
     intake: &'a Intake<'a>,
+    /// Some plain rows, with the quotes and the padding of their cells.
+    written: Grid,
+    /// Where each of them starts, and then the next row.
+    starts: [usize; Grid::ROWS + 1],
 }
 
-impl<const QUOTES: bool> Rows<'_, QUOTES> {
-    /// The bounds of a cell without its quotes.
-    #[inline(always)]
-    fn inside(&self, cell: Range<usize>) -> Range<usize> {
-        match QUOTES {
-            true => self.table.dialect.inside(self.piece.as_bytes(), cell),
-            false => cell,
-        }
-    }
-
-    /// As [`Self::push_tidy`], for the usual case that only the tag and the value are read. Here tags
-    /// are memorised with their quotes and padding.
+impl<'a> Rows<'a> {
+    /// Takes the plain rows from `start` on, which has `lines` before it. Returns whether they may
+    /// have quotes.
     #[inline(never)]
-    fn push_pairs(&self, [tag, value]: [usize; 2], cursor: Cursor, batch: &mut Batch) -> Cursor {
-        let (piece, bytes, dialect) = (self.piece, self.piece.as_bytes(), self.table.dialect);
-        let (first, between, room) = (tag.min(value), tag.abs_diff(value) - 1, self.table.room);
-        let split = |start: usize| {
-            let mut splitter = Splitter::<QUOTES>::new(bytes, start, dialect)?;
-            let (left, right) = (splitter.cell(first)?, splitter.cell(between)?);
-            let end = splitter.finish(room)?;
-            Some(match tag < value {
-                true => (left, right, end),
-                false => (right, left, end),
-            })
-        };
-        let (mut start, mut line) = cursor;
-        while let Some((tag, value, end)) = split(start)
-            && let Some(spelling) = batch.recall(piece, tag)
-            && let Some(value) = tidy_key(piece, self.inside(value), &mut batch.store)
-        {
-            (start, line) = (end, line + 1);
-            batch.rows.push(Row {
-                value,
-                spelling,
-                line,
-            });
-        }
-        (start, line)
-    }
-
-    /// As [`Self::push_pairs`], with a time. Where that serves only to find a step back, it is read
-    /// just at the ends of each [`Run`].
-    #[inline(never)]
-    fn push_timed(
-        &self,
-        skipped: [usize; 3],
-        ranks: [usize; 3],
-        cursor: Cursor,
-        batch: &mut Batch,
-    ) -> Cursor {
-        let (piece, bytes, dialect) = (self.piece, self.piece.as_bytes(), self.table.dialect);
-        let (intake, room) = (self.intake, self.table.room);
-        let has_runs = batch.times.only_steps_matter.get() && !intake.wanted.needs(Role::Time);
-        let split = |start: usize| {
-            let mut splitter = Splitter::<QUOTES>::new(bytes, start, dialect)?;
-            let (left, middle) = (splitter.cell(skipped[0])?, splitter.cell(skipped[1])?);
-            let (right, end) = (splitter.cell(skipped[2])?, splitter.finish(room)?);
-            // Indexing an array of the cells would take them out of their registers.
-            let cell = |rank: usize| match rank {
-                0 => left.clone(),
-                1 => middle.clone(),
-                _ => right.clone(),
-            };
-            Some((cell(ranks[0]), cell(ranks[1]), cell(ranks[2]), end))
-        };
-        let end_run = |unread: Option<Range<usize>>, batch: &mut Batch| {
-            if let Some(cell) = unread {
-                batch.times.end_run(&intake.spelling, &bytes[cell]);
+    fn split(&mut self, start: usize, lines: u32) -> bool {
+        let (table, bytes) = (self.table, self.piece.as_bytes());
+        let (steps, room, columns) = (&table.steps[..], table.room, &mut self.written.columns[..]);
+        let mut splitter = Splitter::new(bytes, start, table.dialect);
+        let mut row = 0;
+        'rows: loop {
+            self.starts[row] = splitter.at;
+            if row == Grid::ROWS || splitter.at == bytes.len() {
+                break;
             }
-        };
-        let ((mut start, mut line), mut run, mut unread) = (cursor, None::<Run>, None);
-        while let Some((tag, value, time, end)) = split(start)
-            && let Some(spelling) = batch.recall(piece, tag)
-            && let Some(value) = tidy_key(piece, self.inside(value), &mut batch.store)
-        {
-            let time = self.inside(time);
-            if run
-                .as_mut()
-                .is_some_and(|run| run.takes(bytes, time.clone()))
-            {
-                batch.times.repeat();
-                unread = Some(time);
-            } else {
-                end_run(unread.take(), batch);
-                if intake.push_tidy_time(batch, bytes, time.clone()).is_none() {
-                    break;
-                }
-                if has_runs {
-                    run = batch.times.start_run(&intake.spelling, bytes, time);
-                }
+            for &(mut skipped, slot) in steps {
+                columns[slot][row] = loop {
+                    match splitter.cell() {
+                        None => break 'rows,
+                        Some(cell) if skipped == 0 => break cell,
+                        Some(_) => skipped -= 1,
+                    }
+                };
             }
-            (start, line) = (end, line + 1);
-            batch.rows.push(Row {
-                value,
-                spelling,
-                line,
-            });
+            if splitter.end_row(room).is_none() {
+                break;
+            }
+            row += 1;
         }
-        end_run(unread, batch);
-        (start, line)
+        self.written.len = row;
+        for (line, number) in self.written.lines[..row].iter_mut().zip(lines + 1..) {
+            *line = number;
+        }
+        splitter.has_met_quotes()
     }
 
-    /// Adds events while their rows are plain, their tags have been seen in just this form, and their
-    /// other fields need no tidying.
+    /// Makes `bare` the same rows without quotes and padding.
     #[inline(never)]
-    fn push_tidy(&self, bounds: &mut [Range<usize>], cursor: Cursor, batch: &mut Batch) -> Cursor {
-        let (mut start, mut lines) = cursor;
-        while let Some(end) = self.split(start, |slot, cell| bounds[slot] = self.inside(cell))
-            && self.intake.push_tidy(batch, self.piece, bounds, lines + 1)
-        {
-            (start, lines) = (end, lines + 1);
+    fn strip<'g>(&self, bare: &'g mut Grid) -> &'g Grid {
+        let count = self.written.len;
+        bare.len = count;
+        bare.lines[..count].copy_from_slice(&self.written.lines[..count]);
+        for (bare, written) in bare.columns.iter_mut().zip(&self.written.columns) {
+            for (bare, written) in bare.iter_mut().zip(&written[..count]) {
+                *bare = self.inside(written.clone());
+            }
         }
-        (start, lines)
+        bare
     }
 
-    /// Tells `found` each slot and its cell, and returns the end of the row, if that is plain.
+    /// The bounds of a cell without its quotes, or else without the spaces around it.
     #[inline(always)]
-    fn split(&self, start: usize, mut found: impl FnMut(usize, Range<usize>)) -> Option<usize> {
-        let mut splitter =
-            Splitter::<QUOTES>::new(self.piece.as_bytes(), start, self.table.dialect)?;
-        for &(skipped, slot) in &self.table.steps {
-            found(slot, splitter.cell(skipped)?);
+    fn inside(&self, mut cell: Bounds) -> Bounds {
+        let mut bytes = &self.piece.as_bytes()[cell.clone()];
+        if bytes.first() == Some(&self.table.dialect.quote) {
+            return cell.start + 1..cell.end - 1;
         }
-        splitter.finish(self.table.room)
+        while let [b' ', rest @ ..] = bytes {
+            (cell.start, bytes) = (cell.start + 1, rest);
+        }
+        while let [rest @ .., b' '] = bytes {
+            (cell.end, bytes) = (cell.end - 1, rest);
+        }
+        cell
     }
 
-    /// Adds the event of the row at the cursor and returns its end, if it is plain and is an event.
-    #[inline(never)]
-    fn push_plain(
-        &self,
-        bounds: &mut [Range<usize>],
-        (start, lines): Cursor,
-        is_pair: bool,
-        batch: &mut Batch,
-    ) -> Option<usize> {
+    /// Adds one of the plain rows, unless it may not be an event.
+    fn push_plain(&self, row: usize, batch: &mut Batch) -> Option<()> {
         let (table, plan) = (self.table, &self.intake.plan);
-        let end = self.split(start, |slot, cell| bounds[slot] = cell)?;
-        let text =
-            |slot: usize| (table.dialect.plain_cell(&self.piece[bounds[slot].clone()])).unguarded();
-        let leading = text(plan.tag.or(table.steps.first().map(|step| step.1))?);
+        let written = |slot: usize| self.written.columns[slot][row].clone();
+        let read = |cell: Bounds| table.dialect.plain_cell(&self.piece[cell]).unguarded();
+        let leading = read(written(
+            plan.tag.or(table.steps.first().map(|step| step.1))?,
+        ));
         if leading.is_empty() || table.may_be_header(leading, batch) {
             return None;
         }
-        let cell = |slot: usize| table.columns[slot].map(|_| text(slot));
-        let is_kept = self.intake.push(batch, cell, lines + 1).ok()?;
-        if let (true, Some(tag)) = (is_kept, plan.tag) {
-            let inside = self.inside(bounds[tag].clone());
-            // Without its quotes, a tag is memorised only if it would mean the same in any.
-            let is_bare = leading.starts_with(char::is_alphanumeric) && leading.trim() == leading;
-            if is_pair {
-                batch.memorise(self.piece, bounds[tag].clone());
-            } else if is_bare && inside.len() == leading.len() {
-                batch.memorise(self.piece, inside);
-            }
+        let cell = |slot: usize| table.columns[slot].map(|_| read(written(slot)));
+        let is_kept = self
+            .intake
+            .push(batch, cell, self.written.lines[row])
+            .ok()?;
+        // A tag is memorised only if it means the same with quotes and without.
+        if let (true, Some(tag)) = (is_kept, plan.tag.map(|slot| self.inside(written(slot))))
+            && read(tag.clone()) == leading
+            && self.piece[tag.clone()] == *leading
+        {
+            batch.memorise(self.piece, tag);
         }
-        Some(end)
+        Some(())
+    }
+
+    /// Reads the row at `start` with the parser, and returns its text.
+    fn push_parsed(
+        &self,
+        start: usize,
+        line: u32,
+        record: &mut Option<Record>,
+        batch: &mut Batch,
+    ) -> Result<&'a str, ReadError> {
+        let record = record.get_or_insert_with(|| Record::new(self.table.dialect));
+        let text = &self.piece[start..start + record.read(&self.piece[start..])];
+        (self.table).push_record(record, text, line, self.intake, batch)?;
+        Ok(text)
     }
 }

@@ -1,7 +1,6 @@
 //! The JSON rows of one piece, each read by a known [`Shape`] or else by the parser.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
 use memchr::memchr;
 
@@ -9,6 +8,7 @@ use super::member::{self, Members};
 use super::shape::Shape;
 use crate::read::batch::Batch;
 use crate::read::error::ReadError;
+use crate::read::grid::Grid;
 use crate::read::intake::Intake;
 use crate::read::names::Role;
 use crate::read::notes::Doubt;
@@ -29,34 +29,34 @@ impl Rows {
     pub fn parse(&self, piece: &str, intake: &Intake, batch: &mut Batch) -> Result<u32, ReadError> {
         let bytes = piece.as_bytes();
         let (mut shapes, mut attempts) = (Vec::<Shape>::new(), 0);
+        let (mut grid, mut starts) = (Grid::new(self.slots.len()), [0; Grid::ROWS]);
         let mut bounds = vec![0..0; self.slots.len()];
         let (mut at, mut lines) = (0, 0);
-        // Only the parser can tell an empty row, or an empty tag from a missing one.
-        let is_filled = |bounds: &[Range<usize>]| match intake.plan.tag {
-            Some(tag) => !bounds[tag].is_empty(),
-            None => !bounds.iter().all(Range::is_empty),
-        };
         while at < bytes.len() {
-            if bytes[at] == b'\n' {
-                (at, lines) = (at + 1, lines + 1);
-                continue;
-            }
-            let known = shapes.iter().find_map(|shape| {
-                bounds.fill(0..0);
-                Some((shape.read(bytes, at, &mut bounds)?, shape.lines))
-            });
-            if let Some((end, breaks)) = known
-                && (intake.push_tidy(batch, piece, &bounds, lines + 1)
-                    || is_filled(&bounds)
-                        && intake.push_bounds(batch, piece, &bounds, lines + 1).is_ok())
-            {
+            grid.len = 0;
+            while grid.len < Grid::ROWS && at < bytes.len() {
+                if bytes[at] == b'\n' {
+                    (at, lines) = (at + 1, lines + 1);
+                    continue;
+                }
+                let known = shapes.iter().find_map(|shape| {
+                    bounds.fill(0..0);
+                    Some((shape.read(bytes, at, &mut bounds)?, shape.lines))
+                });
+                let Some((end, breaks)) = known else { break };
+                starts[grid.len] = at;
+                grid.add(&bounds, lines + 1);
                 (at, lines) = (end, lines + breaks);
+            }
+            grid.push(piece, intake, batch, &mut |row, batch| {
+                self.push_untidy(piece, (&grid, row), starts[row], intake, batch)
+            })?;
+            if grid.len == Grid::ROWS || at == bytes.len() {
                 continue;
             }
-            let end = memchr(self.terminator, &bytes[at..]).map_or(bytes.len(), |it| at + it + 1);
-            let row = &piece[at..end];
+            let row = self.first_row(&piece[at..]);
             match self.push_row(row, lines + 1, intake, batch) {
-                Ok(Some(offsets)) if known.is_none() && attempts < 4 * MOST_SHAPES => {
+                Ok(Some(offsets)) if attempts < 4 * MOST_SHAPES => {
                     attempts += 1;
                     let shape = Shape::learn(row.as_bytes(), &offsets);
                     // A row that its own shape declines would only teach a known one again.
@@ -67,9 +67,38 @@ impl Rows {
                 Ok(_) => {}
                 Err(error) => intake.reject(batch, error, lines + 1)?,
             }
-            (at, lines) = (end, lines + count_lines(row.as_bytes()) as u32);
+            (at, lines) = (at + row.len(), lines + count_lines(row.as_bytes()) as u32);
         }
         Ok(lines)
+    }
+
+    fn first_row<'t>(&self, text: &'t str) -> &'t str {
+        memchr(self.terminator, text.as_bytes()).map_or(text, |end| &text[..=end])
+    }
+
+    /// Adds a row of a known shape, which starts at `start` of `piece`.
+    fn push_untidy(
+        &self,
+        piece: &str,
+        (grid, row): (&Grid, usize),
+        start: usize,
+        intake: &Intake,
+        batch: &mut Batch,
+    ) -> Result<(), ReadError> {
+        let (bounds, line) = (
+            |slot: usize| grid.columns[slot][row].clone(),
+            grid.lines[row],
+        );
+        // Only the parser can tell an empty row, or an empty tag from a missing one.
+        let is_filled = match intake.plan.tag {
+            Some(tag) => !bounds(tag).is_empty(),
+            None => !grid.row(row).all(|cell| cell.is_empty()),
+        };
+        if is_filled && intake.push_bounds(batch, piece, &bounds, line).is_ok() {
+            return Ok(());
+        }
+        let parsed = self.push_row(self.first_row(&piece[start..]), line, intake, batch);
+        (parsed.map(drop)).or_else(|error| intake.reject(batch, error, line))
     }
 
     /// Returns the offset of each slot in `row`, if it is an event and is JSON as it stands.

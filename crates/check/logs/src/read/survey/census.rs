@@ -53,18 +53,18 @@ impl Census {
     }
 
     pub fn add(&mut self, batch: &Batch, intake: &Intake) {
-        for (row, count) in batch.rows.iter().zip(self.events..) {
+        for ((row, &value), count) in batch.values.iter().enumerate().zip(self.events..) {
             if count >= SAMPLED_EVENTS && !self.lacks_repeat {
                 break;
             }
-            if self.values.find(row.value, &batch.store).is_some() {
+            if self.values.find(value, &batch.store).is_some() {
                 self.lacks_repeat = false;
             } else if count < SAMPLED_EVENTS {
-                match row.value.as_bytes(&batch.store).len() {
+                match value.as_bytes(&batch.store).len() {
                     0 => {}
                     1..LONGEST_SAMPLE => {
-                        self.values.intern(row.value, &batch.store);
-                        self.lines.push(batch.place_of(row).line());
+                        self.values.intern(value, &batch.store);
+                        self.lines.push(batch.place(row).line());
                     }
                     _ => self.lacks_repeat = false,
                 }

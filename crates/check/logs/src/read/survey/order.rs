@@ -87,7 +87,7 @@ impl<'a> OrderWatch<'a> {
         time: Time,
     ) -> bool {
         (0..).zip(groupings).any(|(number, fields): (u64, _)| {
-            let value = fields.is_empty().then_some(batch.rows[row].value);
+            let value = fields.is_empty().then_some(batch.values[row]);
             let columns = fields.iter().map(|&field| batch.columns[field][row]);
             let digest = columns.chain(value).try_fold(number, |digest, key| {
                 (!key.is_none()).then(|| digest.rotate_left(23) ^ key.digest(&batch.store))

@@ -19,6 +19,30 @@ pub struct Contents {
     memories: Vec<Memory>,
 }
 
+/// The times that some contents hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Clocks {
+    None,
+    /// All are this time, and every deadline was set at this place. With none, it is the default.
+    One(Time, Place),
+    Several,
+}
+
+impl Clocks {
+    fn add(&mut self, time: Time, place: Place) {
+        let none = Place::default();
+        *self = match *self {
+            Self::None => Self::One(time, place),
+            Self::One(since, origin)
+                if since == time && (origin == place || origin == none || place == none) =>
+            {
+                Self::One(since, origin.max(place))
+            }
+            _ => Self::Several,
+        };
+    }
+}
+
 /// Runs one layer on [`Contents`].
 pub struct Stepper<'a> {
     graph: &'a Graph,
@@ -41,11 +65,23 @@ impl Contents {
         self.memories.clone_from(&source.memories);
     }
 
-    /// Whether it holds a time, and so belongs to one instance.
-    pub fn has_clock(&self) -> bool {
-        let mut has_clock = self.memories.iter().any(|it| !it.recent.is_empty());
-        self.for_each_wait(|wait| has_clock |= wait.has_clock());
-        has_clock
+    pub fn clocks(&self) -> Clocks {
+        let mut clocks = Clocks::None;
+        for memory in &self.memories {
+            // They are in order, so the others lie between these.
+            let ends = memory
+                .recent
+                .front()
+                .into_iter()
+                .chain(memory.recent.back());
+            ends.for_each(|&time| clocks.add(time, Place::default()));
+        }
+        self.for_each_wait(|wait| {
+            if let Some((since, origin)) = wait.clock() {
+                clocks.add(since, origin);
+            }
+        });
+        clocks
     }
 
     /// Makes it as if all its clocks had been started by the row at `place`.

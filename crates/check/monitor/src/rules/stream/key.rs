@@ -1,11 +1,9 @@
-//! The names of instances, and the lists in which they wait for rows that do not name them.
+//! The names of instances.
 
 use std::hash::{Hash, Hasher};
 
-use rustc_hash::FxHashMap;
-
 use crate::rules::block::{Block, View};
-use crate::rules::compile::layer::{Inputs, MOST_VARIABLES};
+use crate::rules::compile::layer::MOST_VARIABLES;
 use crate::rules::compile::schema::{Leaf, Link, MISSING, Symbol};
 
 /// A group, and a value for some of the variables. The others are [`MISSING`].
@@ -13,14 +11,6 @@ use crate::rules::compile::schema::{Leaf, Link, MISSING, Symbol};
 pub struct Key {
     pub group: Symbol,
     pub values: [Symbol; MOST_VARIABLES],
-}
-
-/// For each input, the instances that it triggers, by the part of their key that a row must name.
-/// An entry may be out of date, which costs a needless step.
-pub struct Waiting {
-    lists: FxHashMap<(usize, Key), Vec<Key>>,
-    /// How many entries each input has.
-    entries: [usize; Inputs::BITS as usize],
 }
 
 impl Key {
@@ -82,38 +72,5 @@ impl Hash for Key {
         let [first, second, third] = self.values.map(u64::from);
         state.write_u64(u64::from(self.group) << 32 | first);
         state.write_u64(second << 32 | third);
-    }
-}
-
-impl Waiting {
-    pub fn new() -> Self {
-        Self {
-            lists: FxHashMap::default(),
-            entries: [0; _],
-        }
-    }
-
-    pub fn size(&self) -> usize {
-        if self.lists.is_empty() {
-            0
-        } else {
-            self.entries.iter().sum()
-        }
-    }
-
-    #[inline]
-    pub fn has_any(&self, input: usize) -> bool {
-        self.entries[input] > 0
-    }
-
-    pub fn add(&mut self, input: usize, named: Key, instance: Key) {
-        self.lists.entry((input, named)).or_default().push(instance);
-        self.entries[input] += 1;
-    }
-
-    pub fn take(&mut self, input: usize, named: Key) -> Vec<Key> {
-        let list = self.lists.remove(&(input, named)).unwrap_or_default();
-        self.entries[input] -= list.len();
-        list
     }
 }

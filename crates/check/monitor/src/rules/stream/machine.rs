@@ -1,44 +1,67 @@
 //! The states of one layer, as an automaton that is built as rows arrive.
 //!
-//! Contents without a clock get a number, and the moves between those are remembered, so most rows
-//! cost a look-up. A move that starts without a clock is the same at any time, but for the time that
-//! the clocks which it starts are set to.
+//! Contents whose clocks were all started by one row, if they have any, share a numbered *shape*, and
+//! the moves between shapes are remembered. So most rows cost a look-up. As in a timed automaton with
+//! one clock, a move depends on the time only through the clock's *region*: which of the layer's
+//! bounds its age has reached.
 
 use dataword_base::{Meter, Numbering, Stop};
 use dataword_logs::{Place, Time};
 
-use super::contents::{Contents, Stepper};
+use super::contents::{Clocks, Contents, Stepper};
 use super::memo::Memo;
 use crate::rules::block::View;
-use crate::rules::compile::graph::Graph;
+use crate::rules::compile::graph::{Graph, Node};
 use crate::rules::compile::layer::{Inputs, Layer};
 use crate::rules::verdict::Moment;
 
-/// Further contents belong to their instances, as those with a clock do.
-const MOST_SHARED: usize = if cfg!(test) { 6 } else { 1 << 12 };
+/// Further contents belong to their instances, as those with several clocks do.
+const MOST_SHAPES: usize = if cfg!(test) { 8 } else { 1 << 12 };
 /// How many boxes are kept for their buffers.
 const MOST_SPARES: usize = 256;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum State {
+    /// A shape with no clock.
     Shared(u32),
+    /// A shape whose clock was started at the time `since`. If it has a deadline, the row at `origin`
+    /// set that.
+    Clocked {
+        shape: u32,
+        since: Time,
+        origin: Place,
+    },
     Own(Box<Contents>),
     Failed,
 }
 
+/// The shape that a move leads to, and what becomes of the clock.
+#[derive(Clone, Copy)]
+enum Move {
+    Stops(u32),
+    Keeps(u32),
+    Restarts(u32),
+}
+
 pub struct Machine<'a> {
     stepper: Stepper<'a>,
-    shared: Numbering<Contents>,
-    /// The inputs that trigger each of those.
-    triggers: Vec<Inputs>,
-    moves: Memo,
-    /// For the moves that start a clock, positions in `started`.
-    timed_moves: Memo,
-    started: Vec<Contents>,
+    /// Their clocks were started at the time 0.
+    shapes: Numbering<Contents>,
+    traits: Vec<Traits>,
+    /// The ages at which a window opens or has closed, in order.
+    bounds: Vec<Time>,
+    moves: Memo<Move>,
     /// For a table, the truth of its root.
-    outputs: Memo,
+    outputs: Memo<bool>,
     #[expect(clippy::vec_box, reason = "the allocations are what is kept")]
     spares: Vec<Box<Contents>>,
+}
+
+/// What is often asked of a shape.
+struct Traits {
+    triggers: Inputs,
+    /// Whether it holds if the log ends, whenever that is.
+    is_safe: bool,
 }
 
 impl State {
@@ -49,7 +72,49 @@ impl State {
     pub fn touch(&self, depth: usize) -> usize {
         match self {
             Self::Own(contents) if depth > 0 => contents.touch(depth > 1),
-            _ => usize::from(*self == Self::Failed),
+            _ => usize::from(matches!(self, Self::Failed)),
+        }
+    }
+}
+
+impl Move {
+    #[inline(always)]
+    fn apply(self, state: &mut State, row: &View) {
+        match (self, &mut *state) {
+            (Self::Stops(target), _) => *state = State::Shared(target),
+            (Self::Keeps(target), State::Clocked { shape, .. }) => *shape = target,
+            (Self::Keeps(shape) | Self::Restarts(shape), _) => {
+                let (since, origin) = (row.time, row.place);
+                *state = State::Clocked {
+                    shape,
+                    since,
+                    origin,
+                };
+            }
+        }
+    }
+
+    /// The move by which `row` has led from one state to the other, if it is the same for every
+    /// state of that shape and region.
+    fn between(before: &State, after: &State, row: &View) -> Option<Self> {
+        let (shape, since, origin) = match *after {
+            State::Shared(shape) => return Some(Self::Stops(shape)),
+            State::Clocked {
+                shape,
+                since,
+                origin,
+            } => (shape, since, origin),
+            State::Own(_) | State::Failed => return None,
+        };
+        let is_from =
+            |time, place| since == time && (origin == place || origin == Place::default());
+        let is_old =
+            matches!(*before, State::Clocked { since, origin, .. } if is_from(since, origin));
+        match (is_old, is_from(row.time, row.place)) {
+            (true, false) => Some(Self::Keeps(shape)),
+            // Two rows on one line cannot be told apart as origins.
+            (true, true) if origin != Place::default() => None,
+            _ => Some(Self::Restarts(shape)),
         }
     }
 }
@@ -61,18 +126,27 @@ impl<'a> Machine<'a> {
         is_table: bool,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
-        let mut stepper = Stepper::new(graph, layer, is_table);
-        let initial = stepper.initial(meter)?;
-        Ok(Self {
-            triggers: vec![stepper.triggers(&initial)],
-            shared: Numbering::from_iter([initial]),
-            stepper,
+        let mut bounds = Vec::new();
+        for &node in &layer.operators {
+            if let Node::Until { window, .. } | Node::Count { window, .. } = graph[node] {
+                bounds.extend((window.least > 0).then_some(window.least));
+                bounds.extend(window.most.map(|most| most.saturating_add(1)));
+            }
+        }
+        bounds.sort_unstable();
+        bounds.dedup();
+        let mut machine = Self {
+            stepper: Stepper::new(graph, layer, is_table),
+            shapes: Numbering::default(),
+            traits: Vec::new(),
+            bounds,
             moves: Memo::default(),
-            timed_moves: Memo::default(),
-            started: Vec::new(),
             outputs: Memo::default(),
             spares: Vec::new(),
-        })
+        };
+        let initial = machine.stepper.initial(meter)?;
+        machine.add_shape(initial);
+        Ok(machine)
     }
 
     /// Reads a row at which these inputs are true. If that makes the state fail, says when it did:
@@ -85,66 +159,63 @@ impl<'a> Machine<'a> {
         row: &View,
         meter: &mut Meter,
     ) -> Result<Option<Box<Moment<Place>>>, Stop> {
-        if let State::Shared(number) = state
-            && let Some(next) = self.moves.get(*number, letter)
-        {
-            *number = next;
+        let region = self.region(state, row.time);
+        if let Some(known) = region.and_then(|region| self.moves.get(region, letter)) {
+            known.apply(state, row);
             return Ok(None);
         }
         self.work_out(state, letter, row, meter)
     }
 
-    /// Whether some move so far has given an instance contents of its own.
-    pub fn has_own_states(&self) -> bool {
-        !self.started.is_empty()
-    }
-
     /// The truth of a table's root at a row that it has not read yet.
     #[inline]
     pub fn peek(&mut self, state: &State, letter: Inputs, now: Time) -> bool {
-        match *state {
-            State::Shared(number) => {
-                if let Some(output) = self.outputs.get(number, letter) {
-                    return output != 0;
-                }
-                let output = self
-                    .stepper
-                    .peek(&self.shared[number as usize], letter, now);
-                self.outputs.set(number, letter, output.into());
-                output
-            }
-            State::Own(ref contents) => self.stepper.peek(contents, letter, now),
-            State::Failed => false,
-        }
+        let Some(region) = self.region(state, now) else {
+            return matches!(state, State::Own(it) if self.stepper.peek(it, letter, now));
+        };
+        self.outputs.get(region, letter).unwrap_or_else(|| {
+            let output = self.stepper.peek(&self.copy_of(state), letter, now);
+            self.outputs.set(region, letter, output);
+            output
+        })
     }
 
     /// Lets the time pass until `now`. If that makes the state fail, says at which deadline.
     pub fn age(&mut self, state: &mut State, now: Time) -> Option<Moment<Place>> {
-        match std::mem::replace(state, State::Failed) {
-            State::Own(mut contents) => {
-                if !self.stepper.age(&mut contents, now) {
-                    return self.stepper.failure(&contents, now);
-                }
-                *state = self.store(contents);
+        match *state {
+            State::Shared(_) | State::Failed => return None,
+            State::Clocked { since, .. } if self.bounds.first() > Some(&(now - since)) => {
+                return None;
             }
-            other => *state = other,
+            State::Clocked { .. } | State::Own(_) => {}
         }
+        let mut contents = self.take(state)?;
+        if !self.stepper.age(&mut contents, now) {
+            return self.stepper.failure(&contents, now);
+        }
+        *state = self.store(contents);
         None
     }
 
     /// How a state that has not failed yet does so if the log ends, at the time `now`.
+    #[inline]
     pub fn failure(&self, state: &State, now: Time) -> Option<Moment<Place>> {
         match state {
-            State::Shared(number) => self.stepper.failure(&self.shared[*number as usize], now),
-            State::Own(contents) => self.stepper.failure(contents, now),
             State::Failed => None,
+            State::Shared(shape) if self.traits[*shape as usize].is_safe => None,
+            State::Own(contents) => self.stepper.failure(contents, now),
+            _ => self.stepper.failure(&self.copy_of(state), now),
         }
     }
 
     /// The first deadline that has not passed at the time `now`.
     pub fn next_due(&self, state: &State, now: Time) -> Option<Time> {
-        match state {
-            State::Own(contents) => self.stepper.next_due(contents, now),
+        match *state {
+            State::Clocked { shape, since, .. } => {
+                let (shape, age) = (&self.shapes[shape as usize], now.saturating_sub(since));
+                Some(since.saturating_add(self.stepper.next_due(shape, age)?))
+            }
+            State::Own(ref contents) => self.stepper.next_due(contents, now),
             State::Shared(_) | State::Failed => None,
         }
     }
@@ -152,10 +223,27 @@ impl<'a> Machine<'a> {
     #[inline]
     pub fn triggers(&self, state: &State) -> Inputs {
         match state {
-            State::Shared(number) => self.triggers[*number as usize],
+            State::Shared(shape) | State::Clocked { shape, .. } => {
+                self.traits[*shape as usize].triggers
+            }
             State::Own(contents) => self.stepper.triggers(contents),
             State::Failed => 0,
         }
+    }
+
+    /// One number for the shape of a state and the region of its clock. The age 0 is a region of its
+    /// own, as the clock is then equal to one that the row starts.
+    #[inline(always)]
+    fn region(&self, state: &State, now: Time) -> Option<usize> {
+        let (shape, region) = match *state {
+            State::Shared(shape) => (shape, 0),
+            State::Clocked { shape, since, .. } => {
+                let reached = self.bounds.iter().filter(|&&bound| now - since >= bound);
+                (shape, reached.count() + usize::from(now > since))
+            }
+            State::Own(_) | State::Failed => return None,
+        };
+        Some(shape as usize * (self.bounds.len() + 2) + region)
     }
 
     #[inline(never)]
@@ -166,60 +254,85 @@ impl<'a> Machine<'a> {
         row: &View,
         meter: &mut Meter,
     ) -> Result<Option<Box<Moment<Place>>>, Stop> {
-        let (source, mut contents) = match std::mem::replace(state, State::Failed) {
-            State::Failed => return Ok(None),
-            State::Own(contents) => (None, contents),
-            State::Shared(number) => {
-                let mut copy = self.spares.pop().unwrap_or_default();
-                if let Some(known) = self.timed_moves.get(number, letter) {
-                    copy.copy(&self.started[known as usize]);
-                    copy.set_clocks(row.time, row.place);
-                    *state = State::Own(copy);
-                    return Ok(None);
-                }
-                copy.copy(&self.shared[number as usize]);
-                (Some(number), copy)
-            }
+        let source = self.region(state, row.time).map(|it| (it, state.clone()));
+        let Some(mut contents) = self.take(state) else {
+            return Ok(None);
         };
-        if !self
-            .stepper
-            .step(&mut contents, letter, row.time, row.place, meter)?
-        {
-            let missed = self
-                .stepper
-                .failure(&contents, row.time)
-                .filter(|it| !it.is_end);
+        if !(self.stepper).step(&mut contents, letter, row.time, row.place, meter)? {
+            let missed = (self.stepper.failure(&contents, row.time)).filter(|it| !it.is_end);
             return Ok(Some(Box::new(
                 missed.unwrap_or(Moment::row(row.time, row.place)),
             )));
         }
         *state = self.store(contents);
-        match (source, state) {
-            (Some(source), State::Shared(target)) => self.moves.set(source, letter, *target),
-            (Some(source), State::Own(contents)) if self.started.len() < MOST_SHARED => {
-                (self.timed_moves).set(source, letter, self.started.len() as u32);
-                self.started.push((**contents).clone());
-            }
-            _ => {}
+        if let Some((region, before)) = source
+            && let Some(found) = Move::between(&before, state, row)
+        {
+            self.moves.set(region, letter, found);
         }
         Ok(None)
     }
 
-    fn store(&mut self, contents: Box<Contents>) -> State {
-        if contents.has_clock() {
-            return State::Own(contents);
+    /// The contents of a state, which is left as one that has failed.
+    fn take(&mut self, state: &mut State) -> Option<Box<Contents>> {
+        match std::mem::replace(state, State::Failed) {
+            State::Failed => None,
+            State::Own(contents) => Some(contents),
+            shared => {
+                let mut contents = self.spares.pop().unwrap_or_default();
+                self.write(&shared, &mut contents);
+                Some(contents)
+            }
         }
-        let number = match self.shared.get_index_of(&*contents) {
-            Some(number) => number,
-            None if self.shared.len() == MOST_SHARED => return State::Own(contents),
+    }
+
+    fn copy_of(&self, shared: &State) -> Contents {
+        let mut contents = Contents::default();
+        self.write(shared, &mut contents);
+        contents
+    }
+
+    /// Makes `contents` those of a state that has a shape.
+    fn write(&self, shared: &State, contents: &mut Contents) {
+        if let State::Shared(shape) | State::Clocked { shape, .. } = *shared {
+            contents.copy(&self.shapes[shape as usize]);
+        }
+        if let State::Clocked { since, origin, .. } = *shared {
+            contents.set_clocks(since, origin);
+        }
+    }
+
+    fn store(&mut self, mut contents: Box<Contents>) -> State {
+        let clock = match contents.clocks() {
+            Clocks::None => None,
+            Clocks::One(since, origin) => Some((since, origin)),
+            Clocks::Several => return State::Own(contents),
+        };
+        contents.set_clocks(0, Place::FIRST);
+        let shape = match self.shapes.get_index_of(&*contents) {
+            Some(shape) => shape as u32,
+            None if self.shapes.len() < MOST_SHAPES => self.add_shape((*contents).clone()),
             None => {
-                self.triggers.push(self.stepper.triggers(&contents));
-                self.shared.insert_full((*contents).clone()).0
+                let (since, origin) = clock.unwrap_or_default();
+                contents.set_clocks(since, origin);
+                return State::Own(contents);
             }
         };
         if self.spares.len() < MOST_SPARES {
             self.spares.push(contents);
         }
-        State::Shared(number as u32)
+        clock.map_or(State::Shared(shape), |(since, origin)| State::Clocked {
+            shape,
+            since,
+            origin,
+        })
+    }
+
+    fn add_shape(&mut self, shape: Contents) -> u32 {
+        self.traits.push(Traits {
+            triggers: self.stepper.triggers(&shape),
+            is_safe: shape.clocks() == Clocks::None && self.stepper.failure(&shape, 0).is_none(),
+        });
+        self.shapes.insert_full(shape).0 as u32
     }
 }

@@ -8,6 +8,7 @@ mod memo;
 mod memory;
 mod residual;
 mod store;
+mod waiting;
 mod watch;
 
 pub use watch::{Scene, Watch};

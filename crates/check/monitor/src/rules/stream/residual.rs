@@ -58,7 +58,12 @@ impl Wait {
         }
     }
 
-    pub fn has_clock(&self) -> bool {
+    /// When its clock was started, and by which row if it has a deadline.
+    pub fn clock(&self) -> Option<(Time, Place)> {
+        self.has_clock().then_some((self.since, self.origin))
+    }
+
+    fn has_clock(&self) -> bool {
         self.since != LONG_AGO
     }
 

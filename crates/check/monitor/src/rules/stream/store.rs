@@ -1,23 +1,32 @@
-//! Items by their [`Key`]. Where only one part of a key varies, that is a position in a table.
+//! Items by their [`Key`].
+//!
+//! Groups and symbols are numbered as they arrive, and a row mostly names recent ones. So an index
+//! that is ordered by those numbers is read in a small part, which stays in the cache.
 
+use std::hash::BuildHasher;
 use std::hint::black_box;
 
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 
 use super::key::Key;
 use crate::rules::block::BLOCK;
 
 const NONE: u32 = u32::MAX;
+/// How many consecutive numbers share a hash table.
+const SPAN: u32 = if cfg!(test) { 2 } else { 1 << 10 };
 
 pub struct Store<Item> {
     items: Vec<(Key, Item)>,
     index: Index,
 }
 
+/// The position of each item.
 enum Index {
-    /// By the key's [`slot`].
+    /// Only one part of a key varies: this variable, or else the group. See [`slot`].
     Direct(Option<usize>, Vec<u32>),
-    Hashed(FxHashMap<Key, u32>),
+    /// See [`span`].
+    Hashed(Vec<HashTable<u32>>),
 }
 
 impl<Item> Store<Item> {
@@ -26,7 +35,7 @@ impl<Item> Store<Item> {
         let index = match *variables {
             [] => Index::Direct(None, Vec::new()),
             [only] if !has_groups => Index::Direct(Some(only), Vec::new()),
-            _ => Index::Hashed(FxHashMap::default()),
+            _ => Index::Hashed(Vec::new()),
         };
         Self {
             items: Vec::new(),
@@ -43,7 +52,9 @@ impl<Item> Store<Item> {
     pub fn position(&self, key: Key) -> Option<usize> {
         let found = match &self.index {
             Index::Direct(variable, slots) => slots.get(slot(key, *variable)),
-            Index::Hashed(map) => map.get(&key),
+            Index::Hashed(tables) => {
+                (tables.get(span(key))?).find(hash(key), |&at| self.items[at as usize].0 == key)
+            }
         };
         found.filter(|&&at| at != NONE).map(|&at| at as usize)
     }
@@ -77,46 +88,74 @@ impl<Item> Store<Item> {
     /// The key must be new.
     #[inline]
     pub fn insert(&mut self, key: Key, item: Item) {
-        self.index.set(key, self.items.len() as u32);
         self.items.push((key, item));
+        self.enter(self.items.len() - 1);
     }
 
     /// The last item takes its position.
     #[inline]
     pub fn remove(&mut self, position: usize) {
-        let (key, _) = self.items.swap_remove(position);
-        self.index.set(key, NONE);
-        if let Some(&(moved, _)) = self.items.get(position) {
-            self.index.set(moved, position as u32);
+        let last = self.items.len() - 1;
+        let ((key, _), moved) = (self.items.swap_remove(position), self.items.get(position));
+        let (position, moved) = (position as u32, moved.map(|it| it.0));
+        match &mut self.index {
+            Index::Direct(variable, slots) => {
+                slots[slot(moved.unwrap_or(key), *variable)] = position;
+                slots[slot(key, *variable)] = NONE;
+            }
+            Index::Hashed(tables) => {
+                if let Ok(entry) = tables[span(key)].find_entry(hash(key), |&at| at == position) {
+                    entry.remove();
+                }
+                if let Some(key) = moved
+                    && let Some(at) =
+                        tables[span(key)].find_mut(hash(key), |&at| at as usize == last)
+                {
+                    *at = position;
+                }
+            }
         }
+    }
+
+    pub fn clear(&mut self) {
+        self.items.clear();
+        self.rename(|_, _| {});
     }
 
     /// Lets `change` give each item a new key.
     pub fn rename(&mut self, mut change: impl FnMut(&mut Key, &mut Item)) {
         match &mut self.index {
             Index::Direct(_, slots) => slots.clear(),
-            Index::Hashed(map) => map.clear(),
+            Index::Hashed(tables) => tables.clear(),
         }
-        for (position, (key, item)) in (0..).zip(&mut self.items) {
+        for position in 0..self.items.len() {
+            let (key, item) = &mut self.items[position];
             change(key, item);
-            self.index.set(*key, position);
+            self.enter(position);
         }
     }
-}
 
-impl Index {
+    /// Adds an item to the index.
     #[inline]
-    fn set(&mut self, key: Key, position: u32) {
-        match self {
-            Self::Direct(variable, slots) => {
+    fn enter(&mut self, position: usize) {
+        let (items, key) = (&self.items, self.items[position].0);
+        match &mut self.index {
+            Index::Direct(variable, slots) => {
                 let slot = slot(key, *variable);
                 if slot >= slots.len() {
                     slots.resize((slot + 1).next_multiple_of(256), NONE);
                 }
-                slots[slot] = position;
+                slots[slot] = position as u32;
             }
-            Self::Hashed(map) if position == NONE => drop(map.remove(&key)),
-            Self::Hashed(map) => drop(map.insert(key, position)),
+            Index::Hashed(tables) => {
+                while span(key) >= tables.len() {
+                    // It is likely to fill as the one before it did.
+                    let likely = tables.last().map_or(0, HashTable::len);
+                    tables.push(HashTable::with_capacity(likely));
+                }
+                let rehash = |&at: &u32| hash(items[at as usize].0);
+                tables[span(key)].insert_unique(hash(key), position as u32, rehash);
+            }
         }
     }
 }
@@ -125,4 +164,16 @@ impl Index {
 #[inline(always)]
 fn slot(key: Key, variable: Option<usize>) -> usize {
     variable.map_or(key.group, |it| key.values[it].wrapping_add(1)) as usize
+}
+
+/// The table of a key, by its newest part.
+#[inline(always)]
+fn span(key: Key) -> usize {
+    let parts = key.values.map(|value| value.wrapping_add(1));
+    (parts.into_iter().fold(key.group, u32::max) / SPAN) as usize
+}
+
+#[inline(always)]
+fn hash(key: Key) -> u64 {
+    FxBuildHasher.hash_one(key)
 }

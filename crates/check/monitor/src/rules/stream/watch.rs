@@ -57,17 +57,19 @@ impl<'a> Watch<'a> {
         })
     }
 
-    /// Reads these rows of a block, and adds the breaches that they bring to light.
+    /// Reads these rows of a block, and adds the breaches that they bring to light. It is one of this
+    /// many `rules`.
     pub fn read(
         &mut self,
         scene: Scene,
         batch: &Batch,
         rows: Mask,
+        rules: usize,
         breaches: &mut Vec<Breach>,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         let Scene { block, groups } = scene;
-        let passing = self.instances.load(block, groups);
+        let passing = self.instances.load(block, groups, rules);
         meter.spend(BLOCK + 20 * passing.count_ones() as usize)?;
         let mut ahead = rows & groups.rows;
         loop {

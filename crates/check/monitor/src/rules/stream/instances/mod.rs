@@ -10,12 +10,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use dataword_base::{Meter, Stop};
-use dataword_logs::intern::CACHED_VALUES;
 use dataword_logs::{Place, Time};
 
-use super::key::{Key, Waiting};
+use super::key::Key;
 use super::machine::{Machine, State};
 use super::store::Store;
+use super::waiting::Waiting;
 use crate::rules::block::{Block, Mask, View, members};
 use crate::rules::compile::graph::Graph;
 use crate::rules::compile::layer::{EVERY_ROW, Inputs, Layer};
@@ -23,8 +23,8 @@ use crate::rules::compile::schema::{Column, Leaf, MISSING};
 use crate::rules::groups::Groups;
 use crate::rules::verdict::Moment;
 
-/// So many instances with contents of their own fit in the cache of a core.
-const CACHED_CONTENTS: usize = if cfg!(test) { 1 } else { 1 << 10 };
+/// So many instances fit in the cache of a core.
+const CACHED_INSTANCES: usize = if cfg!(test) { 1 } else { 1 << 13 };
 const EVERY_ROW_BIT: usize = EVERY_ROW.trailing_zeros() as usize;
 
 /// An instance that has failed.
@@ -60,7 +60,8 @@ pub struct Instances<'a> {
 
 struct Instance {
     state: State,
-    last: Option<Place>,
+    /// As [`Failure::last`], with the default for none. That keeps it within one line of the cache.
+    last: Place,
     /// The inputs in whose lists it waits.
     enrolled: Inputs,
 }
@@ -87,6 +88,7 @@ impl<'a> Instances<'a> {
             naming: members(layer.full)
                 .filter(only_names)
                 .fold(0, |set, bit| set | 1 << bit),
+            waiting: Waiting::new(&leaves, has_groups),
             leaves,
             tables,
             range: range.filter(|_| !layer.is_vacuous).unwrap_or_default(),
@@ -94,17 +96,17 @@ impl<'a> Instances<'a> {
             machine,
             stored: Store::new(has_groups, &layer.variables),
             passing: 0,
-            waiting: Waiting::new(),
             alarms: has_alarms.then(BinaryHeap::new),
             targets: Vec::new(),
             failures: Vec::new(),
         })
     }
 
-    /// Prepares for a block, and returns its rows that pass a filter of this layer or a table.
-    pub fn load(&mut self, block: &Block, groups: &Groups) -> Mask {
+    /// Prepares for a block, and returns its rows that pass a filter of this layer or a table. The cache
+    /// is shared by this many `rules`.
+    pub fn load(&mut self, block: &Block, groups: &Groups, rules: usize) -> Mask {
         self.passing = (self.leaves.iter()).fold(0, |rows, leaf| rows | block.passed[leaf.filter]);
-        if self.outgrows_cache() {
+        if self.outgrows_cache(rules) {
             self.targets.clear();
             for leaf in members(self.layer.full).map(|bit| self.leaves[bit]) {
                 let named = |row| Key::in_block(leaf, block, row, groups.of_row[row]);
@@ -112,16 +114,15 @@ impl<'a> Instances<'a> {
             }
             self.warm(&self.targets);
         }
-        (self.tables.iter_mut()).fold(self.passing, |rows, table| rows | table.load(block, groups))
+        (self.tables.iter_mut()).fold(self.passing, |rows, table| {
+            rows | table.load(block, groups, rules)
+        })
     }
 
     /// Whether it pays to read ahead for a whole block, so that the misses of the cache overlap.
-    fn outgrows_cache(&self) -> bool {
-        let cached = match self.machine.has_own_states() {
-            true => CACHED_CONTENTS,
-            false => CACHED_VALUES,
-        };
-        self.stored.items().len() >= cached || self.tables.iter().any(Self::outgrows_cache)
+    fn outgrows_cache(&self, rules: usize) -> bool {
+        self.stored.items().len() * rules >= CACHED_INSTANCES
+            || self.tables.iter().any(|table| table.outgrows_cache(rules))
     }
 
     /// Brings into the cache what stepping these instances will read.
@@ -214,11 +215,18 @@ impl<'a> Instances<'a> {
         })
     }
 
+    #[inline]
+    fn can_default_move(&self) -> bool {
+        !self.is_default_optional || self.layer.moves_default != 0
+    }
+
     /// The state of the instances of a group that are not stored.
     #[inline]
     fn default_state(&self, default: Key) -> &State {
-        let can_move = !self.is_default_optional || self.layer.moves_default != 0;
-        let stored = can_move.then(|| self.stored.get(default)).flatten();
+        let stored = self
+            .can_default_move()
+            .then(|| self.stored.get(default))
+            .flatten();
         stored.map_or(&State::INITIAL, |instance| &instance.state)
     }
 
@@ -253,12 +261,12 @@ impl<'a> Instances<'a> {
         if !self.waiting.has_any(input) {
             return;
         }
-        for key in self.waiting.take(input, named) {
+        self.waiting.take(input, named, |key| {
             if let Some(position) = self.stored.position(key) {
                 self.stored.at(position).enrolled &= !(1 << input);
                 self.targets.push(key);
             }
-        }
+        });
     }
 
     /// The inputs that are true at the row for one instance.
@@ -319,13 +327,13 @@ impl<'a> Instances<'a> {
                 }
                 new.insert(Instance {
                     state: unstored.clone(),
-                    last: None,
+                    last: Place::default(),
                     enrolled: 0,
                 })
             }
         };
         if letter & self.layer.full != 0 && !key.is_default() {
-            instance.last = Some(row.place);
+            instance.last = row.place;
         }
         if let Some(moment) = self.machine.step(&mut instance.state, letter, row, meter)? {
             self.failures.push(Failure {
@@ -343,7 +351,6 @@ impl<'a> Instances<'a> {
         instance.enrol(
             key,
             self.machine.triggers(&instance.state),
-            &self.leaves,
             &mut self.waiting,
         );
         if let Some(alarms) = &mut self.alarms {
@@ -360,15 +367,14 @@ impl<'a> Instances<'a> {
 impl Instance {
     /// Joins the list of each input that triggers it.
     #[inline]
-    fn enrol(&mut self, key: Key, triggers: Inputs, leaves: &[&Leaf], waiting: &mut Waiting) {
+    fn enrol(&mut self, key: Key, triggers: Inputs, waiting: &mut Waiting) {
         let triggers = if triggers & EVERY_ROW == 0 {
             triggers
         } else {
             EVERY_ROW
         };
         for input in members(triggers & !self.enrolled) {
-            let links = leaves.get(input).into_iter().flat_map(|it| it.equalities());
-            waiting.add(input, key.only(links.map(|link| link.variable)), key);
+            waiting.add(input, key);
         }
         self.enrolled |= triggers;
     }

@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use dataword_logs::Time;
+use dataword_logs::{Place, Time};
 
 use super::{Failure, Instance, Instances};
 use crate::rules::compile::schema::{MISSING, Symbol};
-use crate::rules::stream::key::{Key, Waiting};
+use crate::rules::stream::key::Key;
 use crate::rules::stream::machine::State;
 
 impl Instances<'_> {
@@ -43,29 +43,34 @@ impl Instances<'_> {
 
     /// Adds the failures that are left when the log ends, at the time `now`.
     pub fn finish(&mut self, now: Time) {
-        for &(
-            key,
-            Instance {
-                ref state, last, ..
-            },
-        ) in self.stored.items()
-        {
-            if let moment @ Some(_) = self.machine.failure(state, now) {
+        for (key, instance) in self.stored.items() {
+            if let moment @ Some(_) = self.machine.failure(&instance.state, now) {
+                let (key, last) = (
+                    *key,
+                    Some(instance.last).filter(|&it| it != Place::default()),
+                );
                 self.failures.push(Failure { key, moment, last });
             }
         }
     }
 
-    /// A measure of the memory in use.
-    pub fn size(&self) -> usize {
+    /// How many instances are stored, in this layer and its tables.
+    pub fn count(&self) -> usize {
+        self.stored.items().len() + self.tables.iter().map(Self::count).sum::<usize>()
+    }
+
+    /// How many entries their lists and alarms have. Any of those may be out of date.
+    pub fn entries(&self) -> usize {
         let alarms = self.alarms.as_ref().map_or(0, BinaryHeap::len);
-        let below: usize = self.tables.iter().map(Self::size).sum();
-        self.stored.items().len() + self.waiting.size() + alarms + below
+        self.waiting.size() + alarms + self.tables.iter().map(Self::entries).sum::<usize>()
     }
 
     /// Lets the time pass until `horizon`, and drops the instances that this makes needless.
     pub fn age(&mut self, horizon: Time) {
         self.tables.iter_mut().for_each(|table| table.age(horizon));
+        if horizon == Time::MIN && !self.can_default_move() {
+            return;
+        }
         for position in 0..self.stored.items().len() {
             let key = self.stored.items()[position].0;
             let state = &mut self.stored.at(position).state;
@@ -105,7 +110,7 @@ impl Instances<'_> {
         self.tables
             .iter_mut()
             .for_each(|it| it.renumber(groups, symbols));
-        self.waiting = Waiting::new();
+        self.waiting.clear();
         self.alarms.iter_mut().for_each(BinaryHeap::clear);
         self.stored.rename(|old, instance| {
             let key = Key {
@@ -118,7 +123,6 @@ impl Instances<'_> {
             instance.enrol(
                 key,
                 self.machine.triggers(&instance.state),
-                &self.leaves,
                 &mut self.waiting,
             );
             if let Some(alarms) = &mut self.alarms {

@@ -1,0 +1,235 @@
+//! Rows that have been split into cells, and are added to a batch column by column.
+//!
+//! A short loop over one column is about twice as fast as one over whole rows. These loops take the
+//! *tidy* rows: the tag has been seen in just this form, and no other cell needs a message, a copy
+//! or a second look. Any other row goes back to its format, and from there to [`Intake::push`].
+
+use std::ops::Range;
+
+use dataword_base::limits::LOG_FIELD_BYTES;
+
+use super::batch::Batch;
+use super::error::ReadError;
+use super::intake::Intake;
+use super::names::Role;
+use super::notes::Doubt;
+use crate::intern::Key;
+use crate::time::{Kind, Time, UNKNOWN};
+
+/// Where a cell lies in its text.
+pub type Bounds = Range<usize>;
+
+pub struct Grid {
+    pub len: usize,
+    /// For each slot. A missing cell is empty.
+    pub columns: Vec<[Bounds; Grid::ROWS]>,
+    /// The line of each row within its piece.
+    pub lines: [u32; Grid::ROWS],
+    /// Times that stand in for the text of their slot. A row with [`UNKNOWN`] is not tidy.
+    pub times: Option<(Vec<Time>, Kind)>,
+}
+
+impl Grid {
+    /// Few enough for the cells and their text to stay in the nearest cache.
+    pub const ROWS: usize = if cfg!(test) { 8 } else { 256 };
+
+    pub fn new(slots: usize) -> Self {
+        Self {
+            len: 0,
+            columns: vec![[const { 0..0 }; _]; slots],
+            lines: [0; _],
+            times: None,
+        }
+    }
+
+    /// Adds a row with these cells. It must not be full.
+    #[inline]
+    pub fn add(&mut self, cells: &[Bounds], line: u32) {
+        for (column, cell) in self.columns.iter_mut().zip(cells) {
+            column[self.len] = cell.clone();
+        }
+        self.lines[self.len] = line;
+        self.len += 1;
+    }
+
+    pub fn row(&self, row: usize) -> impl Iterator<Item = Bounds> {
+        self.columns.iter().map(move |column| column[row].clone())
+    }
+
+    /// Adds its rows to `batch` in order. Those that are not tidy are left to `untidy`.
+    pub fn push(
+        &self,
+        text: &str,
+        intake: &Intake,
+        batch: &mut Batch,
+        untidy: &mut dyn FnMut(usize, &mut Batch) -> Result<(), ReadError>,
+    ) -> Result<(), ReadError> {
+        // The work on the rows after an untidy one is lost, so few are tried where many are untidy.
+        let (mut start, mut tried) = (0, Self::ROWS);
+        while start < self.len {
+            let rows = start..self.len.min(start + tried);
+            let mut run = TidyRun {
+                grid: self,
+                text,
+                intake,
+                rows: rows.clone(),
+            };
+            run.push(batch);
+            (start, tried) = (run.rows.end, 2 * run.rows.len() + 1);
+            if start < rows.end {
+                untidy(start, batch)?;
+                start += 1;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Consecutive rows that are tidy in the columns so far. Each column may cut it short.
+struct TidyRun<'a> {
+    grid: &'a Grid,
+    text: &'a str,
+    intake: &'a Intake<'a>,
+    rows: Range<usize>,
+}
+
+impl<'a> TidyRun<'a> {
+    fn push(&mut self, batch: &mut Batch) {
+        let (plan, before) = (&self.intake.plan, batch.len());
+        let (Some(tag), [] | [_], [] | [_]) = (plan.tag, &plan.value[..], &plan.time[..]) else {
+            return self.keep(0);
+        };
+        for (&slot, filter) in plan.filters.iter().zip(&self.intake.wanted.layout.filters) {
+            let passes = |cell: &&Bounds| {
+                let cell = &self.text[(*cell).clone()];
+                is_tidy(cell) && (filter.passes)(cell)
+            };
+            self.keep(self.cells(slot).iter().take_while(passes).count());
+        }
+        self.push_tags(tag, batch);
+        if self.rows.is_empty() {
+            return batch.truncate(before);
+        }
+        self.push_values(batch);
+        for (&slot, keys) in self.intake.columns.iter().zip(&mut batch.columns) {
+            self.push_keys(slot, keys, &mut batch.store, &|_| true);
+        }
+        // The times come last, as a run of them cannot be cut short afterwards.
+        self.push_times(batch);
+        let lines = self.grid.lines[self.rows.clone()].iter();
+        batch.lines.extend(lines.map(|&line| u64::from(line)));
+        batch.truncate(before + self.rows.len());
+    }
+
+    fn cells(&self, slot: usize) -> &'a [Bounds] {
+        &self.grid.columns[slot][self.rows.clone()]
+    }
+
+    fn keep(&mut self, rows: usize) {
+        self.rows.end = self.rows.start + rows;
+    }
+
+    #[inline(never)]
+    fn push_tags(&mut self, slot: usize, batch: &mut Batch) {
+        let (text, memo) = (self.text, &batch.memo);
+        let read = |_, cell| memo.get(text, cell);
+        self.keep(fill(&mut batch.spellings, 0, self.cells(slot), read));
+    }
+
+    fn push_values(&mut self, batch: &mut Batch) {
+        let (request, before) = (self.intake.wanted.request, batch.values.len());
+        let Some(&slot) = self.intake.plan.value.first() else {
+            return batch.values.resize(before + self.rows.len(), Key::NONE);
+        };
+        let tag = |row: usize| batch.meanings[batch.spellings[before + row] as usize];
+        let may_be_empty = |row| !request.needs_value_after(tag(row));
+        self.push_keys(slot, &mut batch.values, &mut batch.store, &may_be_empty);
+    }
+
+    #[inline(never)]
+    fn push_keys(
+        &mut self,
+        slot: usize,
+        keys: &mut Vec<Key>,
+        store: &mut String,
+        may_be_empty: &dyn Fn(usize) -> bool,
+    ) {
+        let (text, bytes) = (self.text, self.text.as_bytes());
+        let read = |row, cell: Bounds| match Key::raw(bytes, cell.clone()) {
+            _ if cell.is_empty() => may_be_empty(row).then_some(Key::NONE),
+            Some(key) => (key.is_ascii() && has_tidy_ends(bytes[cell.start], bytes[cell.end - 1]))
+                .then_some(key),
+            None => is_tidy(&text[cell.clone()]).then(|| Key::new(&text[cell], store)),
+        };
+        self.keep(fill(keys, Key::NONE, self.cells(slot), read));
+    }
+
+    #[inline(never)]
+    fn push_times(&mut self, batch: &mut Batch) {
+        let (plan, times) = (&self.intake.plan, &mut batch.times);
+        if let Some((given, kind)) = &self.grid.times {
+            let given = &given[self.rows.clone()];
+            self.keep(given.iter().take_while(|&&time| time != UNKNOWN).count());
+            return times.extend(&given[..self.rows.len()], *kind);
+        }
+        let Some(&slot) = plan.time.first() else {
+            return;
+        };
+        let (bytes, spelling) = (self.text.as_bytes(), &self.intake.spelling);
+        let (cells, dates) = (self.cells(slot), plan.date.map(|slot| self.cells(slot)));
+        let is_told = batch.notes.doubts.contains_key(&Doubt::UnreadableTime);
+        let is_needed = self.intake.wanted.needs(Role::Time);
+        let mut row = 0;
+        while let Some(cell) = cells.get(row) {
+            let date = dates.map_or(&[][..], |dates| &bytes[dates[row].clone()]);
+            match times.push(spelling, &bytes[cell.clone()], date) {
+                true if dates.is_none() => {
+                    row += times.push_alike(spelling, bytes, &cells[row..], is_needed);
+                }
+                true => {}
+                false if is_told => times.push_unknown(),
+                false => break,
+            }
+            row += 1;
+        }
+        self.keep(row);
+    }
+}
+
+/// Appends what `read` makes of each cell, up to the first that it declines, and returns how many it
+/// took. The others leave a `blank`.
+#[inline(always)]
+fn fill<T: Copy>(
+    items: &mut Vec<T>,
+    blank: T,
+    cells: &[Bounds],
+    mut read: impl FnMut(usize, Bounds) -> Option<T>,
+) -> usize {
+    let before = items.len();
+    items.resize(before + cells.len(), blank);
+    for (row, (item, cell)) in items[before..].iter_mut().zip(cells).enumerate() {
+        match read(row, cell.clone()) {
+            Some(found) => *item = found,
+            None => return row,
+        }
+    }
+    cells.len()
+}
+
+/// Whether `cell` is ASCII with no space around it, and opens with no list or guard.
+#[inline]
+fn is_tidy(cell: &str) -> bool {
+    match *cell.as_bytes() {
+        [] => false,
+        [only] => has_tidy_ends(only, only),
+        [first, .., last] => {
+            has_tidy_ends(first, last) && cell.len() <= LOG_FIELD_BYTES && cell.is_ascii()
+        }
+    }
+}
+
+#[inline(always)]
+fn has_tidy_ends(first: u8, last: u8) -> bool {
+    // `[` and `{` differ in this one bit.
+    first > b' ' && first | 0x20 != b'{' && first != b'\'' && last > b' '
+}
