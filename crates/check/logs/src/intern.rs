@@ -73,7 +73,9 @@ impl Key {
     pub fn raw(text: &[u8], bounds: Range<usize>) -> Option<Self> {
         let length = bounds.end - bounds.start;
         let mask = MASKS.get(length)?;
-        let window = text.get(bounds.start..)?.first_chunk()?;
+        let window = text
+            .get(bounds.start..bounds.start.wrapping_add(SHORT + 1))?
+            .first_chunk()?;
         Some(Self::short(u128::from_le_bytes(*window) & mask, length))
     }
 
@@ -163,8 +165,8 @@ impl Key {
 
     /// The same text, with `to` as its store.
     #[inline]
-    fn moved(self, from: &str, to: &mut String) -> Self {
-        if !self.is_long() {
+    pub(crate) fn moved(self, from: &str, to: &mut String) -> Self {
+        if !self.is_long() || self.is_none() {
             return self;
         }
         let high = self.high() >> OFFSET_BITS << OFFSET_BITS | to.len() as u64;

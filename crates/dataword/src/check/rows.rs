@@ -12,11 +12,19 @@ use super::pass::Pass;
 use super::report::Violation;
 use crate::{Diagnostic, Error, ErrorKind, Location};
 
+/// A reader's batch has about this many rows.
+const USUAL_ROWS: usize = 4096;
+/// Long texts take no more room than this while their rows wait.
+const MOST_GATHERED_BYTES: usize = 8 << 20;
+
 /// A rule and its bindings.
 type Culprit = (usize, Vec<Option<String>>);
 
 pub struct Rows<'a> {
     monitor: RowMonitor<'a>,
+    /// The rows that wait to fill a stride, where that is longer than the batches of a reader.
+    gathered: Option<Batch<'a>>,
+    threads: usize,
     wording: Wording<'a>,
     /// Whether the logs can all be read a second time.
     can_reread: bool,
@@ -32,12 +40,18 @@ pub struct Rows<'a> {
 impl<'a> Rows<'a> {
     pub fn new(
         wording: Wording<'a>,
+        pass: &Pass<'a>,
         has_stream: bool,
         is_followed: bool,
-        meter: &mut Meter,
     ) -> Result<Self, Stop> {
+        let (threads, meter) = (pass.options.thread_count(), &mut pass.budget.meter());
+        let monitor = RowMonitor::new(wording.book, has_stream && is_followed, meter)?;
+        // The rows of a stream must not wait for more.
+        let gathers = !has_stream && monitor.stride() > USUAL_ROWS;
         Ok(Self {
-            monitor: RowMonitor::new(wording.book, has_stream && is_followed, meter)?,
+            monitor: monitor.with_threads(threads),
+            gathered: gathers.then(|| Batch::gathering(pass.request)),
+            threads,
             told_counts: vec![0; wording.book.rules().len()],
             wording,
             can_reread: !has_stream,
@@ -51,6 +65,27 @@ impl<'a> Rows<'a> {
     /// Reads a batch. If it fails, [`Self::explain`] knows why.
     pub fn feed(&mut self, batch: &Batch, meter: &mut Meter) -> Result<(), Stop> {
         self.wording.notation = self.wording.notation.or_else(|| Notation::of(batch));
+        let Some(gathered) = &mut self.gathered else {
+            return self.read(batch, meter);
+        };
+        gathered.append(batch);
+        match gathered.len() < self.monitor.stride() && gathered.store.len() < MOST_GATHERED_BYTES {
+            true => Ok(()),
+            false => self.flush(meter),
+        }
+    }
+
+    /// Reads the rows that are still waiting.
+    pub fn flush(&mut self, meter: &mut Meter) -> Result<(), Stop> {
+        let Some(gathered) = self.gathered.take() else {
+            return Ok(());
+        };
+        let read = self.read(&gathered, meter);
+        self.gathered.insert(gathered).clear();
+        read
+    }
+
+    fn read(&mut self, batch: &Batch, meter: &mut Meter) -> Result<(), Stop> {
         if self.interruption.is_none() {
             self.interruption = self.monitor.feed(batch, meter).err();
             self.breaches.append(&mut self.monitor.take_breaches());
@@ -165,7 +200,8 @@ impl<'a> Rows<'a> {
 
     /// Starts over with a monitor that does not count on the order of the log.
     fn read_again(&mut self, pass: &Pass, meter: &mut Meter) -> Result<(), Error> {
-        self.monitor = RowMonitor::new(self.wording.book, false, meter)?.forgetful(false);
+        let monitor = RowMonitor::new(self.wording.book, false, meter)?;
+        self.monitor = monitor.forgetful(false).with_threads(self.threads);
         (self.breaches, self.offered) = (Vec::new(), 0);
         let (mut rows, mut fed) = (0, Ok(()));
         pass.reread(&mut |batch, _| {
@@ -173,7 +209,7 @@ impl<'a> Rows<'a> {
             fed = self.feed(batch, meter);
             fed.map_or(ControlFlow::Break(()), ControlFlow::Continue)
         });
-        fed.and_then(|()| pass.budget.check_time())?;
+        (fed.and_then(|()| self.flush(meter))).and_then(|()| pass.budget.check_time())?;
         match rows == pass.events {
             true => Ok(()),
             false => Err(Error::new(

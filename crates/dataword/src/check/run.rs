@@ -51,18 +51,18 @@ pub fn run(
         in_full: settings.in_full,
     };
     let has_stream = logs.iter().any(Log::is_stream);
+    let mut pass = Pass::new(&plan.request, options, &budget);
     let mut run = Run {
         plan,
         settings,
         subjects,
         log_names,
-        rows: Rows::new(wording, has_stream, follower.is_some(), &mut budget.meter())?,
+        rows: Rows::new(wording, &pass, has_stream, follower.is_some())?,
         violations: Violations::new(&plan.rules, subjects, alphabet, log_names, settings.in_full),
         recording: plan.needs_word().then(Recording::default),
         rejection: None,
         follower,
     };
-    let mut pass = Pass::new(&plan.request, options, &budget);
     let stopped = match run.read(logs, &mut pass) {
         Ok(()) => None,
         Err(stop) if stop.kind() == ErrorKind::Stopped => {
@@ -100,7 +100,10 @@ impl Run<'_, '_> {
             fed?;
             (self.recording.as_mut()).map_or(Ok(()), |it| it.feed(batch, meter))
         });
-        read.map_err(|error| self.rows.explain(error))?;
+        // The rows that are waiting come before whatever has ended the reading.
+        let flushed = self.rows.flush(&mut pass.budget.meter());
+        self.announce(Vec::new());
+        (read.and(flushed.map_err(Error::from))).map_err(|error| self.rows.explain(error))?;
         let typos = (self.subjects.iter())
             .flat_map(|it| pass.census.warnings(pass.tags, it.name, &it.tags));
         pass.warnings.extend(typos);

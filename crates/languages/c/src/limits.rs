@@ -9,9 +9,10 @@ pub const PREPROCESSOR_NESTING: usize = 64;
 /// The brackets, operators and branches that may be open at one place of the source.
 pub const SYNTAX_NESTING: usize = 2000;
 
-/// How deep `(… [` may nest. It may be a type, as in `sizeof(int[n])`, and the parser tries each
-/// reading afresh, so its time grows exponentially with this depth.
-pub const TYPE_NESTING: usize = 12;
+/// How deep `(… [` may nest, and how many `++` and `--` may stand before one operand. The first may be
+/// a type, as in `sizeof(int[n])`, and the others two signs. The parser tries each reading afresh, so
+/// its time grows exponentially with their number.
+pub const AMBIGUITIES: usize = 12;
 
 /// The statements and expressions that lowering may visit, with every call inlined.
 pub const LOWERING_STEPS: usize = 4_000_000;

@@ -5,7 +5,7 @@ use lang_c::ast::{Expression, TranslationUnit};
 use lang_c::driver::{Config, parse_preprocessed};
 use lang_c::span::Span;
 
-use crate::limits::{SYNTAX_NESTING, TYPE_NESTING};
+use crate::limits::{AMBIGUITIES, SYNTAX_NESTING};
 use crate::preprocess::{Kind, Origin, Token};
 
 /// Attributes that change a type or add behaviour. A declaration that has one cannot be used.
@@ -90,6 +90,7 @@ impl SourceMap {
 pub fn parse(tokens: &[Token]) -> Result<Syntax, Diagnostic> {
     check_nesting(tokens)?;
     check_type_nesting(tokens)?;
+    check_increments(tokens)?;
     let mut map = SourceMap::default();
     let mut rest = tokens;
     while let Some(token) = rest.first() {
@@ -211,14 +212,34 @@ fn check_type_nesting(tokens: &[Token]) -> Result<(), Diagnostic> {
     for token in tokens {
         let (in_parentheses, depth) = open.last().copied().unwrap_or_default();
         match &*token.text {
-            "[" if in_parentheses && depth == TYPE_NESTING => {
-                let message = format!("`[` in parentheses nests more than {TYPE_NESTING} deep");
+            "[" if in_parentheses && depth == AMBIGUITIES => {
+                let message = format!("`[` in parentheses nests more than {AMBIGUITIES} deep");
                 return Err(token.origin.error(message));
             }
             "[" => open.push((false, depth + usize::from(in_parentheses))),
             "(" | "{" => open.push((token.is("("), depth)),
             ")" | "]" | "}" => drop(open.pop()),
             _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// Counts the `++` and `--` before an operand, over any casts and other prefixes between them.
+fn check_increments(tokens: &[Token]) -> Result<(), Diagnostic> {
+    let (mut count, mut outer) = (0, Vec::new());
+    for token in tokens {
+        match &*token.text {
+            "++" | "--" if count == AMBIGUITIES => {
+                let message =
+                    format!("more than {AMBIGUITIES} `++` or `--` stand before one operand");
+                return Err(token.origin.error(message));
+            }
+            "++" | "--" => count += 1,
+            "(" => outer.push(std::mem::take(&mut count)),
+            ")" => count = outer.pop().unwrap_or(0),
+            "+" | "-" | "*" | "&" | "&&" | "!" | "~" | "sizeof" | "__extension__" => {}
+            _ => count = 0,
         }
     }
     Ok(())

@@ -11,6 +11,7 @@ use super::error::ReadError;
 use super::memo::TagMemo;
 use super::notes::Notes;
 use super::place::Place;
+use super::request::Request;
 use super::tags::Tags;
 use crate::intern::{Interner, Key};
 use crate::time::{Time, Times};
@@ -27,8 +28,8 @@ pub struct Batch<'a> {
     pub store: String,
     pub(crate) columns: Vec<Vec<Key>>,
     pub(crate) times: Times,
-    /// The line of each event within the piece. Sorted events come from anywhere, so their batch is
-    /// at the start of the first log and has the bits of their places here.
+    /// The line of each event within the piece. Events that are gathered come from anywhere, so
+    /// their batch is at the start of the first log and has the bits of their places here.
     pub(crate) lines: Vec<u64>,
     /// For each event, the number of its tag among those that are `spelt`.
     pub(super) spellings: Vec<u32>,
@@ -126,7 +127,34 @@ impl<'a> Batch<'a> {
         }
     }
 
-    pub(crate) fn clear(&mut self) {
+    /// An empty one, to [gather](Self::append) the events that are read for `request`.
+    pub fn gathering(request: &'a Request) -> Self {
+        Self::new(0, &request.tags, request.fields.len())
+    }
+
+    /// Adds the events of `other`, which is for the same request. This must be [`Self::gathering`].
+    pub fn append(&mut self, other: &Batch) {
+        let mut spellings = vec![None; other.meanings.len()];
+        for &spelling in &other.spellings {
+            let own = spellings[spelling as usize].get_or_insert_with(|| {
+                let own = self.spelt.intern_text(&other.spelt.text(spelling));
+                (self.meanings).resize(self.spelt.len(), other.meanings[spelling as usize]);
+                own
+            });
+            self.spellings.push(*own);
+        }
+        let columns = self.columns.iter_mut().zip(&other.columns);
+        for (own, keys) in columns.chain([(&mut self.values, &other.values)]) {
+            own.extend(
+                keys.iter()
+                    .map(|key| key.moved(&other.store, &mut self.store)),
+            );
+        }
+        self.times.exact.extend(other.times());
+        (self.lines).extend(other.places(0..other.len()).map(Place::to_bits));
+    }
+
+    pub fn clear(&mut self) {
         self.truncate(0);
         self.store.clear();
         self.notes = Notes::default();

@@ -132,7 +132,7 @@ impl<'a> TidyRun<'a> {
     #[inline(never)]
     fn push_tags(&mut self, slot: usize, batch: &mut Batch) {
         let (text, memo) = (self.text, &batch.memo);
-        let read = |_, cell| memo.get(text, cell);
+        let read = |_, cell, spelling: &mut u32| memo.get(text, cell).map(|it| *spelling = it);
         self.keep(fill(&mut batch.spellings, 0, self.cells(slot), read));
     }
 
@@ -155,11 +155,17 @@ impl<'a> TidyRun<'a> {
         may_be_empty: &dyn Fn(usize) -> bool,
     ) {
         let (text, bytes) = (self.text, self.text.as_bytes());
-        let read = |row, cell: Bounds| match Key::raw(bytes, cell.clone()) {
-            _ if cell.is_empty() => may_be_empty(row).then_some(Key::NONE),
-            Some(key) => (key.is_ascii() && has_tidy_ends(bytes[cell.start], bytes[cell.end - 1]))
-                .then_some(key),
-            None => is_tidy(&text[cell.clone()]).then(|| Key::new(&text[cell], store)),
+        let read = |row, cell: Bounds, key: &mut Key| {
+            let length = cell.end - cell.start;
+            match Key::raw(bytes, cell.clone()) {
+                _ if length == 0 => may_be_empty(row).then_some(()),
+                Some(short) => {
+                    *key = short;
+                    let ends = has_tidy_ends(bytes[cell.start], bytes[cell.start + length - 1]);
+                    (short.is_ascii() && ends).then_some(())
+                }
+                None => long_key(&text[cell], store, key),
+            }
         };
         self.keep(fill(keys, Key::NONE, self.cells(slot), read));
     }
@@ -196,24 +202,25 @@ impl<'a> TidyRun<'a> {
     }
 }
 
-/// Appends what `read` makes of each cell, up to the first that it declines, and returns how many it
-/// took. The others leave a `blank`.
+/// Appends a `blank` for each cell and lets `read` set it, up to the first cell that it declines.
+/// Returns how many it took.
 #[inline(always)]
 fn fill<T: Copy>(
     items: &mut Vec<T>,
     blank: T,
     cells: &[Bounds],
-    mut read: impl FnMut(usize, Bounds) -> Option<T>,
+    mut read: impl FnMut(usize, Bounds, &mut T) -> Option<()>,
 ) -> usize {
     let before = items.len();
     items.resize(before + cells.len(), blank);
-    for (row, (item, cell)) in items[before..].iter_mut().zip(cells).enumerate() {
-        match read(row, cell.clone()) {
-            Some(found) => *item = found,
-            None => return row,
-        }
-    }
-    cells.len()
+    let mut pairs = items[before..].iter_mut().zip(cells).enumerate();
+    let declined = pairs.position(|(row, (item, cell))| read(row, cell.clone(), item).is_none());
+    declined.unwrap_or(cells.len())
+}
+
+#[inline(never)]
+fn long_key(cell: &str, store: &mut String, key: &mut Key) -> Option<()> {
+    is_tidy(cell).then(|| *key = Key::new(cell, store))
 }
 
 /// Whether `cell` is ASCII with no space around it, and opens with no list or guard.
@@ -230,6 +237,13 @@ fn is_tidy(cell: &str) -> bool {
 
 #[inline(always)]
 fn has_tidy_ends(first: u8, last: u8) -> bool {
-    // `[` and `{` differ in this one bit.
-    first > b' ' && first | 0x20 != b'{' && first != b'\'' && last > b' '
+    const OPENS: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], b'!');
+        while byte.is_ascii() {
+            table[byte as usize] = !matches!(byte, b'[' | b'{' | b'\'');
+            byte += 1;
+        }
+        table
+    };
+    OPENS[usize::from(first)] && last > b' '
 }

@@ -100,7 +100,7 @@ impl<'a> Sorter<'a> {
         &self,
         mut deliver: impl FnMut(&Batch) -> ControlFlow<B>,
     ) -> io::Result<ControlFlow<B>> {
-        let mut batch = Batch::new(0, &self.request.tags, self.request.fields.len());
+        let mut batch = Batch::gathering(self.request);
         batch.times.kinds.extend(self.kind.map(|kind| (0, kind)));
         let mut bytes = 0;
         let flow = self.each_record(&mut |record| {

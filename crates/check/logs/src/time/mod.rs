@@ -13,8 +13,8 @@ mod run;
 #[cfg(test)]
 mod tests;
 
-use std::cell::Cell;
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use clock::Clock;
 use day::Days;
@@ -68,7 +68,7 @@ pub struct Times {
     pub kinds: Vec<(usize, Kind)>,
     /// Set once all that matters is whether a time is earlier than the one before it. Within a
     /// [`Run`], `exact` may then repeat the first time up to the last row.
-    pub only_steps_matter: Cell<bool>,
+    pub only_steps_matter: AtomicBool,
     days: Days,
 }
 
@@ -111,7 +111,7 @@ impl Times {
         if self.day_first.last().is_some_and(|it| it.0 == last) || self.exact[last] == UNKNOWN {
             return 0;
         }
-        if self.only_steps_matter.get() && !is_needed {
+        if self.only_steps_matter.load(Ordering::Relaxed) && !is_needed {
             return self.push_run(spelling, text, cells).unwrap_or(0);
         }
         let key = |cell: &Range<usize>| Key::raw(text, cell.clone());
@@ -155,7 +155,8 @@ impl Times {
             // After a leading zero, the other digits could change the unit.
             let is_plain =
                 time[0] != b'0' && time.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'.'));
-            return Run::new(text, cell, 1..time.len(), b'9').filter(|_| is_plain);
+            let free = time.len().saturating_sub(run::MOST_FREE).max(1)..time.len();
+            return Run::new(text, cell, free, b'9').filter(|_| is_plain);
         }
         // Nothing follows 24:00:00 on its day.
         let clock = self

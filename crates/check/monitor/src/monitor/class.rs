@@ -10,6 +10,10 @@ pub struct Class {
     /// The state that accepts nothing, or a number that is no state.
     pub dead: ClassState,
     pub traits: Vec<Traits>,
+    /// The least state that some move leads to. One before it is left at the first event for good.
+    pub first_lasting: ClassState,
+    /// The [`tag_bit`]s of the tags that move a state from there on.
+    pub heeded: u64,
     /// An accepting sink for words on which the transducer has no run. No value is blamed for them.
     pub no_run: Option<ClassState>,
 }
@@ -29,6 +33,11 @@ pub struct Traits {
 #[inline(always)]
 pub fn tag_bit(tag: Tag) -> u64 {
     1 << (tag.0 % u64::BITS)
+}
+
+/// Whether the label moves some state from `first` on.
+fn is_heeded(dfa: &Dfa, first: ClassState, (tag, side): (u32, Side)) -> bool {
+    (dfa.state_ids()).any(|state| state >= first && dfa.step(state, tag, side) != state)
 }
 
 impl Class {
@@ -57,7 +66,11 @@ impl Class {
             }
         };
         let dead = dfa.state_ids().find(|&state| !live[state as usize]);
+        let first_lasting = ClassState::from(!dfa.next.contains(&Dfa::INITIAL));
+        let heeded = labels(dfa.letters).filter(|&label| is_heeded(&dfa, first_lasting, label));
         Self {
+            first_lasting,
+            heeded: heeded.fold(0, |bits, (tag, _)| bits | tag_bit(Tag(tag))),
             dead: dead.unwrap_or(ClassState::MAX),
             traits: dfa.state_ids().map(traits).collect(),
             no_run: None,
@@ -70,13 +83,12 @@ impl Class {
     pub fn expected(&self, state: ClassState, must_move: bool) -> Vec<(Tag, Side)> {
         let dfa = &self.dfa;
         let is_over = |state| state == self.dead || Some(state) == self.no_run;
-        // An initial state that is never entered again is moved by every event.
-        let first = ClassState::from(!dfa.next.contains(&Dfa::INITIAL));
-        let moves = |state, (tag, side)| dfa.step(state, tag, side) != state;
-        let is_heeded = |label| dfa.state_ids().any(|any| any >= first && moves(any, label));
+        let moves = |(tag, side)| dfa.step(state, tag, side) != state;
         labels(dfa.letters)
             .filter(|&(tag, side)| !is_over(dfa.step(state, tag, side)))
-            .filter(|&label| moves(state, label) || !must_move && is_heeded(label))
+            .filter(|&label| {
+                moves(label) || !must_move && is_heeded(dfa, self.first_lasting, label)
+            })
             .map(|(tag, side)| (Tag(tag), side))
             .collect()
     }

@@ -8,6 +8,7 @@
 //! them have paid for.
 
 use std::hint::black_box;
+use std::ops::BitXor;
 
 use dataword_automata::{ClassState, Dfa};
 use dataword_syntax::{Side, Tag};
@@ -35,6 +36,8 @@ pub struct Groups<'a> {
     moving: Vec<u32>,
     /// The tags that may move an occupied state or the unseen values.
     moved_by: u64,
+    /// Those of the events at hand that are not passed over.
+    positions: Vec<usize>,
     entries: Vec<Entry>,
     /// Grows with the time that groups which may be empty have cost.
     idling: usize,
@@ -89,6 +92,7 @@ impl<'a> Groups<'a> {
             moving: Vec::new(),
             // The first event always shifts, which finds an initial state that is dead.
             moved_by: u64::MAX,
+            positions: Vec::new(),
             entries: Vec::new(),
             idling: 0,
             rejections: Vec::new(),
@@ -118,17 +122,26 @@ impl<'a> Groups<'a> {
 
     /// Reads events, which a [`Rejection`] will call by their positions.
     pub fn read(&mut self, events: &[(Tag, u32)]) {
+        // An event that moves no state would only show that its value has occurred. That matters if
+        // the values which have not can be rejected.
+        let (class, unseen) = (self.class, self.unseen_state());
+        let is_idle = unseen >= class.first_lasting && !class.traits[unseen as usize].is_fragile;
+        let heeded = if is_idle { class.heeded } else { u64::MAX };
+        let (mut positions, mut count) = (std::mem::take(&mut self.positions), 0);
+        positions.resize(events.len(), 0);
+        for (at, &(tag, _)) in events.iter().enumerate() {
+            positions[count] = at;
+            count += usize::from(heeded & tag_bit(tag) != 0);
+        }
         if self.node_of.len() >= CACHED_VALUES {
             // In a loop this short the cache misses overlap.
-            black_box(
-                events
-                    .iter()
-                    .fold(0, |sum, event| sum ^ self.node_of[event.1 as usize]),
-            );
+            let node = |&at: &usize| self.node_of[events[at].1 as usize];
+            black_box(positions[..count].iter().map(node).fold(0, BitXor::bitxor));
         }
-        for (event, &(tag, value)) in events.iter().enumerate() {
-            self.step(event, tag, value);
+        for &at in &positions[..count] {
+            self.step(at, events[at].0, events[at].1);
         }
+        self.positions = positions;
     }
 
     /// Sets the flag of each value that a verdict could tell from one that never occurred.

@@ -22,16 +22,25 @@ pub struct Block {
     /// For each column. A symbol is known where a filter that links its column passes, and in
     /// every row of a column that is a range.
     pub symbols: Vec<[Symbol; BLOCK]>,
-    pub texts: Interner,
+    /// For each grouping.
+    pub grouped: Vec<Grouped>,
     /// For each tag that a filter asks for.
     tagged: Vec<Mask>,
     wanted: Vec<Mask>,
+}
+
+/// The rows of a block that are in a group, and the group of each.
+#[derive(Clone)]
+pub struct Grouped {
+    pub rows: Mask,
+    pub of_row: [Symbol; BLOCK],
 }
 
 /// One row of a block, as one rule sees it.
 #[derive(Clone, Copy)]
 pub struct View<'a> {
     pub block: &'a Block,
+    pub texts: &'a Interner,
     pub row: usize,
     pub group: Symbol,
     pub time: Time,
@@ -41,21 +50,27 @@ pub struct View<'a> {
 impl Block {
     pub fn new(schema: &Schema) -> Self {
         let tags = schema.filters.iter().filter_map(|filter| filter.tag);
+        let ungrouped = Grouped {
+            rows: 0,
+            of_row: [0; BLOCK],
+        };
         Self {
             start: 0,
             rows: 0,
             passed: vec![0; schema.filters.len()],
             symbols: vec![[MISSING; BLOCK]; schema.columns()],
-            texts: Interner::default(),
+            grouped: vec![ungrouped; schema.groupings.len()],
             tagged: vec![0; tags.max().map_or(0, |tag| tag.index() + 1)],
             wanted: vec![0; schema.columns()],
         }
     }
 
-    /// Becomes these rows of the batch. With `is_recorded`, all their symbols are known.
+    /// Becomes these rows of the batch, but for their groups. With `is_recorded`, all their symbols are
+    /// known.
     pub fn load(
         &mut self,
         schema: &Schema,
+        texts: &mut Interner,
         batch: &Batch,
         rows: Range<usize>,
         is_recorded: bool,
@@ -81,13 +96,7 @@ impl Block {
         let columns = self.symbols.iter_mut().enumerate();
         for (column, symbols) in columns.filter(|(column, _)| self.wanted[*column] != 0) {
             let keys = &keys(batch, column)[self.start..];
-            number(
-                &mut self.texts,
-                keys,
-                self.wanted[column],
-                &batch.store,
-                symbols,
-            );
+            number(texts, keys, self.wanted[column], &batch.store, symbols);
         }
         meter.spend(10 * BLOCK * schema.columns())
     }
@@ -123,9 +132,7 @@ impl View<'_> {
     /// The link's filter must pass.
     #[inline]
     pub fn meets(&self, link: &Link, bound: Symbol) -> bool {
-        link.holds(self.symbol(link.column), bound, |it| {
-            self.block.texts.text(it)
-        })
+        link.holds(self.symbol(link.column), bound, |it| self.texts.text(it))
     }
 }
 

@@ -11,7 +11,7 @@ use dataword_base::Numbering;
 use dataword_logs::intern::retain;
 use dataword_logs::{Batch, Interner, Place, Time};
 
-use super::block::{BLOCK, Block, Mask, keys, members, number};
+use super::block::{Grouped, Mask, keys, members, number};
 use super::breach::Interruption;
 use super::compile::schema::{Column, Symbol};
 
@@ -31,9 +31,6 @@ pub struct Groups<'a> {
     last_times: Vec<Time>,
     /// No later row may be earlier than this.
     horizon: Time,
-    /// The rows of the current block that are in a group, and the group of each.
-    pub rows: Mask,
-    pub of_row: [Symbol; BLOCK],
 }
 
 impl<'a> Groups<'a> {
@@ -46,8 +43,6 @@ impl<'a> Groups<'a> {
             last_places: Vec::new(),
             last_times: Vec::new(),
             horizon: Time::MIN,
-            rows: 0,
-            of_row: [0; BLOCK],
         }
     }
 
@@ -85,31 +80,32 @@ impl<'a> Groups<'a> {
         }
     }
 
-    /// Reads the rows of a block. If one is out of order, says which and why. `is_in_order` says
-    /// that none is, up to the end of the block.
+    /// Finds the groups of these rows, which count from `start` of the batch. If one is out of order,
+    /// says which and why. `is_in_order` says that none is, up to the last of them.
     pub fn load(
         &mut self,
-        block: &Block,
         batch: &Batch,
+        (start, rows): (usize, Mask),
         is_in_order: bool,
+        grouped: &mut Grouped,
     ) -> Result<(), (usize, Interruption)> {
-        self.number(block, batch);
+        self.number(batch, start, rows, grouped);
         self.last_places.resize(self.count(), Place::default());
         // Of one group that is in order, only the last row leaves a trace.
         let rows = match self.is_whole_log() && (is_in_order || self.timed_rule.is_none()) {
-            true => 1 << self.rows.ilog2(),
-            false => self.rows,
+            true => 1 << grouped.rows.ilog2(),
+            false => grouped.rows,
         };
         let Some(rule) = self.timed_rule else {
             for row in members(rows) {
-                self.last_places[self.of_row[row] as usize] = batch.place(block.start + row);
+                self.last_places[grouped.of_row[row] as usize] = batch.place(start + row);
             }
             return Ok(());
         };
         self.last_times.resize(self.count(), Time::MIN);
-        let times = &batch.times()[block.start..];
+        let times = &batch.times()[start..];
         for row in members(rows) {
-            let (group, place) = (self.of_row[row] as usize, batch.place(block.start + row));
+            let (group, place) = (grouped.of_row[row] as usize, batch.place(start + row));
             let previous = std::mem::replace(&mut self.last_places[group], place);
             if times[row] < std::mem::replace(&mut self.last_times[group], times[row]) {
                 return Err((
@@ -165,18 +161,18 @@ impl<'a> Groups<'a> {
         }
     }
 
-    fn number(&mut self, block: &Block, batch: &Batch) {
-        let key = |column, row| &keys(batch, column)[block.start + row];
-        self.rows = block.rows;
+    fn number(&mut self, batch: &Batch, start: usize, rows: Mask, grouped: &mut Grouped) {
+        let key = |column, row| &keys(batch, column)[start + row];
+        grouped.rows = rows;
         if let [column] = *self.columns {
-            let (keys, store) = (&keys(batch, column)[block.start..], &batch.store);
-            self.rows = number(&mut self.single, keys, block.rows, store, &mut self.of_row);
+            let (keys, store) = (&keys(batch, column)[start..], &batch.store);
+            grouped.rows = number(&mut self.single, keys, rows, store, &mut grouped.of_row);
             return;
         }
         let mut name = String::new();
-        for row in members(if self.is_whole_log() { 0 } else { block.rows }) {
+        for row in members(if self.is_whole_log() { 0 } else { rows }) {
             if self.columns.iter().any(|&it| key(it, row).is_none()) {
-                self.rows ^= 1 << row;
+                grouped.rows ^= 1 << row;
                 continue;
             }
             name.clear();
@@ -186,7 +182,7 @@ impl<'a> Groups<'a> {
             }
             let known = self.joined.get_index_of(&name);
             let group = known.unwrap_or_else(|| self.joined.insert_full(name.clone()).0);
-            self.of_row[row] = group as Symbol;
+            grouped.of_row[row] = group as Symbol;
         }
     }
 }

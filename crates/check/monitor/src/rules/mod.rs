@@ -12,6 +12,7 @@ mod groups;
 mod history;
 mod interpret;
 mod monitor;
+mod spread;
 mod stream;
 #[cfg(test)]
 mod tests;

@@ -1,8 +1,13 @@
-//! Checks a rule book in one pass. Nothing that it reports depends on how the log is cut into
-//! batches: blocks end, and memory is tidied, at fixed counts of rows.
+//! Checks a rule book in one pass.
+//!
+//! The rows are numbered a *stride* at a time, and each rule then reads the whole stride, so that its
+//! instances stay in the cache. Nothing that it reports depends on the threads, or on how the log is
+//! cut into batches: strides end, and memory is tidied, at fixed counts of rows.
+
+use std::ops::Range;
 
 use dataword_base::{Meter, Stop};
-use dataword_logs::{Batch, Time};
+use dataword_logs::{Batch, Interner, Time};
 
 use super::block::{BLOCK, Block};
 use super::breach::{Breach, Interruption};
@@ -10,23 +15,33 @@ use super::compile::RuleBook;
 use super::compile::schema::Symbol;
 use super::groups::Groups;
 use super::interpret::{self, Recording};
+use super::spread::spread;
 use super::stream::{Scene, Watch};
 
 /// Tidying waits for at least this many new texts, groups and instances.
 const SLACK: usize = if cfg!(test) { 0 } else { 1 << 12 };
-const ROWS_TO_A_BLOCK: u64 = if cfg!(test) { 3 } else { BLOCK as u64 };
+const ROWS_TO_A_BLOCK: usize = if cfg!(test) { 3 } else { BLOCK };
+/// A stride has this many blocks for each rule, for up to so many rules.
+const BLOCKS_TO_A_RULE: usize = if cfg!(test) { 1 } else { 16 };
+const MOST_RULES: usize = 32;
+/// A thread is worth starting for so many rows of one rule.
+const ROWS_TO_A_THREAD: usize = if cfg!(test) { 1 } else { 1 << 14 };
 /// Texts, groups and recorded rows have 32-bit numbers.
 const MOST_NUMBERED: usize = 1 << 29;
 
 pub struct RowMonitor<'a> {
     book: &'a RuleBook,
-    block: Block,
+    threads: usize,
+    /// Room for a stride.
+    blocks: Vec<Block>,
+    texts: Interner,
     /// One for each grouping of the book.
     groups: Vec<Groups<'a>>,
     watches: Vec<Watch<'a>>,
     /// Kept if some rule is interpreted.
     recording: Option<Recording>,
     rows: u64,
+    reads_time: bool,
     /// The latest time so far, and whether no row has been earlier than the one before it.
     clock: Time,
     is_in_order: bool,
@@ -59,11 +74,14 @@ impl<'a> RowMonitor<'a> {
             });
         Ok(Self {
             book,
-            block: Block::new(&book.schema),
+            threads: 1,
+            blocks: Vec::new(),
+            texts: Interner::default(),
             groups: groups.collect(),
             watches,
             recording: (!book.is_streaming()).then(|| Recording::new(&book.schema)),
             rows: 0,
+            reads_time: book.reads_time(),
             clock: Time::MIN,
             is_in_order: true,
             is_forgetful: true,
@@ -81,6 +99,16 @@ impl<'a> RowMonitor<'a> {
         }
     }
 
+    /// Lets the rules share this many threads.
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// How many rows it would like a batch to have.
+    pub fn stride(&self) -> usize {
+        ROWS_TO_A_BLOCK * BLOCKS_TO_A_RULE * self.watches.len().clamp(1, MOST_RULES)
+    }
+
     /// The latest time of a row, if the book reads times.
     pub fn last_time(&self) -> Option<Time> {
         (self.clock != Time::MIN).then_some(self.clock)
@@ -88,23 +116,15 @@ impl<'a> RowMonitor<'a> {
 
     /// Reads a batch. After an interruption it cannot go on, but its breaches stand.
     pub fn feed(&mut self, batch: &Batch, meter: &mut Meter) -> Result<(), Interruption> {
-        let (mut start, reads_time) = (0, self.book.reads_time());
+        let (mut start, stride) = (0, self.stride() as u64);
         while start < batch.len() && !self.book.rules.is_empty() {
-            let room = ROWS_TO_A_BLOCK - self.rows % ROWS_TO_A_BLOCK;
-            let rows = start..batch.len().min(start + room as usize);
+            let rows = start
+                ..batch
+                    .len()
+                    .min(start + (stride - self.rows % stride) as usize);
             (start, self.rows) = (rows.end, self.rows + rows.len() as u64);
-            if reads_time {
-                self.advance_clock(&batch.times()[rows.clone()]);
-            }
-            (self.block).load(
-                &self.book.schema,
-                batch,
-                rows,
-                self.recording.is_some(),
-                meter,
-            )?;
-            self.read_block(batch, meter)?;
-            if self.rows.is_multiple_of(ROWS_TO_A_BLOCK) {
+            self.read_stride(batch, rows, meter)?;
+            if self.rows.is_multiple_of(stride) {
                 self.tidy(meter)?;
             }
         }
@@ -113,6 +133,9 @@ impl<'a> RowMonitor<'a> {
 
     /// The breaches that have been found since the last call, in no order.
     pub fn take_breaches(&mut self) -> Vec<Breach> {
+        for watch in &mut self.watches {
+            self.breaches.append(&mut watch.breaches);
+        }
         std::mem::take(&mut self.breaches)
     }
 
@@ -122,9 +145,9 @@ impl<'a> RowMonitor<'a> {
     pub fn overdue(&mut self) -> Vec<Breach> {
         let mut overdue = Vec::new();
         for watch in &mut self.watches {
-            let (block, groups) = (&self.block, &self.groups[watch.rule.grouping]);
+            let (texts, groups) = (&self.texts, &self.groups[watch.rule.grouping]);
             if self.is_in_order || groups.is_whole_log() {
-                overdue.extend(watch.overdue(Scene { block, groups }, self.clock));
+                overdue.extend(watch.overdue(Scene { texts, groups }, self.clock));
             }
         }
         overdue
@@ -134,15 +157,15 @@ impl<'a> RowMonitor<'a> {
     pub fn finish(&mut self, last_time: Option<Time>, meter: &mut Meter) -> Result<(), Stop> {
         let now = self.clock.max(last_time.unwrap_or(Time::MIN));
         for watch in &mut self.watches {
-            let (block, groups) = (&self.block, &self.groups[watch.rule.grouping]);
+            let (texts, groups) = (&self.texts, &self.groups[watch.rule.grouping]);
             watch.instances.finish(now);
-            watch.report(Scene { block, groups }, None, &mut self.breaches);
+            watch.report(Scene { texts, groups }, None);
         }
         for (position, rule) in self.book.rules.iter().enumerate() {
             if let (None, Some(recording)) = (&rule.layer, &self.recording) {
                 let log = interpret::Log {
                     recording,
-                    texts: &self.block.texts,
+                    texts: &self.texts,
                     groups: &self.groups[rule.grouping],
                     now,
                 };
@@ -161,40 +184,80 @@ impl<'a> RowMonitor<'a> {
         };
     }
 
-    fn read_block(&mut self, batch: &Batch, meter: &mut Meter) -> Result<(), Interruption> {
-        let (block, is_in_order) = (&self.block, self.is_in_order);
-        let faults = self
-            .groups
-            .iter_mut()
-            .filter_map(|it| it.load(block, batch, is_in_order).err());
-        let fault = faults.min_by_key(|(row, _)| *row);
-        let rows = fault.as_ref().map_or(block.rows, |(row, _)| (1 << row) - 1);
-        let rules = self.watches.len();
-        for watch in &mut self.watches {
-            let groups = &self.groups[watch.rule.grouping];
-            watch.read(
-                Scene { block, groups },
-                batch,
-                rows,
-                rules,
-                &mut self.breaches,
-                meter,
-            )?;
+    fn read_stride(
+        &mut self,
+        batch: &Batch,
+        rows: Range<usize>,
+        meter: &mut Meter,
+    ) -> Result<(), Interruption> {
+        let (mut count, mut loaded) = (0, Ok(()));
+        for start in rows.clone().step_by(ROWS_TO_A_BLOCK) {
+            let end = rows.end.min(start + ROWS_TO_A_BLOCK);
+            loaded = self.load_block(count, batch, start..end, meter);
+            count += 1;
+            match loaded {
+                Ok(()) => {}
+                Err(Interruption::Stopped(_)) => return loaded,
+                Err(_) => break,
+            }
+        }
+        let threads = self
+            .threads
+            .min(rows.len() * self.watches.len() / ROWS_TO_A_THREAD);
+        spread(&mut self.watches, threads, meter, &|watch, meter| {
+            let (texts, groups) = (&self.texts, &self.groups[watch.rule.grouping]);
+            let mut blocks = self.blocks[..count].iter();
+            blocks.try_for_each(|block| watch.read(Scene { texts, groups }, batch, block, meter))
+        })?;
+        loaded
+    }
+
+    /// Makes the block at `position` these rows. If one is out of order, it keeps those before that.
+    fn load_block(
+        &mut self,
+        position: usize,
+        batch: &Batch,
+        rows: Range<usize>,
+        meter: &mut Meter,
+    ) -> Result<(), Interruption> {
+        if self.reads_time {
+            self.advance_clock(&batch.times()[rows.clone()]);
+        }
+        let schema = &self.book.schema;
+        if position == self.blocks.len() {
+            self.blocks.push(Block::new(schema));
+        }
+        let block = &mut self.blocks[position];
+        block.load(
+            schema,
+            &mut self.texts,
+            batch,
+            rows,
+            self.recording.is_some(),
+            meter,
+        )?;
+        let (rows, groupings) = ((block.start, block.rows), self.groups.iter_mut());
+        let faults = (groupings.zip(&mut block.grouped)).filter_map(|(groups, grouped)| {
+            groups.load(batch, rows, self.is_in_order, grouped).err()
+        });
+        if let Some((row, interruption)) = faults.min_by_key(|(row, _)| *row) {
+            block.rows = (1 << row) - 1;
+            return Err(interruption);
         }
         if let Some(recording) = &mut self.recording {
-            recording.add(block, &self.groups, batch, self.book.reads_time());
+            recording.add(block, batch, self.reads_time);
             if self.rows > MOST_NUMBERED as u64 {
                 return Err(Stop::Memory.into());
             }
         }
-        fault.map_or(Ok(()), |(_, interruption)| Err(interruption))
+        Ok(())
     }
 
     /// A measure of the memory in use.
     pub(super) fn size(&self) -> usize {
         let groups: usize = self.groups.iter().map(Groups::count).sum();
         let instances = self.watches.iter().map(|watch| watch.instances.count());
-        self.clutter(self.block.texts.len() + groups) + instances.sum::<usize>()
+        self.clutter(self.texts.len() + groups) + instances.sum::<usize>()
     }
 
     /// The part of the size that renumbering may save, if it drops so many texts and groups.
@@ -222,12 +285,12 @@ impl<'a> RowMonitor<'a> {
             .iter()
             .map(Groups::with_running_clocks)
             .collect();
-        let mut symbols_kept = vec![false; self.block.texts.len()];
+        let mut symbols_kept = vec![false; self.texts.len()];
         for watch in &mut self.watches {
             let at = watch.rule.grouping;
-            let (block, groups) = (&self.block, &self.groups[at]);
+            let (texts, groups) = (&self.texts, &self.groups[at]);
             watch.instances.age(horizons[at]);
-            watch.report(Scene { block, groups }, None, &mut self.breaches);
+            watch.report(Scene { texts, groups }, None);
             watch
                 .instances
                 .mark(&mut groups_kept[at], &mut symbols_kept);
@@ -248,7 +311,7 @@ impl<'a> RowMonitor<'a> {
         for watch in &mut self.watches {
             watch.renumber(&groups[watch.rule.grouping], &symbols);
         }
-        self.block.texts.retain(symbols_kept);
+        self.texts.retain(symbols_kept);
         for (groups, kept) in self.groups.iter_mut().zip(groups_kept) {
             groups.retain(kept);
         }

@@ -14,12 +14,15 @@ use super::{Breach, Interruption, RowMonitor, RuleBook};
 const HEADER: [&str; 5] = ["time", "tag", "value", "user", "size"];
 const SECOND: i128 = 1_000_000_000;
 
+/// `formula` may go on with further properties.
 fn book(formula: &str) -> (Properties, RuleBook) {
     let (file, mut book) = (
         parsed(&format!("property p: {formula}")),
         RuleBook::default(),
     );
-    book.add(0, &file.properties[0], &file.alphabet);
+    for (position, property) in file.properties.iter().enumerate() {
+        book.add(position, property, &file.alphabet);
+    }
     (file, book)
 }
 
@@ -37,6 +40,7 @@ fn watch(
     };
     let meter = &mut Meter::unlimited();
     let (mut monitor, mut fed) = (RowMonitor::new(book, true, meter)?, Ok(()));
+    monitor = monitor.with_threads(if file.properties.len() > 1 { 3 } else { 1 });
     batches(
         &format!("{}\n{rows}", HEADER.join(",")),
         &request,
@@ -139,6 +143,27 @@ fn streaming_and_interpreting_report_alike_what_the_definitions_say() {
         }
     }
     assert!(streamed > seeds / 3, "{streamed}");
+}
+
+#[test]
+fn rules_that_share_threads_report_what_each_does_alone() {
+    for seed in 0..60 {
+        let rng = &mut Rng::with_seed(seed);
+        let (formulas, rows) = ([(); 4].map(|()| random_rule(rng)), random_rows(rng));
+        let named = formulas.iter().enumerate();
+        let file = String::from_iter(named.map(|(at, it)| format!("\nproperty p{at}: {it}")));
+        let all = book(&format!("true{file}"));
+        let together = watch(&all, &rows, 1000, |_| {}).unwrap();
+        for (position, formula) in (1..).zip(&formulas) {
+            let gist = |it: &Breach| (it.bindings.clone(), it.place, it.at_end, it.due);
+            let own = (together.iter()).filter(|it| all.1.rules[it.rule].property == position);
+            let alone = watch(&book(formula), &rows, 7, |_| {}).unwrap();
+            assert!(
+                own.map(gist).eq(alone.iter().map(gist)),
+                "{formula}\n{rows}"
+            );
+        }
+    }
 }
 
 #[test]

@@ -203,6 +203,8 @@ fn deep_or_exploding_input_is_an_error() {
             main(format!("{}1{};", "sizeof(int[".repeat(40), "])".repeat(40))),
             "nests more than",
         ),
+        (main("-- ".repeat(40) + "= 1;"), "before one operand"),
+        (main("++ * (int *) ".repeat(40) + ";"), "before one operand"),
         (main("while (x++) ".repeat(300) + ";"), "nest more than"),
         (
             calls + &main("f39();".to_owned()),

@@ -6,137 +6,152 @@
 use wide::u8x32;
 
 use super::record::Dialect;
-use crate::read::grid::Bounds;
 
 const BLOCK: usize = u64::BITS as usize;
 
-/// The cells of consecutive rows, from left to right. Wherever it gives `None`, the row is too short,
-/// too long or not plain, and the splitter is of no further use.
-pub struct Splitter<'a> {
-    /// Ends in a line end.
-    bytes: &'a [u8],
-    dialect: Dialect,
-    /// Where the next cell starts.
-    pub at: usize,
-    /// Where the block starts.
-    base: usize,
-    /// A bit for each byte of the block, from `at` on, that ends a cell.
-    cell_ends: u64,
-    /// Those of them that end a row, and the end of this row even if `at` has passed it.
-    line_ends: u64,
-    quotes: Quotes,
+/// Where the cells and the rows of a text end, from `start` on and up to the first row that is not
+/// plain.
+#[derive(Default)]
+pub struct Splitter {
+    start: usize,
+    /// No end from here on is marked.
+    end: usize,
+    /// A bit for each byte from `start` on. A word of zeros follows.
+    cell_ends: Vec<u8>,
+    line_ends: Vec<u8>,
+    pub has_quotes: bool,
 }
 
-/// What the blocks so far have shown.
-#[derive(Clone, Copy, Default)]
-struct Quotes {
-    has_any: bool,
-    is_open: bool,
-    /// A quote is out of place, or hides a line end. The masks stop short of that byte.
-    is_stuck: bool,
-}
-
-impl<'a> Splitter<'a> {
-    /// A row starts at `start`.
-    #[inline(always)]
-    pub fn new(bytes: &'a [u8], start: usize, dialect: Dialect) -> Self {
-        Self {
-            bytes,
-            dialect,
-            at: start,
-            base: start.wrapping_sub(BLOCK),
-            cell_ends: 0,
-            line_ends: 0,
-            quotes: Quotes::default(),
+impl Splitter {
+    /// Prepares to split the rows from `start` on. `text` ends in a line end, and is the same in
+    /// every call.
+    #[inline(never)]
+    pub fn seek(&mut self, text: &[u8], start: usize, dialect: Dialect) {
+        if start < self.end {
+            return;
         }
-    }
-
-    pub fn has_met_quotes(&self) -> bool {
-        self.quotes.has_any
-    }
-
-    /// The bounds of the next cell with its quotes. Only [`Self::end_row`] tells that it is of this row.
-    #[inline(always)]
-    pub fn cell(&mut self) -> Option<Bounds> {
-        while self.cell_ends == 0 {
-            (self.line_ends == 0).then_some(())?;
-            self.load()?;
+        (self.start, self.end, self.has_quotes) = (start, text.len(), false);
+        self.cell_ends.clear();
+        self.line_ends.clear();
+        let (blocks, rest) = text[start..].as_chunks();
+        let (last, mut is_quoted) = (padded(rest), false);
+        for (block, base) in blocks.iter().chain([&last]).zip((start..).step_by(BLOCK)) {
+            let mut marks = Marks::of(block, dialect);
+            let mut faults = 0;
+            if marks.quotes != 0 || is_quoted {
+                let ends_cell = |at| {
+                    text.get(at)
+                        .is_none_or(|it| [dialect.separator, b'\n'].contains(it))
+                };
+                let beside = [base.wrapping_sub(1), base + BLOCK].map(ends_cell);
+                (faults, self.has_quotes) = (marks.heed_quotes(&mut is_quoted, beside), true);
+            }
+            self.cell_ends.extend(marks.cell_ends.to_le_bytes());
+            self.line_ends.extend(marks.line_ends.to_le_bytes());
+            if faults != 0 {
+                self.end = base + faults.trailing_zeros() as usize;
+                break;
+            }
         }
-        let cell = self.at..self.base + self.cell_ends.trailing_zeros() as usize;
-        self.cell_ends &= self.cell_ends - 1;
-        self.at = cell.end + 1;
-        Some(cell)
+        self.cell_ends.extend([0; BLOCK / 8]);
+        self.line_ends.extend([0; BLOCK / 8]);
     }
 
-    /// Passes over the rest of the row, if that is at most `room` cells.
+    /// Sets each of `starts` to where the cell after one more cell of the row at `start` begins, and
+    /// returns where the next row does. `None` if the row is not plain, has too few cells, or has more
+    /// than `room` further ones.
     #[inline(always)]
-    pub fn end_row(&mut self, mut room: usize) -> Option<()> {
+    pub fn split(&self, start: usize, starts: &mut [usize], mut room: usize) -> Option<usize> {
+        let (mut window, mut at) = (self.window(start)?, start);
+        for start in starts {
+            while window.cell_ends == 0 {
+                window = self.window(window.end).filter(|_| window.line_ends == 0)?;
+            }
+            at = window.start + window.cell_ends.trailing_zeros() as usize + 1;
+            window.cell_ends &= window.cell_ends - 1;
+            *start = at;
+        }
         loop {
-            let in_row = self.line_ends ^ self.line_ends.wrapping_sub(1);
-            if self.cell_ends & in_row != 0 {
-                room = room.checked_sub((self.cell_ends & in_row).count_ones() as usize)?;
+            let further = window.cell_ends & (window.line_ends ^ window.line_ends.wrapping_sub(1));
+            if further != 0 {
+                room = room.checked_sub(further.count_ones() as usize)?;
             }
-            if self.line_ends != 0 {
-                let next = self.base + self.line_ends.trailing_zeros() as usize + 1;
-                self.cell_ends &= !in_row;
-                self.line_ends &= !in_row;
-                return (std::mem::replace(&mut self.at, next) <= next).then_some(());
+            if window.line_ends != 0 {
+                let next = window.start + window.line_ends.trailing_zeros() as usize + 1;
+                return (at <= next).then_some(next);
             }
-            self.load()?;
+            window = self.window(window.end)?;
         }
     }
 
     #[inline(always)]
-    fn load(&mut self) -> Option<()> {
-        self.base = self.base.wrapping_add(BLOCK);
-        let rest = self
-            .bytes
-            .get(self.base..)
-            .filter(|_| !self.quotes.is_stuck)?;
-        let block = rest.first_chunk().copied().unwrap_or_else(|| padded(rest));
+    fn window(&self, start: usize) -> Option<Window> {
+        let (byte, bit) = ((start - self.start) / 8, (start - self.start) % 8);
+        let read =
+            |bits: &[u8]| Some(u64::from_le_bytes(*bits.get(byte..byte + 8)?.as_array()?) >> bit);
+        Some(Window {
+            start,
+            end: start + BLOCK - bit,
+            cell_ends: read(&self.cell_ends)?,
+            line_ends: read(&self.line_ends)?,
+        })
+    }
+}
+
+/// The bits of a splitter for the bytes from `start` to `end`, which are at least 57.
+struct Window {
+    start: usize,
+    end: usize,
+    cell_ends: u64,
+    line_ends: u64,
+}
+
+/// A bit for each byte of a block.
+struct Marks {
+    cell_ends: u64,
+    line_ends: u64,
+    quotes: u64,
+}
+
+impl Marks {
+    #[inline(always)]
+    fn of(block: &[u8; BLOCK], dialect: Dialect) -> Self {
         let halves = block.as_chunks().0;
         let halves = [halves[0], halves[1]].map(u8x32::from_array);
         let places = |byte: u8| {
             let [low, high] = halves.map(|half| half.simd_eq(u8x32::splat(byte)).to_bitmask());
             u64::from(low) | u64::from(high) << 32
         };
-        self.line_ends = places(b'\n');
-        self.cell_ends = places(self.dialect.separator) | self.line_ends;
-        let quotes = places(self.dialect.quote);
-        if quotes != 0 || self.quotes.is_open {
-            self.heed(quotes);
+        let line_ends = places(b'\n');
+        Self {
+            cell_ends: places(dialect.separator) | line_ends,
+            line_ends,
+            quotes: places(dialect.quote),
         }
-        Some(())
     }
 
-    /// Drops the ends that are inside quotes, and all from the first fault on.
+    /// Drops the ends that are inside quotes, and all from the first fault on: a quote that is out of
+    /// place, or a line end inside quotes. Returns the faults. `is_quoted` is carried from block to
+    /// block, and `beside` says whether the bytes before and after this one could end a cell.
     #[inline(always)]
-    fn heed(&mut self, quotes: u64) {
+    fn heed_quotes(&mut self, is_quoted: &mut bool, beside: [bool; 2]) -> u64 {
         // Each bit becomes the parity of the quotes up to it, so an opening quote is inside.
         let parity = [1, 2, 4, 8, 16, 32]
             .iter()
-            .fold(quotes, |bits, by| bits ^ bits << by);
-        let inside = if self.quotes.is_open { !parity } else { parity };
+            .fold(self.quotes, |bits, by| bits ^ bits << by);
+        let inside = if *is_quoted { !parity } else { parity };
+        *is_quoted = inside >> (BLOCK - 1) != 0;
         let ends = self.cell_ends & !inside;
-        let ends_at = |at: usize| {
-            let byte = self.bytes.get(at);
-            u64::from(byte.is_none_or(|&byte| byte == self.dialect.separator || byte == b'\n'))
-        };
-        let starts = ends << 1 | ends_at(self.base.wrapping_sub(1));
-        let lasts = ends >> 1 | ends_at(self.base + BLOCK) << (BLOCK - 1);
-        let faults = inside & (quotes & !starts | self.line_ends) | !inside & quotes & !lasts;
+        let firsts = ends << 1 | u64::from(beside[0]);
+        let lasts = ends >> 1 | u64::from(beside[1]) << (BLOCK - 1);
+        let faults = self.quotes & (inside & !firsts | !inside & !lasts) | inside & self.line_ends;
         let sound = !faults & faults.wrapping_sub(1);
         self.cell_ends = ends & sound;
         self.line_ends &= sound;
-        self.quotes = Quotes {
-            has_any: true,
-            is_open: inside >> (BLOCK - 1) != 0,
-            is_stuck: faults != 0,
-        };
+        faults
     }
 }
 
-#[cold]
 fn padded(rest: &[u8]) -> [u8; BLOCK] {
     let mut block = [b'\n'; BLOCK];
     block[..rest.len()].copy_from_slice(rest);
@@ -177,21 +192,20 @@ mod tests {
                 }
                 plain_rows += usize::from(is_plain);
             }
-            let (mut splitter, mut record) = (
-                Splitter::new(text.as_bytes(), 0, dialect),
-                Record::new(dialect),
-            );
-            let (mut start, mut rows) = (0, 0);
-            while start < text.len()
-                && let (Some(first), Some(second)) = (splitter.cell(), splitter.cell())
-                && splitter.end_row(2).is_some()
-            {
-                start += record.read(&text[start..]);
-                let found = [first, second].map(|cell| Some(dialect.plain_cell(&text[cell]).text));
-                let parsed = [0, 1].map(|at| record.cell(at).map(|cell| cell.text));
-                assert_eq!((found, splitter.at), (parsed, start), "{text}");
-                assert!(record.forms().len() <= 4, "{text}");
-                rows += 1;
+            let (mut splitter, mut record) = (Splitter::default(), Record::new(dialect));
+            let (mut start, mut rows, mut starts) = (0, 0, [0; 2]);
+            while start < text.len() {
+                let end = start + record.read(&text[start..]);
+                splitter.seek(text.as_bytes(), start, dialect);
+                if let Some(next) = splitter.split(start, &mut starts, 2) {
+                    let cells = [start..starts[0] - 1, starts[0]..starts[1] - 1];
+                    let found = cells.map(|cell| Some(dialect.plain_cell(&text[cell]).text));
+                    let parsed = [0, 1].map(|at| record.cell(at).map(|cell| cell.text));
+                    assert_eq!((found, next), (parsed, end), "{text}");
+                    assert!(record.forms().len() <= 4, "{text}");
+                    rows += 1;
+                }
+                start = end;
             }
             assert!(rows >= plain_rows, "{text}");
         }

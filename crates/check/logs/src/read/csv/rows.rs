@@ -16,101 +16,102 @@ pub fn parse(
     intake: &Intake,
     batch: &mut Batch,
 ) -> Result<u32, ReadError> {
-    let mut rows = Rows {
-        table,
-        piece,
-        intake,
-        written: Grid::new(table.columns.len()),
-        starts: [0; _],
-    };
-    let (mut bare, mut record) = (None, None);
+    let (mut rows, mut splitter) = (Rows::new(table, piece, intake), Splitter::default());
+    let (mut grid, mut record) = (Grid::new(table.columns.len()), None);
     let (mut start, mut lines, mut is_padded) = (0, 0, false);
     while start < piece.len() {
-        let has_quotes = rows.split(start, lines);
-        let count = rows.written.len;
-        let grid = match has_quotes || is_padded {
-            true => rows.strip(bare.get_or_insert_with(|| Grid::new(table.columns.len()))),
-            false => &rows.written,
-        };
+        splitter.seek(piece.as_bytes(), start, table.dialect);
+        start = rows.split(&splitter, start);
+        rows.fill(&mut grid, lines, splitter.has_quotes || is_padded);
         grid.push(piece, intake, batch, &mut |row, batch| {
-            is_padded |= rows
-                .written
-                .row(row)
-                .any(|cell| rows.inside(cell.clone()) != cell);
-            if rows.push_plain(row, batch).is_none() {
-                rows.push_parsed(rows.starts[row], grid.lines[row], &mut record, batch)?;
+            let mut cells = (0..table.columns.len()).filter_map(|slot| rows.cell(row, slot));
+            is_padded |= cells.any(|cell| rows.inside(cell.clone()) != cell);
+            if rows.push_plain(row, grid.lines[row], batch).is_none() {
+                rows.push_parsed(rows.starts(row)[0], grid.lines[row], &mut record, batch)?;
             }
             Ok(())
         })?;
-        (start, lines) = (rows.starts[count], lines + count as u32);
-        if count < Grid::ROWS && start < piece.len() {
+        lines += rows.count as u32;
+        if rows.count < rows.room.max(1) && start < piece.len() {
             let text = rows.push_parsed(start, lines + 1, &mut record, batch)?;
-            (start, lines) = (
-                start + text.len(),
-                lines + count_lines(text.as_bytes()) as u32,
-            );
+            start += text.len();
+            lines += count_lines(text.as_bytes()) as u32;
         }
     }
     Ok(lines)
 }
 
+/// Some consecutive plain rows.
 struct Rows<'a> {
     table: &'a Table,
     piece: &'a str,
     intake: &'a Intake<'a>,
-    /// Some plain rows, with the quotes and the padding of their cells.
-    written: Grid,
-    /// Where each of them starts, and then the next row.
-    starts: [usize; Grid::ROWS + 1],
+    count: usize,
+    /// How many it can hold.
+    room: usize,
+    /// For each, where its cells start, up to the one after the last that is read.
+    starts: Vec<usize>,
 }
 
 impl<'a> Rows<'a> {
-    /// Takes the plain rows from `start` on, which has `lines` before it. Returns whether they may
-    /// have quotes.
-    #[inline(never)]
-    fn split(&mut self, start: usize, lines: u32) -> bool {
-        let (table, bytes) = (self.table, self.piece.as_bytes());
-        let (steps, room, columns) = (&table.steps[..], table.room, &mut self.written.columns[..]);
-        let mut splitter = Splitter::new(bytes, start, table.dialect);
-        let mut row = 0;
-        'rows: loop {
-            self.starts[row] = splitter.at;
-            if row == Grid::ROWS || splitter.at == bytes.len() {
-                break;
-            }
-            for &(mut skipped, slot) in steps {
-                columns[slot][row] = loop {
-                    match splitter.cell() {
-                        None => break 'rows,
-                        Some(cell) if skipped == 0 => break cell,
-                        Some(_) => skipped -= 1,
-                    }
-                };
-            }
-            if splitter.end_row(room).is_none() {
-                break;
-            }
-            row += 1;
+    fn new(table: &'a Table, piece: &'a str, intake: &'a Intake) -> Self {
+        // A plain row has a byte for each cell.
+        let room = Grid::ROWS.min(piece.len() / table.reach.max(1));
+        Self {
+            table,
+            piece,
+            intake,
+            count: 0,
+            room,
+            starts: vec![0; room * table.reach + room],
         }
-        self.written.len = row;
-        for (line, number) in self.written.lines[..row].iter_mut().zip(lines + 1..) {
-            *line = number;
-        }
-        splitter.has_met_quotes()
     }
 
-    /// Makes `bare` the same rows without quotes and padding.
+    /// Becomes the rows from `start` on, and returns where they end.
     #[inline(never)]
-    fn strip<'g>(&self, bare: &'g mut Grid) -> &'g Grid {
-        let count = self.written.len;
-        bare.len = count;
-        bare.lines[..count].copy_from_slice(&self.written.lines[..count]);
-        for (bare, written) in bare.columns.iter_mut().zip(&self.written.columns) {
-            for (bare, written) in bare.iter_mut().zip(&written[..count]) {
-                *bare = self.inside(written.clone());
+    fn split(&mut self, splitter: &Splitter, mut start: usize) -> usize {
+        let (room, end, mut count) = (self.table.room, self.piece.len(), 0);
+        for row in (self.starts).chunks_exact_mut(self.table.reach.saturating_add(1)) {
+            row[0] = start;
+            match splitter.split(start, &mut row[1..], room) {
+                Some(next) if next <= end => (start, count) = (next, count + 1),
+                _ => break,
             }
         }
-        bare
+        self.count = count;
+        start
+    }
+
+    fn starts(&self, row: usize) -> &[usize] {
+        &self.starts[row * (self.table.reach + 1)..]
+    }
+
+    /// With its quotes and padding.
+    fn cell(&self, row: usize, slot: usize) -> Option<Bounds> {
+        let starts = &self.starts(row)[self.table.columns[slot]?..];
+        Some(starts[0]..starts[1] - 1)
+    }
+
+    /// Puts the rows in `grid`, with `lines` before them. With `strips`, the cells lose their quotes
+    /// and padding.
+    #[inline(never)]
+    fn fill(&self, grid: &mut Grid, lines: u32, strips: bool) {
+        grid.len = self.count;
+        for (row, line) in grid.lines[..self.count].iter_mut().enumerate() {
+            *line = lines + row as u32 + 1;
+        }
+        for (cells, column) in grid.columns.iter_mut().zip(&self.table.columns) {
+            let (cells, &Some(column)) = (&mut cells[..self.count], column) else {
+                continue;
+            };
+            let rows = self.starts.chunks_exact(self.table.reach.saturating_add(1));
+            for (cell, starts) in cells.iter_mut().zip(rows) {
+                *cell = starts[column]..starts[column + 1] - 1;
+            }
+            for cell in cells.iter_mut().take_while(|_| strips) {
+                *cell = self.inside(cell.clone());
+            }
+        }
     }
 
     /// The bounds of a cell without its quotes, or else without the spaces around it.
@@ -130,25 +131,21 @@ impl<'a> Rows<'a> {
     }
 
     /// Adds one of the plain rows, unless it may not be an event.
-    fn push_plain(&self, row: usize, batch: &mut Batch) -> Option<()> {
-        let (table, plan) = (self.table, &self.intake.plan);
-        let written = |slot: usize| self.written.columns[slot][row].clone();
+    fn push_plain(&self, row: usize, line: u32, batch: &mut Batch) -> Option<()> {
+        let (table, tag) = (self.table, self.intake.plan.tag);
         let read = |cell: Bounds| table.dialect.plain_cell(&self.piece[cell]).unguarded();
-        let leading = read(written(
-            plan.tag.or(table.steps.first().map(|step| step.1))?,
-        ));
+        let cell = |slot: usize| self.cell(row, slot).map(read);
+        let leading = tag.map_or_else(|| (0..table.columns.len()).find_map(cell), cell)?;
         if leading.is_empty() || table.may_be_header(leading, batch) {
             return None;
         }
-        let cell = |slot: usize| table.columns[slot].map(|_| read(written(slot)));
-        let is_kept = self
-            .intake
-            .push(batch, cell, self.written.lines[row])
-            .ok()?;
+        let is_kept = self.intake.push(batch, cell, line).ok()?;
         // A tag is memorised only if it means the same with quotes and without.
-        if let (true, Some(tag)) = (is_kept, plan.tag.map(|slot| self.inside(written(slot))))
-            && read(tag.clone()) == leading
-            && self.piece[tag.clone()] == *leading
+        if let Some(tag) = tag
+            .and_then(|slot| self.cell(row, slot))
+            .map(|it| self.inside(it))
+            && is_kept
+            && [read(tag.clone()), &self.piece[tag.clone()]] == [leading; 2]
         {
             batch.memorise(self.piece, tag);
         }

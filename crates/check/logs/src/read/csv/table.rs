@@ -15,8 +15,8 @@ pub struct Table {
     pub dialect: Dialect,
     /// The column of each slot, from 0.
     pub columns: Vec<Option<usize>>,
-    /// From left to right: how many columns to pass over, and the slot of the next.
-    pub steps: Vec<(usize, usize)>,
+    /// How many columns there are up to the last that is read.
+    pub reach: usize,
     /// How many more columns a row may have.
     pub room: usize,
     /// Joining files repeats it further down.
@@ -33,21 +33,17 @@ impl Table {
         may_have_header: bool,
     ) -> Self {
         let columns: Vec<_> = plan.slots.iter().map(|slot| slot.position).collect();
-        let placed = (0..)
-            .zip(&columns)
-            .filter_map(|(slot, &it)| Some((it?, slot)));
-        let mut steps: Vec<(usize, usize)> = placed.collect();
-        steps.sort_unstable();
-        let mut passed = 0;
-        for step in &mut steps {
-            (step.0, passed) = (step.0 - passed, step.0 + 1);
-        }
+        let reach = columns
+            .iter()
+            .flatten()
+            .max()
+            .map_or(0, |last| last.saturating_add(1));
         let width = header.as_ref().map_or(usize::MAX, Vec::len);
         Self {
             dialect,
             columns,
-            steps,
-            room: width.saturating_sub(passed),
+            reach,
+            room: width.saturating_sub(reach),
             header,
             may_have_header,
         }

@@ -5,6 +5,8 @@
 //! too many groups, a fixed share of them is watched. A log that has long been in order needs no
 //! groups at all, since any step back in it is worth a warning.
 
+use std::sync::atomic::Ordering;
+
 use rustc_hash::FxHashMap;
 
 use crate::read::batch::Batch;
@@ -49,13 +51,14 @@ impl<'a> OrderWatch<'a> {
     pub fn add(&mut self, batch: &Batch) {
         let is_over = self.found.is_some() || self.groupings.is_some_and(<[_]>::is_empty);
         // The batch will be filled again, and need then not have every time.
-        (batch.times.only_steps_matter).set(is_over || self.groupings.is_none());
+        (batch.times.only_steps_matter)
+            .store(is_over || self.groupings.is_none(), Ordering::Relaxed);
         if is_over {
             return;
         }
         let times = &batch.times.exact;
         if self.groupings.is_none()
-            && times.is_sorted()
+            && times.array_windows().all(|[one, next]| one <= next)
             && times.first().is_none_or(|&first| first >= self.last)
         {
             self.last = times.last().copied().unwrap_or(self.last);

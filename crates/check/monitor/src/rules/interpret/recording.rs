@@ -5,7 +5,6 @@ use dataword_logs::{Batch, Interner, Place, Time};
 use crate::rules::block::{Block, members};
 use crate::rules::breach::Row;
 use crate::rules::compile::schema::{MISSING, Schema, Symbol, VALUE};
-use crate::rules::groups::Groups;
 
 /// The position of a row in a recording.
 pub type RowId = u32;
@@ -35,7 +34,7 @@ impl Recording {
         }
     }
 
-    pub fn add(&mut self, block: &Block, groups: &[Groups], batch: &Batch, has_times: bool) {
+    pub fn add(&mut self, block: &Block, batch: &Batch, has_times: bool) {
         let rows = || members(block.rows);
         for at in rows().map(|row| block.start + row) {
             self.places.push(batch.place(at));
@@ -49,7 +48,7 @@ impl Recording {
         for (kept, passed) in self.passed.iter_mut().zip(&block.passed) {
             kept.extend(rows().map(|row| passed >> row & 1 == 1));
         }
-        for (kept, groups) in self.groups.iter_mut().zip(groups) {
+        for (kept, groups) in self.groups.iter_mut().zip(&block.grouped) {
             kept.extend(rows().map(|row| match groups.rows >> row & 1 {
                 1 => groups.of_row[row],
                 _ => MISSING,

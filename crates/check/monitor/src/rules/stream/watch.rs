@@ -1,7 +1,7 @@
 //! One rule followed along a log: from blocks of rows to breaches.
 
 use dataword_base::{Meter, Stop};
-use dataword_logs::{Batch, Time};
+use dataword_logs::{Batch, Interner, Time};
 use rustc_hash::FxHashMap;
 
 use super::instances::{Failure, Instances};
@@ -21,12 +21,14 @@ pub struct Watch<'a> {
     is_restless: bool,
     /// For each group whose default has failed, the breach of the values that have yet to occur.
     dooms: FxHashMap<Vec<Option<String>>, Breach>,
+    /// For the caller to take away.
+    pub breaches: Vec<Breach>,
 }
 
 /// What gives the numbers in a key their texts.
 #[derive(Clone, Copy)]
 pub struct Scene<'a> {
-    pub block: &'a Block,
+    pub texts: &'a Interner,
     pub groups: &'a Groups<'a>,
 }
 
@@ -54,24 +56,22 @@ impl<'a> Watch<'a> {
             )?,
             is_restless: true,
             dooms: FxHashMap::default(),
+            breaches: Vec::new(),
         })
     }
 
-    /// Reads these rows of a block, and adds the breaches that they bring to light. It is one of this
-    /// many `rules`.
+    /// Reads a block, and keeps the breaches that it brings to light.
     pub fn read(
         &mut self,
         scene: Scene,
         batch: &Batch,
-        rows: Mask,
-        rules: usize,
-        breaches: &mut Vec<Breach>,
+        block: &Block,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
-        let Scene { block, groups } = scene;
-        let passing = self.instances.load(block, groups, rules);
+        let groups = &block.grouped[self.rule.grouping];
+        let passing = self.instances.load(block, groups);
         meter.spend(BLOCK + 20 * passing.count_ones() as usize)?;
-        let mut ahead = rows & groups.rows;
+        let mut ahead = block.rows & groups.rows;
         loop {
             let triggering = if self.is_restless {
                 ahead
@@ -85,6 +85,7 @@ impl<'a> Watch<'a> {
             let at = block.start + row;
             let view = View {
                 block,
+                texts: scene.texts,
                 row,
                 group: groups.of_row[row],
                 time: if self.rule.is_timed {
@@ -97,7 +98,7 @@ impl<'a> Watch<'a> {
             self.is_restless = self.instances.read(&view, meter)?;
             if !self.instances.failures.is_empty() {
                 let came = Row::of(batch, at, block.symbols.len() - 1);
-                self.report(scene, Some(&came), breaches);
+                self.report(scene, Some(&came));
             }
         }
     }
@@ -118,7 +119,7 @@ impl<'a> Watch<'a> {
     }
 
     /// Takes the failures of the instances. `came` is the row that was read last.
-    pub fn report(&mut self, scene: Scene, came: Option<&Row>, breaches: &mut Vec<Breach>) {
+    pub fn report(&mut self, scene: Scene, came: Option<&Row>) {
         for failure in std::mem::take(&mut self.instances.failures) {
             let Some(breach) = self.breach(&failure, scene, came) else {
                 continue;
@@ -126,7 +127,7 @@ impl<'a> Watch<'a> {
             if self.is_stand_in(&failure) {
                 self.dooms.insert(breach.bindings.clone(), breach);
             } else {
-                breaches.push(breach);
+                self.breaches.push(breach);
             }
         }
     }
@@ -138,7 +139,7 @@ impl<'a> Watch<'a> {
 
     fn breach(&self, failure: &Failure, scene: Scene, came: Option<&Row>) -> Option<Breach> {
         let group = scene.groups.texts(failure.key.group);
-        let text = |symbol: Symbol| Some(scene.block.texts.text(symbol));
+        let text = |symbol: Symbol| Some(scene.texts.text(symbol));
         let bindings = group
             .iter()
             .cloned()

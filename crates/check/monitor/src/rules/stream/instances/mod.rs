@@ -16,11 +16,10 @@ use super::key::Key;
 use super::machine::{Machine, State};
 use super::store::Store;
 use super::waiting::Waiting;
-use crate::rules::block::{Block, Mask, View, members};
+use crate::rules::block::{Block, Grouped, Mask, View, members};
 use crate::rules::compile::graph::Graph;
 use crate::rules::compile::layer::{EVERY_ROW, Inputs, Layer};
 use crate::rules::compile::schema::{Column, Leaf, MISSING};
-use crate::rules::groups::Groups;
 use crate::rules::verdict::Moment;
 
 /// So many instances fit in the cache of a core.
@@ -102,11 +101,10 @@ impl<'a> Instances<'a> {
         })
     }
 
-    /// Prepares for a block, and returns its rows that pass a filter of this layer or a table. The cache
-    /// is shared by this many `rules`.
-    pub fn load(&mut self, block: &Block, groups: &Groups, rules: usize) -> Mask {
+    /// Prepares for a block, and returns its rows that pass a filter of this layer or a table.
+    pub fn load(&mut self, block: &Block, groups: &Grouped) -> Mask {
         self.passing = (self.leaves.iter()).fold(0, |rows, leaf| rows | block.passed[leaf.filter]);
-        if self.outgrows_cache(rules) {
+        if self.outgrows_cache() {
             self.targets.clear();
             for leaf in members(self.layer.full).map(|bit| self.leaves[bit]) {
                 let named = |row| Key::in_block(leaf, block, row, groups.of_row[row]);
@@ -114,15 +112,13 @@ impl<'a> Instances<'a> {
             }
             self.warm(&self.targets);
         }
-        (self.tables.iter_mut()).fold(self.passing, |rows, table| {
-            rows | table.load(block, groups, rules)
-        })
+        (self.tables.iter_mut()).fold(self.passing, |rows, table| rows | table.load(block, groups))
     }
 
     /// Whether it pays to read ahead for a whole block, so that the misses of the cache overlap.
-    fn outgrows_cache(&self, rules: usize) -> bool {
-        self.stored.items().len() * rules >= CACHED_INSTANCES
-            || self.tables.iter().any(|table| table.outgrows_cache(rules))
+    fn outgrows_cache(&self) -> bool {
+        self.stored.items().len() >= CACHED_INSTANCES
+            || self.tables.iter().any(Self::outgrows_cache)
     }
 
     /// Brings into the cache what stepping these instances will read.
