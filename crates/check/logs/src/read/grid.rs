@@ -20,11 +20,13 @@ use crate::time::{Kind, Time, UNKNOWN};
 pub type Bounds = Range<usize>;
 
 pub struct Grid {
-    pub len: usize,
-    /// For each slot. A missing cell is empty.
-    pub columns: Vec<[Bounds; Grid::ROWS]>,
+    /// Row after row, with room for more. A missing cell is empty.
+    pub cells: Vec<Bounds>,
+    pub width: usize,
+    /// The position of each slot in a row.
+    pub positions: Vec<usize>,
     /// The line of each row within its piece.
-    pub lines: [u32; Grid::ROWS],
+    pub lines: Vec<u32>,
     /// Times that stand in for the text of their slot. A row with [`UNKNOWN`] is not tidy.
     pub times: Option<(Vec<Time>, Kind)>,
 }
@@ -33,27 +35,35 @@ impl Grid {
     /// Few enough for the cells and their text to stay in the nearest cache.
     pub const ROWS: usize = if cfg!(test) { 8 } else { 256 };
 
+    /// With a cell for each slot, in order.
     pub fn new(slots: usize) -> Self {
+        Self::of(Self::ROWS, slots.max(1), (0..slots).collect())
+    }
+
+    /// With room for so many `rows`.
+    pub fn of(rows: usize, width: usize, positions: Vec<usize>) -> Self {
         Self {
-            len: 0,
-            columns: vec![[const { 0..0 }; _]; slots],
-            lines: [0; _],
+            cells: vec![0..0; rows * width],
+            width,
+            positions,
+            lines: Vec::with_capacity(rows),
             times: None,
         }
     }
 
-    /// Adds a row with these cells. It must not be full.
-    #[inline]
-    pub fn add(&mut self, cells: &[Bounds], line: u32) {
-        for (column, cell) in self.columns.iter_mut().zip(cells) {
-            column[self.len] = cell.clone();
-        }
-        self.lines[self.len] = line;
-        self.len += 1;
+    pub fn len(&self) -> usize {
+        self.lines.len()
     }
 
-    pub fn row(&self, row: usize) -> impl Iterator<Item = Bounds> {
-        self.columns.iter().map(move |column| column[row].clone())
+    pub fn cell(&self, row: usize, slot: usize) -> Bounds {
+        self.cells[row * self.width + self.positions[slot]].clone()
+    }
+
+    /// The cells of a slot, in all the rows that there is room for.
+    #[inline]
+    pub fn column_mut(&mut self, slot: usize) -> impl Iterator<Item = &mut Bounds> {
+        let position = self.positions[slot];
+        (self.cells.chunks_exact_mut(self.width)).map(move |row| &mut row[position])
     }
 
     /// Adds its rows to `batch` in order. Those that are not tidy are left to `untidy`.
@@ -66,8 +76,8 @@ impl Grid {
     ) -> Result<(), ReadError> {
         // The work on the rows after an untidy one is lost, so few are tried where many are untidy.
         let (mut start, mut tried) = (0, Self::ROWS);
-        while start < self.len {
-            let rows = start..self.len.min(start + tried);
+        while start < self.len() {
+            let rows = start..self.len().min(start + tried);
             let mut run = TidyRun {
                 grid: self,
                 text,
@@ -100,11 +110,11 @@ impl<'a> TidyRun<'a> {
             return self.keep(0);
         };
         for (&slot, filter) in plan.filters.iter().zip(&self.intake.wanted.layout.filters) {
-            let passes = |cell: &&Bounds| {
-                let cell = &self.text[(*cell).clone()];
+            let passes = |cell: &Bounds| {
+                let cell = &self.text[cell.clone()];
                 is_tidy(cell) && (filter.passes)(cell)
             };
-            self.keep(self.cells(slot).iter().take_while(passes).count());
+            self.keep(self.cells(slot).take_while(passes).count());
         }
         self.push_tags(tag, batch);
         if self.rows.is_empty() {
@@ -121,8 +131,12 @@ impl<'a> TidyRun<'a> {
         batch.truncate(before + self.rows.len());
     }
 
-    fn cells(&self, slot: usize) -> &'a [Bounds] {
-        &self.grid.columns[slot][self.rows.clone()]
+    #[inline(always)]
+    fn cells(&self, slot: usize) -> impl ExactSizeIterator<Item = Bounds> + Clone + use<'a> {
+        let (grid, position) = (self.grid, self.grid.positions[slot]);
+        let rows = &grid.cells[self.rows.start * grid.width..self.rows.end * grid.width];
+        assert!(position < grid.width, "so that no row need be checked");
+        (rows.chunks_exact(grid.width)).map(move |row| row[position].clone())
     }
 
     fn keep(&mut self, rows: usize) {
@@ -182,23 +196,24 @@ impl<'a> TidyRun<'a> {
             return;
         };
         let (bytes, spelling) = (self.text.as_bytes(), &self.intake.spelling);
-        let (cells, dates) = (self.cells(slot), plan.date.map(|slot| self.cells(slot)));
         let is_told = batch.notes.doubts.contains_key(&Doubt::UnreadableTime);
-        let is_needed = self.intake.wanted.needs(Role::Time);
-        let mut row = 0;
-        while let Some(cell) = cells.get(row) {
-            let date = dates.map_or(&[][..], |dates| &bytes[dates[row].clone()]);
-            match times.push(spelling, &bytes[cell.clone()], date) {
-                true if dates.is_none() => {
-                    row += times.push_alike(spelling, bytes, &cells[row..], is_needed);
+        let (is_needed, all) = (self.intake.wanted.needs(Role::Time), self.rows.clone());
+        // Until the end, `rows` are those that are left.
+        while !self.rows.is_empty() {
+            let cell = |slot| self.grid.cell(self.rows.start, slot);
+            let (time, date) = (cell(slot), plan.date.map_or(0..0, cell));
+            self.rows.start += 1;
+            match times.push(spelling, &bytes[time.clone()], &bytes[date]) {
+                true if plan.date.is_none() => {
+                    let later = self.cells(slot);
+                    self.rows.start += times.push_alike(spelling, bytes, time, later, is_needed);
                 }
                 true => {}
                 false if is_told => times.push_unknown(),
-                false => break,
+                false => return self.rows = all.start..self.rows.start - 1,
             }
-            row += 1;
         }
-        self.keep(row);
+        self.rows = all;
     }
 }
 
@@ -208,14 +223,13 @@ impl<'a> TidyRun<'a> {
 fn fill<T: Copy>(
     items: &mut Vec<T>,
     blank: T,
-    cells: &[Bounds],
+    cells: impl ExactSizeIterator<Item = Bounds>,
     mut read: impl FnMut(usize, Bounds, &mut T) -> Option<()>,
 ) -> usize {
-    let before = items.len();
-    items.resize(before + cells.len(), blank);
+    let (before, count) = (items.len(), cells.len());
+    items.resize(before + count, blank);
     let mut pairs = items[before..].iter_mut().zip(cells).enumerate();
-    let declined = pairs.position(|(row, (item, cell))| read(row, cell.clone(), item).is_none());
-    declined.unwrap_or(cells.len())
+    (pairs.position(|(row, (item, cell))| read(row, cell, item).is_none())).unwrap_or(count)
 }
 
 #[inline(never)]

@@ -69,6 +69,8 @@ pub struct Times {
     /// Set once all that matters is whether a time is earlier than the one before it. Within a
     /// [`Run`], `exact` may then repeat the first time up to the last row.
     pub only_steps_matter: AtomicBool,
+    /// Whether a time has been earlier than the one before it, or unknown.
+    has_fallen: bool,
     days: Days,
 }
 
@@ -94,32 +96,36 @@ impl Times {
         if !times.is_empty() && self.kinds.last().is_none_or(|last| last.1 != kind) {
             self.kinds.push((self.exact.len(), kind));
         }
+        let mut last = self.exact.last().copied().unwrap_or(UNKNOWN);
+        self.has_fallen |= times
+            .iter()
+            .any(|&time| time < std::mem::replace(&mut last, time));
         self.exact.extend_from_slice(times);
     }
 
-    /// The last time was read from the first of these `cells` of `text`. Adds those of the next cells
-    /// that need no reading, and returns how many.
+    /// The last time was read from the cell `first` of `text`. Adds those of the `later` cells that need
+    /// no reading, and returns how many.
     #[inline(always)]
     pub fn push_alike(
         &mut self,
         spelling: &Spelling,
         text: &[u8],
-        cells: &[Range<usize>],
+        first: Range<usize>,
+        later: impl Iterator<Item = Range<usize>>,
         is_needed: bool,
     ) -> usize {
-        let (last, first) = (self.exact.len() - 1, cells[0].clone());
+        let last = self.exact.len() - 1;
         if self.day_first.last().is_some_and(|it| it.0 == last) || self.exact[last] == UNKNOWN {
             return 0;
         }
         if self.only_steps_matter.load(Ordering::Relaxed) && !is_needed {
-            return self.push_run(spelling, text, cells).unwrap_or(0);
+            let run = self.start_run(spelling, text, first);
+            return run.map_or(0, |run| self.push_run(run, spelling, text, later));
         }
-        let key = |cell: &Range<usize>| Key::raw(text, cell.clone());
-        let Some(first) = key(&first) else { return 0 };
-        let same = cells[1..]
-            .iter()
-            .take_while(|cell| key(cell) == Some(first));
-        let count = same.count();
+        let Some(first) = Key::raw(text, first) else {
+            return 0;
+        };
+        let count = (later.take_while(|cell| Key::raw(text, cell.clone()) == Some(first))).count();
         self.exact.resize(last + 1 + count, self.exact[last]);
         count
     }
@@ -128,21 +134,21 @@ impl Times {
     #[inline(never)]
     fn push_run(
         &mut self,
+        mut run: Run,
         spelling: &Spelling,
         text: &[u8],
-        cells: &[Range<usize>],
-    ) -> Option<usize> {
-        let mut run = self.start_run(spelling, text, cells[0].clone())?;
-        let later = cells[1..].iter();
-        let count = later
-            .take_while(|&cell| run.takes(text, cell.clone()))
-            .count();
+        later: impl Iterator<Item = Range<usize>>,
+    ) -> usize {
+        let taken = later.take_while(|cell| run.takes(text, cell.clone()));
+        let Some((between, last)) = taken.enumerate().last() else {
+            return 0;
+        };
         let first = self.exact.len() - 1;
-        self.exact.resize(first + count.max(1), self.exact[first]);
-        if count > 0 && !self.push(spelling, &text[cells[count].clone()], b"") {
+        self.exact.resize(first + 1 + between, self.exact[first]);
+        if !self.push(spelling, &text[last], b"") {
             self.push_unknown();
         }
-        Some(count)
+        between + 1
     }
 
     /// The run that starts with the last time, which stands at `cell` of `text`.
@@ -170,10 +176,17 @@ impl Times {
 
     pub fn push_unknown(&mut self) {
         self.exact.push(UNKNOWN);
+        self.has_fallen = true;
+    }
+
+    /// Whether it is known, with no look at them, that they are in order.
+    pub fn is_surely_sorted(&self) -> bool {
+        !self.has_fallen && self.day_first.is_empty()
     }
 
     pub fn truncate(&mut self, rows: usize) {
         self.exact.truncate(rows);
+        self.has_fallen &= rows > 0;
         while self.day_first.pop_if(|last| last.0 >= rows).is_some() {}
         while self.kinds.pop_if(|last| last.0 >= rows).is_some() {}
     }

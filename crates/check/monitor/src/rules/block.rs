@@ -24,7 +24,7 @@ pub struct Block {
     pub symbols: Vec<[Symbol; BLOCK]>,
     /// For each grouping.
     pub grouped: Vec<Grouped>,
-    /// For each tag that a filter asks for.
+    /// For each tag up to the last that a filter asks for, and then for all later ones together.
     tagged: Vec<Mask>,
     wanted: Vec<Mask>,
 }
@@ -60,7 +60,7 @@ impl Block {
             passed: vec![0; schema.filters.len()],
             symbols: vec![[MISSING; BLOCK]; schema.columns()],
             grouped: vec![ungrouped; schema.groupings.len()],
-            tagged: vec![0; tags.max().map_or(0, |tag| tag.index() + 1)],
+            tagged: vec![0; tags.max().map_or(1, |tag| tag.index() + 2)],
             wanted: vec![0; schema.columns()],
         }
     }
@@ -78,10 +78,9 @@ impl Block {
     ) -> Result<(), Stop> {
         (self.start, self.rows) = (rows.start, Mask::MAX >> (BLOCK - rows.len()));
         self.tagged.fill(0);
+        let later = self.tagged.len() - 1;
         for (at, tag) in batch.tags(rows).enumerate() {
-            if let Some(mask) = self.tagged.get_mut(tag.index()) {
-                *mask |= 1 << at;
-            }
+            self.tagged[tag.index().min(later)] |= 1 << at;
         }
         self.wanted.fill(if is_recorded { self.rows } else { 0 });
         for &column in &schema.ranges {

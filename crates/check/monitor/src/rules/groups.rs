@@ -11,7 +11,7 @@ use dataword_base::Numbering;
 use dataword_logs::intern::retain;
 use dataword_logs::{Batch, Interner, Place, Time};
 
-use super::block::{Grouped, Mask, keys, members, number};
+use super::block::{BLOCK, Grouped, Mask, keys, members, number};
 use super::breach::Interruption;
 use super::compile::schema::{Column, Symbol};
 
@@ -104,6 +104,14 @@ impl<'a> Groups<'a> {
         };
         self.last_times.resize(self.count(), Time::MIN);
         let times = &batch.times()[start..];
+        if is_in_order && rows == Mask::MAX {
+            let places = batch.places(start..start + BLOCK);
+            for ((&group, &time), place) in grouped.of_row.iter().zip(times).zip(places) {
+                self.last_places[group as usize] = place;
+                self.last_times[group as usize] = time;
+            }
+            return Ok(());
+        }
         for row in members(rows) {
             let (group, place) = (grouped.of_row[row] as usize, batch.place(start + row));
             let previous = std::mem::replace(&mut self.last_places[group], place);

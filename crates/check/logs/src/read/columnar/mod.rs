@@ -9,6 +9,7 @@ pub mod ipc;
 #[cfg(feature = "parquet")]
 pub mod parquet;
 mod stamps;
+mod texts;
 mod types;
 
 use std::fmt::Display;
@@ -178,11 +179,21 @@ fn parse(
     for start in (0..piece.num_rows()).step_by(Grid::ROWS) {
         let rows = start..piece.num_rows().min(start + Grid::ROWS);
         text.clear();
-        for (slot, (write, cells)) in writers.iter().zip(&mut grid.columns).enumerate() {
-            if timed.as_ref().is_some_and(|timed| timed.0 == slot) {
+        for (slot, write) in writers.iter().enumerate() {
+            let mut append = |column| {
+                texts::append(
+                    piece.column(column),
+                    rows.clone(),
+                    &mut text,
+                    grid.column_mut(slot),
+                )
+            };
+            if timed.as_ref().is_some_and(|timed| timed.0 == slot)
+                || matches!(paths[slot].as_deref(), Some(&[column]) if append(column).is_some())
+            {
                 continue;
             }
-            for (row, cell) in rows.clone().zip(cells) {
+            for (row, cell) in rows.clone().zip(grid.column_mut(slot)) {
                 let start = text.len();
                 write(row, &mut text);
                 *cell = start..text.len();
@@ -193,9 +204,9 @@ fn parse(
         }
         bytes += text.len();
         text.push_str(PADDING);
-        grid.len = rows.len();
+        grid.lines.clear();
+        (grid.lines).extend(rows.clone().map(|row| row as u32 + 1));
         grid.times = timed.as_ref().map(|timed| timed.1.times(rows));
-        grid.lines = std::array::from_fn(|row| (start + row + 1) as u32);
         grid.push(&text, intake, batch, &mut |row, batch| {
             push_untidy(&writers, start + row, has_all, intake, batch)
         })?;

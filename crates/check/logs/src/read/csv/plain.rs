@@ -6,6 +6,7 @@
 use wide::u8x32;
 
 use super::record::Dialect;
+use crate::read::grid::Bounds;
 
 const BLOCK: usize = u64::BITS as usize;
 
@@ -57,19 +58,18 @@ impl Splitter {
         self.line_ends.extend([0; BLOCK / 8]);
     }
 
-    /// Sets each of `starts` to where the cell after one more cell of the row at `start` begins, and
-    /// returns where the next row does. `None` if the row is not plain, has too few cells, or has more
-    /// than `room` further ones.
+    /// Sets `cells` to the first ones of the row at `start`, with their quotes, and returns where the
+    /// next row starts. `None` if the row is not plain, or has too few cells or more than `room` others.
     #[inline(always)]
-    pub fn split(&self, start: usize, starts: &mut [usize], mut room: usize) -> Option<usize> {
+    pub fn split(&self, start: usize, cells: &mut [Bounds], mut room: usize) -> Option<usize> {
         let (mut window, mut at) = (self.window(start)?, start);
-        for start in starts {
+        for cell in cells {
             while window.cell_ends == 0 {
                 window = self.window(window.end).filter(|_| window.line_ends == 0)?;
             }
-            at = window.start + window.cell_ends.trailing_zeros() as usize + 1;
+            *cell = at..window.start + window.cell_ends.trailing_zeros() as usize;
             window.cell_ends &= window.cell_ends - 1;
-            *start = at;
+            at = cell.end + 1;
         }
         loop {
             let further = window.cell_ends & (window.line_ends ^ window.line_ends.wrapping_sub(1));
@@ -193,13 +193,14 @@ mod tests {
                 plain_rows += usize::from(is_plain);
             }
             let (mut splitter, mut record) = (Splitter::default(), Record::new(dialect));
-            let (mut start, mut rows, mut starts) = (0, 0, [0; 2]);
+            let (mut start, mut rows, mut found) = (0, 0, [0..0, 0..0]);
             while start < text.len() {
                 let end = start + record.read(&text[start..]);
                 splitter.seek(text.as_bytes(), start, dialect);
-                if let Some(next) = splitter.split(start, &mut starts, 2) {
-                    let cells = [start..starts[0] - 1, starts[0]..starts[1] - 1];
-                    let found = cells.map(|cell| Some(dialect.plain_cell(&text[cell]).text));
+                if let Some(next) = splitter.split(start, &mut found, 2) {
+                    let found = found
+                        .clone()
+                        .map(|cell| Some(dialect.plain_cell(&text[cell]).text));
                     let parsed = [0, 1].map(|at| record.cell(at).map(|cell| cell.text));
                     assert_eq!((found, next), (parsed, end), "{text}");
                     assert!(record.forms().len() <= 4, "{text}");

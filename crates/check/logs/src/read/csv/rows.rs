@@ -9,6 +9,9 @@ use crate::read::grid::{Bounds, Grid};
 use crate::read::intake::Intake;
 use crate::read::source::count_lines;
 
+/// A grid of a wide table has fewer rows.
+const MOST_CELLS: usize = 1 << 12;
+
 /// Adds the events of `piece` to `batch`, and returns the number of its lines.
 pub fn parse(
     table: &Table,
@@ -16,23 +19,42 @@ pub fn parse(
     intake: &Intake,
     batch: &mut Batch,
 ) -> Result<u32, ReadError> {
-    let (mut rows, mut splitter) = (Rows::new(table, piece, intake), Splitter::default());
-    let (mut grid, mut record) = (Grid::new(table.columns.len()), None);
+    let mut rows = Rows {
+        table,
+        piece,
+        intake,
+        splitter: Splitter::default(),
+    };
+    // The last cell of a row is an empty one at its start, for the slots that have no column.
+    let width = table.reach.saturating_add(1);
+    let room = Grid::ROWS.min(MOST_CELLS / width);
+    let positions = table.columns.iter().map(|it| it.unwrap_or(table.reach));
+    let mut grid = Grid::of(room, width, positions.collect());
+    let (mut written, mut record) = (Vec::new(), None);
     let (mut start, mut lines, mut is_padded) = (0, 0, false);
     while start < piece.len() {
-        splitter.seek(piece.as_bytes(), start, table.dialect);
-        start = rows.split(&splitter, start);
-        rows.fill(&mut grid, lines, splitter.has_quotes || is_padded);
+        rows.splitter.seek(piece.as_bytes(), start, table.dialect);
+        start = rows.split(start, lines, &mut grid);
+        if rows.splitter.has_quotes || is_padded {
+            rows.strip(&mut grid);
+        }
         grid.push(piece, intake, batch, &mut |row, batch| {
-            let mut cells = (0..table.columns.len()).filter_map(|slot| rows.cell(row, slot));
+            let (start, line) = (grid.cells[row * width + table.reach].start, grid.lines[row]);
+            written.resize(table.reach, 0..0);
+            rows.splitter.split(start, &mut written, table.room);
+            let mut cells = table
+                .columns
+                .iter()
+                .flatten()
+                .map(|&at| written[at].clone());
             is_padded |= cells.any(|cell| rows.inside(cell.clone()) != cell);
-            if rows.push_plain(row, grid.lines[row], batch).is_none() {
-                rows.push_parsed(rows.starts(row)[0], grid.lines[row], &mut record, batch)?;
+            if rows.push_plain(&written, line, batch).is_none() {
+                rows.push_parsed(start, line, &mut record, batch)?;
             }
             Ok(())
         })?;
-        lines += rows.count as u32;
-        if rows.count < rows.room.max(1) && start < piece.len() {
+        lines += grid.len() as u32;
+        if grid.len() < room.max(1) && start < piece.len() {
             let text = rows.push_parsed(start, lines + 1, &mut record, batch)?;
             start += text.len();
             lines += count_lines(text.as_bytes()) as u32;
@@ -41,74 +63,49 @@ pub fn parse(
     Ok(lines)
 }
 
-/// Some consecutive plain rows.
 struct Rows<'a> {
     table: &'a Table,
     piece: &'a str,
     intake: &'a Intake<'a>,
-    count: usize,
-    /// How many it can hold.
-    room: usize,
-    /// For each, where its cells start, up to the one after the last that is read.
-    starts: Vec<usize>,
+    splitter: Splitter,
 }
 
 impl<'a> Rows<'a> {
-    fn new(table: &'a Table, piece: &'a str, intake: &'a Intake) -> Self {
-        // A plain row has a byte for each cell.
-        let room = Grid::ROWS.min(piece.len() / table.reach.max(1));
-        Self {
-            table,
-            piece,
-            intake,
-            count: 0,
-            room,
-            starts: vec![0; room * table.reach + room],
-        }
+    /// Fills `grid` with the plain rows from `start` on, which has `lines` before it, and returns where
+    /// they end.
+    #[inline(never)]
+    fn split(&self, start: usize, lines: u32, grid: &mut Grid) -> usize {
+        // For the usual widths, the loop over the cells is unrolled.
+        let (end, count) = match grid.width {
+            3 => self.split_rows(start, &mut grid.cells, 3),
+            4 => self.split_rows(start, &mut grid.cells, 4),
+            5 => self.split_rows(start, &mut grid.cells, 5),
+            width => self.split_rows(start, &mut grid.cells, width),
+        };
+        grid.lines.clear();
+        grid.lines.extend(lines + 1..lines + 1 + count);
+        end
     }
 
-    /// Becomes the rows from `start` on, and returns where they end.
-    #[inline(never)]
-    fn split(&mut self, splitter: &Splitter, mut start: usize) -> usize {
+    #[inline(always)]
+    fn split_rows(&self, mut start: usize, cells: &mut [Bounds], width: usize) -> (usize, u32) {
         let (room, end, mut count) = (self.table.room, self.piece.len(), 0);
-        for row in (self.starts).chunks_exact_mut(self.table.reach.saturating_add(1)) {
-            row[0] = start;
-            match splitter.split(start, &mut row[1..], room) {
+        for row in cells.chunks_exact_mut(width) {
+            row[width - 1] = start..start;
+            match self.splitter.split(start, &mut row[..width - 1], room) {
                 Some(next) if next <= end => (start, count) = (next, count + 1),
                 _ => break,
             }
         }
-        self.count = count;
-        start
+        (start, count)
     }
 
-    fn starts(&self, row: usize) -> &[usize] {
-        &self.starts[row * (self.table.reach + 1)..]
-    }
-
-    /// With its quotes and padding.
-    fn cell(&self, row: usize, slot: usize) -> Option<Bounds> {
-        let starts = &self.starts(row)[self.table.columns[slot]?..];
-        Some(starts[0]..starts[1] - 1)
-    }
-
-    /// Puts the rows in `grid`, with `lines` before them. With `strips`, the cells lose their quotes
-    /// and padding.
+    /// Takes the quotes and the padding off the cells that are read.
     #[inline(never)]
-    fn fill(&self, grid: &mut Grid, lines: u32, strips: bool) {
-        grid.len = self.count;
-        for (row, line) in grid.lines[..self.count].iter_mut().enumerate() {
-            *line = lines + row as u32 + 1;
-        }
-        for (cells, column) in grid.columns.iter_mut().zip(&self.table.columns) {
-            let (cells, &Some(column)) = (&mut cells[..self.count], column) else {
-                continue;
-            };
-            let rows = self.starts.chunks_exact(self.table.reach.saturating_add(1));
-            for (cell, starts) in cells.iter_mut().zip(rows) {
-                *cell = starts[column]..starts[column + 1] - 1;
-            }
-            for cell in cells.iter_mut().take_while(|_| strips) {
+    fn strip(&self, grid: &mut Grid) {
+        let rows = grid.len();
+        for slot in 0..grid.positions.len() {
+            for cell in grid.column_mut(slot).take(rows) {
                 *cell = self.inside(cell.clone());
             }
         }
@@ -130,20 +127,19 @@ impl<'a> Rows<'a> {
         cell
     }
 
-    /// Adds one of the plain rows, unless it may not be an event.
-    fn push_plain(&self, row: usize, line: u32, batch: &mut Batch) -> Option<()> {
+    /// Adds a plain row that has these cells, unless it may not be an event.
+    fn push_plain(&self, cells: &[Bounds], line: u32, batch: &mut Batch) -> Option<()> {
         let (table, tag) = (self.table, self.intake.plan.tag);
         let read = |cell: Bounds| table.dialect.plain_cell(&self.piece[cell]).unguarded();
-        let cell = |slot: usize| self.cell(row, slot).map(read);
+        let written = |slot: usize| Some(cells[table.columns[slot]?].clone());
+        let cell = |slot: usize| written(slot).map(read);
         let leading = tag.map_or_else(|| (0..table.columns.len()).find_map(cell), cell)?;
         if leading.is_empty() || table.may_be_header(leading, batch) {
             return None;
         }
         let is_kept = self.intake.push(batch, cell, line).ok()?;
         // A tag is memorised only if it means the same with quotes and without.
-        if let Some(tag) = tag
-            .and_then(|slot| self.cell(row, slot))
-            .map(|it| self.inside(it))
+        if let Some(tag) = tag.and_then(written).map(|it| self.inside(it))
             && is_kept
             && [read(tag.clone()), &self.piece[tag.clone()]] == [leading; 2]
         {

@@ -30,28 +30,28 @@ impl Rows {
         let bytes = piece.as_bytes();
         let (mut shapes, mut attempts) = (Vec::<Shape>::new(), 0);
         let (mut grid, mut starts) = (Grid::new(self.slots.len()), [0; Grid::ROWS]);
-        let mut bounds = vec![0..0; self.slots.len()];
         let (mut at, mut lines) = (0, 0);
         while at < bytes.len() {
-            grid.len = 0;
-            while grid.len < Grid::ROWS && at < bytes.len() {
+            grid.lines.clear();
+            while grid.len() < Grid::ROWS && at < bytes.len() {
                 if bytes[at] == b'\n' {
                     (at, lines) = (at + 1, lines + 1);
                     continue;
                 }
+                let bounds = &mut grid.cells[grid.lines.len() * grid.width..][..grid.width];
                 let known = shapes.iter().find_map(|shape| {
                     bounds.fill(0..0);
-                    Some((shape.read(bytes, at, &mut bounds)?, shape.lines))
+                    Some((shape.read(bytes, at, bounds)?, shape.lines))
                 });
                 let Some((end, breaks)) = known else { break };
-                starts[grid.len] = at;
-                grid.add(&bounds, lines + 1);
+                starts[grid.len()] = at;
+                grid.lines.push(lines + 1);
                 (at, lines) = (end, lines + breaks);
             }
             grid.push(piece, intake, batch, &mut |row, batch| {
                 self.push_untidy(piece, (&grid, row), starts[row], intake, batch)
             })?;
-            if grid.len == Grid::ROWS || at == bytes.len() {
+            if grid.len() == Grid::ROWS || at == bytes.len() {
                 continue;
             }
             let row = self.first_row(&piece[at..]);
@@ -60,7 +60,7 @@ impl Rows {
                     attempts += 1;
                     let shape = Shape::learn(row.as_bytes(), &offsets);
                     // A row that its own shape declines would only teach a known one again.
-                    let fits = |shape: &Shape| shape.read(bytes, at, &mut bounds).is_some();
+                    let fits = |shape: &Shape| shape.read(bytes, at, &mut grid.cells).is_some();
                     let has_room = shapes.len() < MOST_SHAPES;
                     shapes.extend(shape.filter(|_| has_room).filter(fits));
                 }
@@ -85,14 +85,11 @@ impl Rows {
         intake: &Intake,
         batch: &mut Batch,
     ) -> Result<(), ReadError> {
-        let (bounds, line) = (
-            |slot: usize| grid.columns[slot][row].clone(),
-            grid.lines[row],
-        );
+        let (bounds, line) = (|slot: usize| grid.cell(row, slot), grid.lines[row]);
         // Only the parser can tell an empty row, or an empty tag from a missing one.
         let is_filled = match intake.plan.tag {
             Some(tag) => !bounds(tag).is_empty(),
-            None => !grid.row(row).all(|cell| cell.is_empty()),
+            None => !(0..self.slots.len()).all(|slot| bounds(slot).is_empty()),
         };
         if is_filled && intake.push_bounds(batch, piece, &bounds, line).is_ok() {
             return Ok(());

@@ -58,7 +58,7 @@ impl<'a> OrderWatch<'a> {
         }
         let times = &batch.times.exact;
         if self.groupings.is_none()
-            && times.array_windows().all(|[one, next]| one <= next)
+            && (batch.times.is_surely_sorted() || times.is_sorted())
             && times.first().is_none_or(|&first| first >= self.last)
         {
             self.last = times.last().copied().unwrap_or(self.last);

@@ -149,9 +149,12 @@ impl<Item> Store<Item> {
             }
             Index::Hashed(tables) => {
                 while span(key) >= tables.len() {
-                    // It is likely to fill as the one before it did.
-                    let likely = tables.last().map_or(0, HashTable::len);
-                    tables.push(HashTable::with_capacity(likely));
+                    // It is likely to fill as those before it did.
+                    let likely = tables.iter().rev().take(8).map(HashTable::len).max();
+                    let is_next = span(key) == tables.len();
+                    tables.push(HashTable::with_capacity(
+                        likely.filter(|_| is_next).unwrap_or(0),
+                    ));
                 }
                 let rehash = |&at: &u32| hash(items[at as usize].0);
                 tables[span(key)].insert_unique(hash(key), position as u32, rehash);
