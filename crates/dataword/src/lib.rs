@@ -64,7 +64,6 @@ mod reading;
 mod rules;
 mod run;
 mod sample;
-mod share;
 mod solution;
 mod solve;
 mod source;

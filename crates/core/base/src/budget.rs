@@ -44,6 +44,13 @@ impl Budget {
         self
     }
 
+    /// Ends the job after one of so many equal parts of the time that is left.
+    pub fn share(&self, parts: usize) -> Self {
+        let parts = u32::try_from(parts).unwrap_or(u32::MAX).max(1);
+        let part = self.time_left().map(|left| left / parts);
+        part.into_iter().fold(self.clone(), Self::with_time)
+    }
+
     /// Ends the job once the whole process holds more than `bytes` of memory.
     pub fn with_memory(mut self, bytes: u64) -> Self {
         self.memory = Some(self.memory.map_or(bytes, |old| old.min(bytes)));

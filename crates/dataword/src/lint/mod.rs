@@ -11,7 +11,6 @@ use dataword_base::Budget;
 pub use findings::{Finding, FindingKind, Lint, Undecided};
 
 use crate::rules::Rules;
-use crate::share::Share;
 use crate::{Error, Model, Options, Question, Verdict};
 
 /// One question may take this part of the time that is left.

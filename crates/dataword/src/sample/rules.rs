@@ -14,7 +14,6 @@ use dataword_rows::{Columns, Draft, Walk, focuses};
 
 use crate::fields::Column;
 use crate::logs::Judge;
-use crate::share::Share;
 use crate::{Error, Options, Question, Verdict, Word};
 
 /// The work for the words of the reduced question, and for finding one more log near the others.

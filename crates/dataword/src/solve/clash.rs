@@ -4,7 +4,6 @@ use dataword_base::Budget;
 use dataword_property_automata::implication::minimal_clash;
 
 use super::Search;
-use crate::share::Share;
 use crate::{Clash, Options, Question, Solution, Verdict};
 
 impl Search<'_> {

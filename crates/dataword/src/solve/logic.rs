@@ -15,6 +15,7 @@ use dataword_logic_automata::shortest_word;
 use dataword_syntax::Event;
 use dataword_tableau::Cover;
 
+use super::culprit::{culprit, events_of};
 use super::{LONG_CLASSIFYING, MILLISECOND, Search};
 use crate::certificate::{LogicAutomata, LogicProof};
 use crate::encoding::Encoding;
@@ -122,17 +123,9 @@ impl Search<'_> {
             let Evidence::Word(witness, _) = &evidence else {
                 return Ok(evidence);
             };
-            let events = witness.word.over(&all.alphabet);
-            let events = events.ok_or_else(|| Error::internal("a witness has a foreign tag"))?;
-            let (mut broken, meter) = (Vec::new(), &mut self.begin_replay());
-            for (at, property) in all.properties.iter().enumerate() {
-                if !property.holds(&events, meter)? {
-                    breaches[at] += 1;
-                    broken.push(at);
-                }
-            }
-            // The one that the most witnesses break is the likeliest to be part of a clash.
-            let Some(next) = broken.into_iter().rev().max_by_key(|&at| breaches[at]) else {
+            let (events, meter) = (events_of(witness, &all.alphabet)?, &mut self.begin_replay());
+            let holds = |at: usize| all.properties[at].holds(&events, meter);
+            let Some(next) = culprit(&mut breaches, holds)? else {
                 return Ok(evidence);
             };
             kept.insert(kept.partition_point(|&at| at < next), next);

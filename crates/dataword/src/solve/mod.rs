@@ -4,6 +4,7 @@ mod arrays;
 mod bounded;
 mod clash;
 mod covering;
+mod culprit;
 mod logic;
 mod product;
 mod programs;
@@ -94,7 +95,16 @@ impl<'a> Search<'a> {
 
     fn solution(mut self, with_clash: bool) -> Result<Solution, Error> {
         self.set_decidable(false);
-        let evidence = self.evidence().or_else(|error| self.unknown(error))?;
+        let found = self.evidence();
+        self.conclude(found, with_clash)
+    }
+
+    fn conclude(
+        mut self,
+        found: Result<Evidence, Error>,
+        with_clash: bool,
+    ) -> Result<Solution, Error> {
+        let evidence = found.or_else(|error| self.unknown(error))?;
         let used = self.used.take().or_else(|| self.assumed.clone());
         let clash = (with_clash && matches!(evidence, Evidence::Proof(..)))
             .then(|| self.clash(used.clone()));
@@ -251,12 +261,23 @@ impl<'a> Search<'a> {
             {
                 Ok(Evidence::Run(Run::of_machine(machine, &run.steps)))
             }
-            (_, Some(net)) => match self.question.model.replay_net(run, meter)? {
-                Ok(reached) => Ok(Evidence::Run(Run::of_net(net, run, &reached))),
-                Err(cause) => Err(Error::internal(cause)),
-            },
+            (_, Some(net)) => self.replayed_on_net(net, run, meter),
             _ => Err(Error::internal("the run that was found does not replay")),
         }
+    }
+
+    fn replayed_on_net(
+        &self,
+        net: &Net,
+        run: &SystemRun,
+        meter: &mut Meter,
+    ) -> Result<Evidence, Error> {
+        let reached = self.question.model.replay_net(run, meter)?;
+        Ok(Evidence::Run(Run::of_net(
+            net,
+            run,
+            &reached.map_err(Error::internal)?,
+        )))
     }
 
     fn begin_replay(&self) -> Meter {

@@ -13,7 +13,6 @@ use dataword_syntax::{Alphabet, Event};
 
 use super::{MILLISECOND, Search};
 use crate::question::{Replay, Witness};
-use crate::share::Share;
 use crate::solution::Evidence;
 use crate::{Error, Word};
 

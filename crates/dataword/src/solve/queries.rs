@@ -8,7 +8,7 @@ use dataword_engines::Outcome;
 use super::Search;
 use crate::encoding::Encoding;
 use crate::solution::Evidence;
-use crate::{Error, Goal, Model, Options, Query, Question, Run, Solution, Stats};
+use crate::{Error, Goal, Model, Options, Query, Question, Solution, Stats};
 
 impl Model {
     /// Solves many [`queries`](Self::queries) to this net, and shares the work among them. The
@@ -72,7 +72,14 @@ impl Model {
             let (position, question) = &questions[index];
             let mut search = Search::new(question, options, budget.clone());
             search.stats = sizes.clone();
-            match search.conclude(solved) {
+            search.decidable = question
+                .model
+                .language()
+                .is_plainly_decidable(&question.model);
+            let outcome = search.record(solved);
+            search.shortest &= matches!(outcome, Outcome::Run(_));
+            let found = search.net_evidence(outcome);
+            match search.conclude(found, false) {
                 Ok(mut solution) => {
                     solution.stats.total = began.elapsed();
                     report(*position, Ok(solution));
@@ -94,34 +101,11 @@ impl Model {
 }
 
 impl Search<'_> {
-    /// The solution of a question about a net, from what the engines found for its system.
-    fn conclude(mut self, solved: dataword_engines::Solution) -> Result<Solution, Error> {
-        let outcome = self.record(solved);
-        let evidence = self
-            .net_evidence(outcome)
-            .or_else(|error| self.unknown(error))?;
-        let model = &self.question.model;
-        Ok(Solution {
-            question: self.question.clone(),
-            shortest: self.shortest && matches!(evidence, Evidence::Run(_)),
-            evidence,
-            decidable: model.language().is_plainly_decidable(model),
-            assumed: None,
-            used: None,
-            clash: None,
-            stats: self.stats,
-        })
-    }
-
     /// Only a proof needs a system of its own, which takes long to build for a large net.
     fn net_evidence(&mut self, outcome: Outcome) -> Result<Evidence, Error> {
         let (model, net) = (&self.question.model, self.question.model.net()?);
         match outcome {
-            Outcome::Run(run) => {
-                let replayed = model.replay_net(&run, &mut self.begin_replay())?;
-                let reached = replayed.map_err(Error::internal)?;
-                Ok(Evidence::Run(Run::of_net(net, &run, &reached)))
-            }
+            Outcome::Run(run) => self.replayed_on_net(net, &run, &mut self.begin_replay()),
             Outcome::Proof(invariant) => {
                 let encoding = Encoding::Direct(net.system(&*model.net_goal()?));
                 self.empty(&Arc::new(encoding), invariant)

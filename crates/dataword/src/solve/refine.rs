@@ -5,16 +5,15 @@
 //! Fewer properties have more words: a proof for some is a proof for all, and a shortest witness
 //! for some that satisfies all is a shortest one for all.
 
-use std::cmp::Reverse;
-
 use dataword_base::Stop;
 use dataword_properties::Properties;
 
+use super::culprit::{culprit, events_of};
 use super::product::{Conjuncts, Hint};
 use super::{LONG_CLASSIFYING, MILLISECOND, QUICK_CLASSIFYING, Search};
 use crate::question::Witness;
 use crate::solution::Evidence;
-use crate::{Error, Stats, Word};
+use crate::{Error, Stats};
 
 /// A counter system that is built with this much work is solved as a whole.
 const SMALL: u64 = MILLISECOND;
@@ -135,7 +134,13 @@ impl Search<'_> {
                 self.shortest &= length == found.word.len();
                 return Ok(Some(Evidence::Word(found, None)));
             }
-            match self.culprit(all, &witness.word, &mut violations)? {
+            let (events, meter) = (
+                events_of(&witness, &all.alphabet)?,
+                &mut self.budget.meter(),
+            );
+            match culprit(&mut violations, |at| {
+                all.properties[at].holds(&events, meter)
+            })? {
                 Some(next) => kept.insert(kept.partition_point(|&at| at < next), next),
                 None if self.shortest || found.is_some() => {
                     return Ok(Some(Evidence::Word(witness, None)));
@@ -181,29 +186,6 @@ impl Search<'_> {
         self.shortest = part.shortest;
         self.set_decidable(self.decidable);
         evidence.map(Some)
-    }
-
-    /// Of the properties that `word` violates, the one that the most witnesses have. Taking the
-    /// first would follow a chain of rules to its end, past the one that forbids its start.
-    fn culprit(
-        &self,
-        all: &Properties,
-        word: &Word,
-        violations: &mut [usize],
-    ) -> Result<Option<usize>, Error> {
-        let meter = &mut self.budget.meter();
-        let events = word.over(&all.alphabet);
-        let events = events.ok_or_else(|| Error::internal("a witness has a foreign tag"))?;
-        let mut violated = Vec::new();
-        for (position, property) in all.properties.iter().enumerate() {
-            if !property.holds(&events, meter)? {
-                violations[position] += 1;
-                violated.push(position);
-            }
-        }
-        Ok(violated
-            .into_iter()
-            .min_by_key(|&at| Reverse(violations[at])))
     }
 
     /// Finds out whether the whole question is decidable, and says if `work` was enough for that.

@@ -12,7 +12,6 @@ use dataword_rows::{Columns, Draft, focuses, groups, untimed};
 use crate::certificate::Part;
 use crate::logs::Judge;
 use crate::question::Witness;
-use crate::share::Share;
 use crate::solution::Evidence;
 use crate::solve::{MILLISECOND, Search};
 use crate::{Error, Question};

@@ -11,7 +11,6 @@ use goal::{Goal, Reply};
 use super::{MILLISECOND, Search};
 use crate::certificate::PartsProof;
 use crate::logs::Judge;
-use crate::share::Share;
 use crate::solution::Evidence;
 use crate::{Error, Model, Question, Word};
 

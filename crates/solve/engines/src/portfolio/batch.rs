@@ -147,7 +147,7 @@ impl<'a> Batch<'a> {
 
     /// Races the engines for one goal, in an equal part of the time that is left for this round.
     fn race(&mut self, index: usize, work: Work) -> Result<(), Conflict> {
-        let budget = self.part_of_time(1.0 / (self.open.len() - index) as f64);
+        let budget = self.budget.share(self.open.len() - index);
         let (
             system,
             Goal {
@@ -238,13 +238,6 @@ impl<'a> Batch<'a> {
     /// The limits of a search for all open goals, which gets the work of one race for so many.
     fn shared_limits(&self, work: u64, goals_per_race: u64) -> (u64, Budget) {
         let work = work.saturating_mul(self.open_goals()) / goals_per_race;
-        (work, self.part_of_time(1.0 / (1 + goals_per_race) as f64))
-    }
-
-    fn part_of_time(&self, part: f64) -> Budget {
-        match self.budget.time_left() {
-            Some(left) if part < 1.0 => self.budget.clone().with_time(left.mul_f64(part)),
-            _ => self.budget.clone(),
-        }
+        (work, self.budget.share(1 + goals_per_race as usize))
     }
 }
