@@ -72,6 +72,8 @@ TABLES = (
     ("header", "tag,value,host,status\n", "{tag},{value},web-3,200\n"),
     ("seconds", "time,tag,value\n", "{second},{tag},{value}\n"),
     ("iso", "time,tag,value\n", "2024-05-03T10:00:00.{second:06}Z,{tag},{value}\n"),
+    ("wide", "host,tag,value,path,status\n", "web-3,{tag},{value:_>36},/static/index.html,200\n"),
+    ("quoted", "tag,value\n", '"{tag}","{value}"\n'),
 )
 
 # The name of a file, the template of its rows, and the flags that it needs.

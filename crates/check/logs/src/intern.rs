@@ -47,6 +47,7 @@ impl Key {
     pub const NONE: Self = Self::from_words(0, LONG);
 
     /// The key of `text`, which is added to `store` if it is long.
+    #[inline]
     pub fn new(text: &str, store: &mut String) -> Self {
         let key = Self::at(text, store.len());
         if key.is_long() {
@@ -79,6 +80,15 @@ impl Key {
         Some(Self::short(u128::from_le_bytes(*window) & mask, length))
     }
 
+    /// The first and the last byte of a short text that is not empty.
+    #[inline(always)]
+    pub fn ends(&self) -> (u8, u8) {
+        (
+            self.0[0],
+            self.0[usize::from(self.0[SHORT].wrapping_sub(1)) % self.0.len()],
+        )
+    }
+
     /// Whether a short text is ASCII.
     #[inline(always)]
     pub fn is_ascii(self) -> bool {
@@ -105,7 +115,7 @@ impl Key {
     #[inline]
     pub fn as_str<'a>(&'a self, store: &'a str) -> &'a str {
         if self.is_long() {
-            return self.stored(store);
+            return &store[self.stored()];
         }
         str::from_utf8(self.as_bytes(store)).unwrap_or_default()
     }
@@ -113,7 +123,7 @@ impl Key {
     #[inline]
     pub fn as_bytes<'a>(&'a self, store: &'a str) -> &'a [u8] {
         if self.is_long() {
-            return self.stored(store).as_bytes();
+            return &store.as_bytes()[self.stored()];
         }
         &self.0[..usize::from(self.0[SHORT])]
     }
@@ -122,7 +132,7 @@ impl Key {
     #[inline]
     pub fn digest(self, store: &str) -> u64 {
         if self.is_long() {
-            return FixedState::with_seed(0).hash_one(self.stored(store));
+            return FixedState::with_seed(0).hash_one(&store[self.stored()]);
         }
         FixedState::with_seed(0).hash_one(self.bits())
     }
@@ -157,10 +167,12 @@ impl Key {
         u128::from_le_bytes(self.0)
     }
 
-    fn stored(self, store: &str) -> &str {
+    /// Where a long text lies in its store.
+    #[inline(always)]
+    fn stored(self) -> Range<usize> {
         let length = ((self.high() & !LONG) >> OFFSET_BITS) as usize;
         let offset = (self.high() % (1 << OFFSET_BITS)) as usize;
-        &store[offset..offset + length]
+        offset..offset + length
     }
 
     /// The same text, with `to` as its store.
@@ -170,7 +182,7 @@ impl Key {
             return self;
         }
         let high = self.high() >> OFFSET_BITS << OFFSET_BITS | to.len() as u64;
-        to.push_str(self.stored(from));
+        to.push_str(&from[self.stored()]);
         Self::from_words(self.low(), high)
     }
 
@@ -249,7 +261,7 @@ impl Interner {
             let (mut missed, mut count) = ([0_u8; AT_ONCE], 0);
             for (at, (&number, key)) in numbers.iter().zip(keys).enumerate() {
                 missed[count % AT_ONCE] = at as u8;
-                count += usize::from((self.keys[number as usize] != *key) | key.is_long());
+                count += usize::from(!self.is_number_of(number, *key, store));
             }
             for at in missed[..count].iter().map(|&at| usize::from(at)) {
                 numbers[at] = self.intern(keys[at], store);
@@ -295,14 +307,22 @@ impl Interner {
 
     #[inline(always)]
     fn locate(&self, key: Key, store: &str) -> Result<u32, usize> {
-        let hash = key.hash(&self.hasher);
-        if !key.is_long() {
-            return self.probe(hash, |number| self.keys[number as usize] == key);
-        }
-        self.probe(hash, |number| {
-            let known = self.keys[number as usize];
-            known.is_long() && known.stored(&self.store) == key.stored(store)
+        self.probe(key.hash(&self.hasher), |number| {
+            self.is_number_of(number, key, store)
         })
+    }
+
+    #[inline(always)]
+    fn is_number_of(&self, number: u32, key: Key, store: &str) -> bool {
+        let known = &self.keys[number as usize];
+        match key.is_long() {
+            false => *known == key,
+            true => {
+                known.is_long()
+                    && known.low() == key.low()
+                    && known.as_bytes(&self.store) == key.as_bytes(store)
+            }
+        }
     }
 
     /// The first number under `hash` that `is_wanted`, or else the position of a free slot for it.

@@ -228,7 +228,7 @@ fn check_type_nesting(tokens: &[Token]) -> Result<(), Diagnostic> {
 /// Counts the `++` and `--` before an operand, over any casts and other prefixes between them.
 fn check_increments(tokens: &[Token]) -> Result<(), Diagnostic> {
     let (mut count, mut outer) = (0, Vec::new());
-    for token in tokens {
+    for (position, token) in tokens.iter().enumerate() {
         match &*token.text {
             "++" | "--" if count == AMBIGUITIES => {
                 let message =
@@ -236,7 +236,13 @@ fn check_increments(tokens: &[Token]) -> Result<(), Diagnostic> {
                 return Err(token.origin.error(message));
             }
             "++" | "--" => count += 1,
-            "(" => outer.push(std::mem::take(&mut count)),
+            "(" => {
+                let may_cast = tokens
+                    .get(position + 1)
+                    .is_some_and(|it| it.kind != Kind::Punctuator);
+                outer.push(if may_cast { count } else { 0 });
+                count = 0;
+            }
             ")" => count = outer.pop().unwrap_or(0),
             "+" | "-" | "*" | "&" | "&&" | "!" | "~" | "sizeof" | "__extension__" => {}
             _ => count = 0,

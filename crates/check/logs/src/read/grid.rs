@@ -169,17 +169,14 @@ impl<'a> TidyRun<'a> {
         may_be_empty: &dyn Fn(usize) -> bool,
     ) {
         let (text, bytes) = (self.text, self.text.as_bytes());
-        let read = |row, cell: Bounds, key: &mut Key| {
-            let length = cell.end - cell.start;
-            match Key::raw(bytes, cell.clone()) {
-                _ if length == 0 => may_be_empty(row).then_some(()),
-                Some(short) => {
-                    *key = short;
-                    let ends = has_tidy_ends(bytes[cell.start], bytes[cell.start + length - 1]);
-                    (short.is_ascii() && ends).then_some(())
-                }
-                None => long_key(&text[cell], store, key),
+        let read = |row, cell: Bounds, key: &mut Key| match Key::raw(bytes, cell.clone()) {
+            _ if cell.start == cell.end => may_be_empty(row).then_some(()),
+            Some(short) => {
+                *key = short;
+                let (first, last) = key.ends();
+                (short.is_ascii() && has_tidy_ends(first, last)).then_some(())
             }
+            None => long_key(&text[cell], store, key),
         };
         self.keep(fill(keys, Key::NONE, self.cells(slot), read));
     }
@@ -244,9 +241,24 @@ fn is_tidy(cell: &str) -> bool {
         [] => false,
         [only] => has_tidy_ends(only, only),
         [first, .., last] => {
-            has_tidy_ends(first, last) && cell.len() <= LOG_FIELD_BYTES && cell.is_ascii()
+            has_tidy_ends(first, last) && cell.len() <= LOG_FIELD_BYTES && is_ascii(cell.as_bytes())
         }
     }
+}
+
+/// A word at a time to the very end, where the standard library goes on byte by byte.
+#[inline(always)]
+fn is_ascii(bytes: &[u8]) -> bool {
+    let Some(&last) = bytes.last_chunk() else {
+        return bytes.is_ascii();
+    };
+    let words = bytes
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&word| u128::from_ne_bytes(word));
+    words.fold(u128::from_ne_bytes(last), |all, word| all | word) & u128::from_ne_bytes([0x80; _])
+        == 0
 }
 
 #[inline(always)]

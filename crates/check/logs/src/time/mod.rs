@@ -111,7 +111,7 @@ impl Times {
         spelling: &Spelling,
         text: &[u8],
         first: Range<usize>,
-        later: impl Iterator<Item = Range<usize>>,
+        later: impl ExactSizeIterator<Item = Range<usize>> + Clone,
         is_needed: bool,
     ) -> usize {
         let last = self.exact.len() - 1;
@@ -137,18 +137,18 @@ impl Times {
         mut run: Run,
         spelling: &Spelling,
         text: &[u8],
-        later: impl Iterator<Item = Range<usize>>,
+        later: impl ExactSizeIterator<Item = Range<usize>> + Clone,
     ) -> usize {
-        let taken = later.take_while(|cell| run.takes(text, cell.clone()));
-        let Some((between, last)) = taken.enumerate().last() else {
+        let count = (later.clone().position(|cell| !run.takes(text, cell))).unwrap_or(later.len());
+        let Some(last) = count.checked_sub(1).and_then(|at| later.clone().nth(at)) else {
             return 0;
         };
         let first = self.exact.len() - 1;
-        self.exact.resize(first + 1 + between, self.exact[first]);
+        self.exact.resize(first + count, self.exact[first]);
         if !self.push(spelling, &text[last], b"") {
             self.push_unknown();
         }
-        between + 1
+        count
     }
 
     /// The run that starts with the last time, which stands at `cell` of `text`.

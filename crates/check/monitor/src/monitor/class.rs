@@ -10,7 +10,7 @@ pub struct Class {
     /// The state that accepts nothing, or a number that is no state.
     pub dead: ClassState,
     pub traits: Vec<Traits>,
-    /// The least state that some move leads to. One before it is left at the first event for good.
+    /// 1 if the initial state is left at the first event and never entered again, and otherwise 0.
     pub first_lasting: ClassState,
     /// The [`tag_bit`]s of the tags that move a state from there on.
     pub heeded: u64,

@@ -166,8 +166,9 @@ impl<'a> Monitor<'a> {
         self.block.clear();
         (self.block).extend(batch.tags(start..end).zip(numbers.iter().copied()));
         (values.last_places).resize(values.numbers.len(), Place::default());
+        let last_places = &mut values.last_places[..];
         for (place, &value) in batch.places(start..end).zip(&*numbers) {
-            values.last_places[value as usize] = place;
+            last_places[value as usize] = place;
         }
     }
 

@@ -23,9 +23,9 @@ const SLACK: usize = if cfg!(test) { 0 } else { 1 << 12 };
 const ROWS_TO_A_BLOCK: usize = if cfg!(test) { 3 } else { BLOCK };
 /// A stride has this many blocks for each rule, for up to so many rules.
 const BLOCKS_TO_A_RULE: usize = if cfg!(test) { 1 } else { 16 };
-const MOST_RULES: usize = 32;
-/// A thread is worth starting for so many rows of one rule.
-const ROWS_TO_A_THREAD: usize = if cfg!(test) { 1 } else { 1 << 14 };
+const RULES_OF_LONGEST_STRIDE: usize = 32;
+/// A thread is worth starting for so many pairs of a row and a rule.
+const WORK_OF_A_THREAD: usize = if cfg!(test) { 1 } else { 1 << 14 };
 /// Texts, groups and recorded rows have 32-bit numbers.
 const MOST_NUMBERED: usize = 1 << 29;
 
@@ -106,7 +106,7 @@ impl<'a> RowMonitor<'a> {
 
     /// How many rows it would like a batch to have.
     pub fn stride(&self) -> usize {
-        ROWS_TO_A_BLOCK * BLOCKS_TO_A_RULE * self.watches.len().clamp(1, MOST_RULES)
+        ROWS_TO_A_BLOCK * BLOCKS_TO_A_RULE * self.watches.len().clamp(1, RULES_OF_LONGEST_STRIDE)
     }
 
     /// The latest time of a row, if the book reads times.
@@ -203,7 +203,7 @@ impl<'a> RowMonitor<'a> {
         }
         let threads = self
             .threads
-            .min(rows.len() * self.watches.len() / ROWS_TO_A_THREAD);
+            .min(rows.len() * self.watches.len() / WORK_OF_A_THREAD);
         spread(&mut self.watches, threads, meter, &|watch, meter| {
             let (texts, groups) = (&self.texts, &self.groups[watch.rule.grouping]);
             let mut blocks = self.blocks[..count].iter();

@@ -23,6 +23,9 @@ impl Formatter for Inert {
     where
         W: ?Sized + Write,
     {
+        if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+            return out.write_all(text.as_bytes());
+        }
         let mut start = 0;
         for (at, control) in text.char_indices().filter(|it| is_control(it.1)) {
             write!(out, "{}\\u{:04x}", &text[start..at], u32::from(control))?;

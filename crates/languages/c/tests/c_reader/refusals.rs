@@ -220,6 +220,7 @@ fn deep_or_exploding_input_is_an_error() {
         assert!(error.message.contains(wanted), "{error}");
     }
     for body in [
+        format!("int *p = &x; x = 0{};", " && (*p)++".repeat(20)),
         format!("{}x{};", "(".repeat(200), ")".repeat(200)),
         format!("{}x;", "x = ".repeat(1900)),
         format!("{}{}", "{".repeat(1900), "}".repeat(1900)),

@@ -3,6 +3,8 @@
 //! A block of 64 bytes is compared at once with the separator, the line end and the quote. A row is
 //! plain if it is one line, and each of its quotes is the first or last byte of a quoted field.
 
+use std::num::NonZero;
+
 use wide::u8x32;
 
 use super::record::Dialect;
@@ -36,15 +38,15 @@ impl Splitter {
         self.line_ends.clear();
         let (blocks, rest) = text[start..].as_chunks();
         let (last, mut is_quoted) = (padded(rest), false);
-        for (block, base) in blocks.iter().chain([&last]).zip((start..).step_by(BLOCK)) {
-            let mut marks = Marks::of(block, dialect);
-            let mut faults = 0;
+        for at in 0..=blocks.len() {
+            let (mut marks, mut faults) = (Marks::of(blocks.get(at).unwrap_or(&last), dialect), 0);
+            let base = start + at * BLOCK;
             if marks.quotes != 0 || is_quoted {
-                let ends_cell = |at| {
+                let ends_cell = |at: usize| {
                     text.get(at)
-                        .is_none_or(|it| [dialect.separator, b'\n'].contains(it))
+                        .is_none_or(|&it| it == dialect.separator || it == b'\n')
                 };
-                let beside = [base.wrapping_sub(1), base + BLOCK].map(ends_cell);
+                let beside = [ends_cell(base.wrapping_sub(1)), ends_cell(base + BLOCK)];
                 (faults, self.has_quotes) = (marks.heed_quotes(&mut is_quoted, beside), true);
             }
             self.cell_ends.extend(marks.cell_ends.to_le_bytes());
@@ -61,7 +63,23 @@ impl Splitter {
     /// Sets `cells` to the first ones of the row at `start`, with their quotes, and returns where the
     /// next row starts. `None` if the row is not plain, or has too few cells or more than `room` others.
     #[inline(always)]
-    pub fn split(&self, start: usize, cells: &mut [Bounds], mut room: usize) -> Option<usize> {
+    pub fn split(&self, start: usize, cells: &mut [Bounds], room: usize) -> Option<usize> {
+        let window = self.window(start)?;
+        if window.line_ends == 0 {
+            return self.split_long(start, cells, room);
+        }
+        let (mut ends, mut at) = (window.ends_in_row(), start);
+        for cell in cells {
+            *cell = at..start + NonZero::new(ends)?.trailing_zeros() as usize;
+            (ends, at) = (ends & (ends - 1), cell.end + 1);
+        }
+        let next = start + window.line_ends.trailing_zeros() as usize + 1;
+        (ends == 0 || ends.count_ones() as usize <= room).then_some(next)
+    }
+
+    /// The same for a row that goes on past its first window.
+    #[inline(never)]
+    fn split_long(&self, start: usize, cells: &mut [Bounds], mut room: usize) -> Option<usize> {
         let (mut window, mut at) = (self.window(start)?, start);
         for cell in cells {
             while window.cell_ends == 0 {
@@ -72,8 +90,7 @@ impl Splitter {
             at = cell.end + 1;
         }
         loop {
-            let further = window.cell_ends & (window.line_ends ^ window.line_ends.wrapping_sub(1));
-            if further != 0 {
+            if let further @ 1.. = window.ends_in_row() {
                 room = room.checked_sub(further.count_ones() as usize)?;
             }
             if window.line_ends != 0 {
@@ -106,6 +123,14 @@ struct Window {
     line_ends: u64,
 }
 
+impl Window {
+    /// The ends of cells up to the first line end.
+    #[inline(always)]
+    fn ends_in_row(&self) -> u64 {
+        self.cell_ends & (self.line_ends ^ self.line_ends.wrapping_sub(1))
+    }
+}
+
 /// A bit for each byte of a block.
 struct Marks {
     cell_ends: u64,
@@ -117,10 +142,10 @@ impl Marks {
     #[inline(always)]
     fn of(block: &[u8; BLOCK], dialect: Dialect) -> Self {
         let halves = block.as_chunks().0;
-        let halves = [halves[0], halves[1]].map(u8x32::from_array);
+        let (low, high) = (u8x32::from_array(halves[0]), u8x32::from_array(halves[1]));
         let places = |byte: u8| {
-            let [low, high] = halves.map(|half| half.simd_eq(u8x32::splat(byte)).to_bitmask());
-            u64::from(low) | u64::from(high) << 32
+            let places = |half: u8x32| u64::from(half.simd_eq(u8x32::splat(byte)).to_bitmask());
+            places(low) | places(high) << 32
         };
         let line_ends = places(b'\n');
         Self {

@@ -100,7 +100,7 @@ impl<'a> Rows<'a> {
         (start, count)
     }
 
-    /// Takes the quotes and the padding off the cells that are read.
+    /// Takes the quotes and the padding off the cells that are read. No two slots share a column.
     #[inline(never)]
     fn strip(&self, grid: &mut Grid) {
         let rows = grid.len();

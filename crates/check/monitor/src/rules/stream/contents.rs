@@ -9,6 +9,10 @@ use crate::rules::compile::graph::{Graph, Node, NodeId, Window};
 use crate::rules::compile::layer::{EVERY_ROW, Inputs, Layer};
 use crate::rules::verdict::Moment;
 
+/// More hits count as several clocks even if their times are equal, or each number of them would be
+/// copied and hashed as a shape.
+const MOST_HITS_AT_ONCE: usize = 8;
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Contents {
     /// Whether the root has yet to be asked, at the group's first row.
@@ -20,7 +24,7 @@ pub struct Contents {
 }
 
 /// The times that some contents hold.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Clocks {
     None,
     /// All are this time, and every deadline was set at this place. With none, it is the default.
@@ -68,6 +72,9 @@ impl Contents {
     pub fn clocks(&self) -> Clocks {
         let mut clocks = Clocks::None;
         for memory in &self.memories {
+            if memory.recent.len() > MOST_HITS_AT_ONCE {
+                return Clocks::Several;
+            }
             // They are in order, so the others lie between these.
             let ends = memory
                 .recent
@@ -335,5 +342,30 @@ impl<'a> Stepper<'a> {
             }
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_few_hits_at_one_time_are_one_clock() {
+        let clocks = |times: &[Time]| {
+            let memory = Memory {
+                recent: times.iter().copied().collect(),
+                ..Memory::default()
+            };
+            let memories = vec![memory];
+            Contents {
+                memories,
+                ..Contents::default()
+            }
+            .clocks()
+        };
+        assert_eq!(clocks(&[]), Clocks::None);
+        assert_eq!(clocks(&[5; 3]), Clocks::One(5, Place::default()));
+        assert_eq!(clocks(&[5, 5, 6]), Clocks::Several);
+        assert_eq!(clocks(&[5; 100]), Clocks::Several);
     }
 }

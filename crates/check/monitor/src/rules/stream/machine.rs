@@ -114,6 +114,7 @@ impl Move {
             (true, false) => Some(Self::Keeps(shape)),
             // Two rows on one line cannot be told apart as origins.
             (true, true) if origin != Place::default() => None,
+            // If the clock is both old and new, its age is 0 and either move will do.
             _ => Some(Self::Restarts(shape)),
         }
     }
