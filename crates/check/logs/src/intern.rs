@@ -74,9 +74,7 @@ impl Key {
     pub fn raw(text: &[u8], bounds: Range<usize>) -> Option<Self> {
         let length = bounds.end - bounds.start;
         let mask = MASKS.get(length)?;
-        let window = text
-            .get(bounds.start..bounds.start.wrapping_add(SHORT + 1))?
-            .first_chunk()?;
+        let window = text.get(bounds.start..)?.first_chunk()?;
         Some(Self::short(u128::from_le_bytes(*window) & mask, length))
     }
 

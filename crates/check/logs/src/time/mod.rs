@@ -118,16 +118,13 @@ impl Times {
         if self.day_first.last().is_some_and(|it| it.0 == last) || self.exact[last] == UNKNOWN {
             return 0;
         }
-        if self.only_steps_matter.load(Ordering::Relaxed) && !is_needed {
-            let run = self.start_run(spelling, text, first);
-            return run.map_or(0, |run| self.push_run(run, spelling, text, later));
-        }
-        let Some(first) = Key::raw(text, first) else {
-            return 0;
-        };
-        let count = (later.take_while(|cell| Key::raw(text, cell.clone()) == Some(first))).count();
+        let count = repeats(text, first.clone(), later.clone());
         self.exact.resize(last + 1 + count, self.exact[last]);
-        count
+        if count > 0 || is_needed || !self.only_steps_matter.load(Ordering::Relaxed) {
+            return count;
+        }
+        let run = self.start_run(spelling, text, first);
+        run.map_or(0, |run| self.push_run(run, spelling, text, later))
     }
 
     /// Of a [`Run`], only the last time is read.
@@ -210,4 +207,19 @@ impl Times {
         }
         Some((at(day.midnight), day.kind))
     }
+}
+
+/// How many of the `later` cells of `text` are the same as the `first`, if that is short.
+#[inline(always)]
+fn repeats(
+    text: &[u8],
+    first: Range<usize>,
+    mut later: impl ExactSizeIterator<Item = Range<usize>>,
+) -> usize {
+    let (Some(first), all) = (Key::raw(text, first), later.len()) else {
+        return 0;
+    };
+    later
+        .position(|cell| Key::raw(text, cell) != Some(first))
+        .unwrap_or(all)
 }

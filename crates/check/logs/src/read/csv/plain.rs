@@ -74,7 +74,12 @@ impl Splitter {
             (ends, at) = (ends & (ends - 1), cell.end + 1);
         }
         let next = start + window.line_ends.trailing_zeros() as usize + 1;
-        (ends == 0 || ends.count_ones() as usize <= room).then_some(next)
+        if ends != 0 {
+            // Or the count is worked out for every row, just in case.
+            std::hint::cold_path();
+            room.checked_sub(ends.count_ones() as usize)?;
+        }
+        Some(next)
     }
 
     /// The same for a row that goes on past its first window.

@@ -1,5 +1,7 @@
 //! Signs in the events of a log that its fields are not what they were taken for.
 
+use std::borrow::Cow;
+
 use dataword_base::nearest;
 use dataword_syntax::Tag;
 use indexmap::IndexSet;
@@ -249,6 +251,11 @@ impl Census {
 
 /// `text` without its letter case, padding, full stop, width or way of writing a number.
 fn gist(text: &str) -> String {
-    let letters: String = text.trim().trim_end_matches('.').nfkc().collect();
+    let text = text.trim().trim_end_matches('.');
+    let letters: Cow<str> = if text.is_ascii() {
+        text.into()
+    } else {
+        text.nfkc().collect()
+    };
     decimal::plain(&letters).to_lowercase()
 }
