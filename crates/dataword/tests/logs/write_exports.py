@@ -1,14 +1,17 @@
 #!/usr/bin/env python3
-"""Writes `exports/`: one small table as the usual tools save it.
+"""Writes `exports/`: one small table as the usual tools save it. Then the odd files of `faults/`.
 
 Needs `pip install pyarrow pandas duckdb polars openpyxl`.
 """
 
 import datetime
 import os
+import warnings
+import zipfile
 from pathlib import Path
 
 import duckdb
+import openpyxl
 import polars
 import pyarrow
 from pyarrow import feather, parquet
@@ -44,3 +47,33 @@ frame.to_excel("pandas.xlsx", startrow=2, startcol=1, index=False)
 frame.to_json("pandas.json", orient="split", date_format="iso")
 for suffix in ("bz2", "xz", "zip"):
     frame.to_csv(f"pandas.csv.{suffix}", index=False)
+
+os.chdir("../faults")
+for name, last in (
+    ("unsaved-formula", ['="close"', 1, True]),
+    ("error-cell", ["#N/A", 1, True]),
+    ("merged-cells", ["close", None, True]),
+):
+    book = openpyxl.Workbook()
+    book.create_sheet("notes", 0).append(["not a log"])
+    book["notes"].sheet_state, book.active = "hidden", 1
+    for cells in (["action", "case_id", "ok"], ["open", 1, True], last):
+        book.active.append(cells)
+    if name == "merged-cells":
+        book.active.merge_cells("B2:B3")
+    book.save(f"odd-xlsx/{name}.xlsx")
+
+far = [datetime.datetime(9999, 12, 31), start]
+old = pyarrow.table({"action": ["close", "open"], "case_id": [1, 1], "time": far})
+flags = {"use_deprecated_int96_timestamps": True, "store_schema": False}
+parquet.write_table(old, "odd-parquet/int96.parquet", **flags)
+periods = frame.assign(time=frame["time"].dt.to_period("D"))
+periods.to_parquet("odd-parquet/periods.parquet")
+checked = Path("odd-parquet/checksum.parquet")
+parquet.write_table(table, checked, compression="none", write_page_checksum=True)
+checked.write_bytes(checked.read_bytes().replace(b"close", b"klose"))
+
+warnings.simplefilter("ignore")
+with zipfile.ZipFile("odd-zip/twice.zip", "w") as archive:
+    for tag in ("close", "open"):
+        archive.writestr("log.csv", f"{tag},1\n")

@@ -89,6 +89,15 @@ fn every_export_of_a_table_gives_the_same_report_and_half_of_one_an_error() {
 
         scratch.write("log", &bytes[..bytes.len() / 2]);
         scratch.run("check model.dw log").says(2, "cut short");
+        if [".parquet", ".feather", ".zip", ".xlsx"]
+            .iter()
+            .any(|it| name.ends_with(it))
+        {
+            scratch.write("log", bytes.repeat(2));
+            scratch
+                .run("check model.dw log")
+                .says(2, "have been joined");
+        }
     }
 }
 

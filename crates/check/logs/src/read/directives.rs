@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use memchr::memchr_iter;
 
 use super::batch::Batch;
-use super::csv::{Dialect, Record};
+use super::csv::{Dialect, Form, Record};
 use super::error::ReadError;
 use super::intake::{self, Intake};
 use super::layout::Format;
@@ -29,7 +29,11 @@ struct Directives {
     /// The day of the last `#Date:`, and whether it is the last of `names`, as rows have none.
     date: String,
     adds_date: bool,
+    /// The hour of that `#Date:`.
+    hour: Option<u8>,
     separator: char,
+    /// Between the items of a set or a vector.
+    list_separator: String,
     unset: String,
     empty: String,
 }
@@ -42,7 +46,9 @@ impl Default for Directives {
             is_list: Vec::new(),
             date: String::new(),
             adds_date: false,
+            hour: None,
             separator: '\t',
+            list_separator: ",".to_owned(),
             unset: "-".to_owned(),
             empty: "(empty)".to_owned(),
         }
@@ -107,6 +113,7 @@ impl Directives {
             self.names.extend(self.adds_date.then(|| "date".to_owned()));
         } else if let Some(stamp) = line.strip_prefix("#Date:") {
             self.date = stamp.split_whitespace().take(1).collect();
+            self.hour = stamp.split_whitespace().nth(1).and_then(hour);
         } else if let Some(separator) = line.strip_prefix("#separator ") {
             self.separator = unescaped(separator).chars().next().unwrap_or('\t');
         } else if let Some((directive, rest)) = line.split_once(self.separator) {
@@ -114,6 +121,7 @@ impl Directives {
             match directive {
                 "#fields" => self.names = words.map(str::to_owned).collect(),
                 "#types" => self.is_list = words.map(|kind| kind.ends_with(']')).collect(),
+                "#set_separator" => self.list_separator = unescaped(rest),
                 "#unset_field" => self.unset = rest.to_owned(),
                 "#empty_field" => self.empty = rest.to_owned(),
                 _ => {}
@@ -131,7 +139,7 @@ impl Directives {
                 batch.notes.skipped.directives += 1;
                 return Ok(());
             }
-            self.split(row, &mut cells);
+            self.split(row, &mut cells)?;
             let (has, named) = (cells.len(), self.names.len() - usize::from(self.adds_date));
             cells.extend(self.adds_date.then(|| self.date.clone().into()));
             if has != named {
@@ -140,10 +148,23 @@ impl Directives {
             }
             for (slot, &column) in slots.iter().zip(&columns) {
                 let Some(column) = column else { continue };
-                if self.is_list.get(column) == Some(&true) && cells[column].contains(',') {
+                if self.is_list.get(column) == Some(&true)
+                    && cells[column].contains(&self.list_separator)
+                {
                     let warning = || intake::list(&slot.name, &cells[column]);
                     batch.notes.doubt(Doubt::List, line, warning);
                 }
+            }
+            if self.adds_date
+                && let Some(time) = intake.plan.time.first().and_then(|&slot| columns[slot])
+                && hour(&cells[time]).is_some_and(|hour| Some(hour) < self.hour)
+            {
+                batch.notes.doubt(Doubt::NextDay, line, || {
+                    ReadError::invalid(
+                        "this time is before that of `#Date`, but is taken to be of its day",
+                    )
+                    .with_help("if the log passes midnight, it needs the field `date`")
+                });
             }
             let cell = |slot: usize| Some(&*cells[columns[slot]?]);
             intake.push(batch, cell, line).map(drop)
@@ -156,7 +177,7 @@ impl Directives {
     }
 
     /// Replaces `cells` by those of `row`. One that is not set becomes empty.
-    fn split<'a>(&self, row: &'a str, cells: &mut Vec<Cow<'a, str>>) {
+    fn split<'a>(&self, row: &'a str, cells: &mut Vec<Cow<'a, str>>) -> Result<(), ReadError> {
         let is_w3c = self.format == Format::W3c;
         let is_tabbed = self.separator == ' ' && row.contains('\t');
         let separator = if is_tabbed { '\t' } else { self.separator };
@@ -165,6 +186,9 @@ impl Directives {
         if is_w3c && row.contains('"') {
             let mut record = Record::new(Dialect::quoted(separator as u8));
             record.read(&format!("{row}\n"));
+            if record.forms().any(|form| form == Form::Unclosed) {
+                return Err(ReadError::malformed("a quote is not closed"));
+            }
             let kept = record
                 .cells()
                 .filter(|it| !(it.is_bare() && is_gap(it.text)));
@@ -180,7 +204,12 @@ impl Directives {
                 *cell = unescaped(cell).into();
             }
         }
+        Ok(())
     }
+}
+
+fn hour(clock: &str) -> Option<u8> {
+    clock.split_once(':')?.0.parse().ok()
 }
 
 /// `text` with Zeek's `\x09` and `\\` undone, unless that leaves bytes which are no text.

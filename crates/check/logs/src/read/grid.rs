@@ -122,7 +122,10 @@ impl<'a> TidyRun<'a> {
         }
         self.push_values(batch);
         for (&slot, keys) in self.intake.columns.iter().zip(&mut batch.columns) {
-            self.push_keys(slot, keys, &mut batch.store, &|_| true);
+            match plan.value == [slot] {
+                true => keys.extend(&batch.values[before..]),
+                false => self.push_keys(slot, keys, &mut batch.store, &|_| true),
+            }
         }
         // The times come last, as a run of them cannot be cut short afterwards.
         self.push_times(batch);

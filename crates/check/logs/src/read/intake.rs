@@ -268,6 +268,14 @@ fn is_list(text: &str) -> bool {
     }
 }
 
+/// The warning that a row has the key `name` more than once.
+pub fn repeated_key(name: &str) -> ReadError {
+    ReadError::invalid(format!(
+        "the row has the key {} twice, and the last is read",
+        excerpt(name)
+    ))
+}
+
 /// The warning that the field `name` holds the list `text`.
 pub fn list(name: &str, text: &str) -> ReadError {
     let (name, text) = (excerpt(name), excerpt(text));

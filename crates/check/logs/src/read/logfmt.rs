@@ -4,16 +4,18 @@ use std::borrow::Cow;
 
 use super::batch::Batch;
 use super::error::ReadError;
-use super::intake::Intake;
+use super::intake::{self, Intake};
 use super::keys;
 use super::layout::Format;
 use super::names::same_name;
+use super::notes::Doubt;
 use super::opened::Opened;
 use super::parallel::{self, each_line};
 use super::plan::{Catalog, Naming, Wanted};
 use super::source::Source;
 
-type Pair<'a> = (&'a str, Cow<'a, str>);
+/// A key that stands alone has no value.
+type Pair<'a> = (&'a str, Option<Cow<'a, str>>);
 
 /// Whether a log whose first line starts like this is logfmt: it opens with a pair, and has another.
 pub fn starts(line: &str) -> bool {
@@ -44,17 +46,36 @@ fn parse(piece: &str, intake: &Intake, batch: &mut Batch) -> Result<u32, ReadErr
     let mut pairs = Vec::new();
     each_line(piece, intake, batch, |row, line, batch| {
         split(row, &mut pairs)?;
+        let values = |name| {
+            pairs
+                .iter()
+                .filter(move |it| it.0 == name)
+                .filter_map(|it| it.1.as_deref())
+        };
+        if let Some(slot) = intake
+            .plan
+            .slots
+            .iter()
+            .find(|slot| values(&slot.name).nth(1).is_some())
+        {
+            batch.notes.doubt(Doubt::RepeatedKey, line, || {
+                intake::repeated_key(&slot.name)
+            });
+        }
+        // A word alone is `true`, unless it is only part of a value that lacks its quotes.
         let cell = |slot: usize| {
             let name = &intake.plan.slots[slot].name;
-            let exact = pairs.iter().rfind(|pair| pair.0 == name);
-            let found = exact.or_else(|| pairs.iter().find(|pair| same_name(pair.0, name)));
-            found.map(|pair| &*pair.1)
+            let like = || pairs.iter().filter(|pair| same_name(pair.0, name));
+            (values(name)
+                .next_back()
+                .or_else(|| like().find_map(|pair| pair.1.as_deref())))
+            .or_else(|| like().next().map(|_| "true"))
         };
         intake.push(batch, cell, line).map(drop)
     })
 }
 
-/// Replaces `pairs` by those of `row`. A key that stands alone is `true`.
+/// Replaces `pairs` by those of `row`.
 fn split<'a>(row: &'a str, pairs: &mut Vec<Pair<'a>>) -> Result<(), ReadError> {
     let is_space = |letter: char| letter <= ' ';
     if !row.contains('=') {
@@ -66,11 +87,13 @@ fn split<'a>(row: &'a str, pairs: &mut Vec<Pair<'a>>) -> Result<(), ReadError> {
         let key_end = rest.find(|letter| letter == '=' || is_space(letter));
         let (key, after) = rest.split_at(key_end.unwrap_or(rest.len()));
         let (value, after) = match after.strip_prefix('=') {
-            None => ("true".into(), after),
-            Some(value) if let Some(inside) = value.strip_prefix('"') => unquoted(inside)?,
+            None => (None, after),
+            Some(value) if let Some(inside) = value.strip_prefix('"') => {
+                unquoted(inside).map(|(value, after)| (Some(value), after))?
+            }
             Some(value) => {
                 let (value, after) = value.split_at(value.find(is_space).unwrap_or(value.len()));
-                (value.into(), after)
+                (Some(value.into()), after)
             }
         };
         pairs.push((key, value));
@@ -92,8 +115,11 @@ fn unquoted(text: &str) -> Result<(Cow<'_, str>, &str), ReadError> {
     if after.starts_with(|letter| letter > ' ') {
         return Err(ReadError::malformed("text follows a closing quote"));
     }
-    // An escape that JSON does not have stays as it is written.
-    let unescape = || serde_json::from_str::<String>(&format!("\"{inside}\"")).ok();
+    // The escapes are JSON's and `\x`. With any other, the value stays as it is written.
+    let unescape = || {
+        let parts = inside.split(r"\\").map(|part| part.replace(r"\x", r"\u00"));
+        serde_json::from_str(&format!("\"{}\"", Vec::from_iter(parts).join(r"\\"))).ok()
+    };
     let unescaped = inside.contains('\\').then(unescape).flatten();
     Ok((unescaped.map_or(inside.into(), Cow::Owned), after))
 }

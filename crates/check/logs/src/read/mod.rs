@@ -15,6 +15,8 @@ mod directives;
 mod error;
 mod grid;
 mod intake;
+#[cfg(any(feature = "arrow", feature = "compression"))]
+mod joined;
 mod json;
 mod keys;
 mod layout;

@@ -12,9 +12,13 @@ const SHORTEST_SAMPLE: usize = 4;
 /// The bytes that decide the encoding, or `None` while `start` is too short to hold them.
 pub fn sample(start: &[u8], ended: bool) -> Option<&[u8]> {
     let start = &start[..start.len().min(LONGEST_SAMPLE)];
-    let line_end =
-        (SHORTEST_SAMPLE - 1..start.len()).find(|&at| matches!(start[at], b'\n' | b'\r'));
-    match line_end {
+    // An XML declaration may take several lines.
+    let ends: &[u8] = if start.starts_with(b"<?xml") {
+        b">"
+    } else {
+        b"\n\r"
+    };
+    match (SHORTEST_SAMPLE - 1..start.len()).find(|&at| ends.contains(&start[at])) {
         Some(at) => Some(&start[..=at]),
         None => (ended || start.len() == LONGEST_SAMPLE).then_some(start),
     }

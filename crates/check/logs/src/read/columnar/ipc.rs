@@ -18,6 +18,7 @@ use dataword_base::limits::LOG_BLOCK_BYTES;
 
 use super::{damaged, decode, too_large};
 use crate::read::error::ReadError;
+use crate::read::joined::refuse_joined;
 use crate::read::layout::Format;
 use crate::read::opened::Opened;
 use crate::read::plan::Wanted;
@@ -60,7 +61,15 @@ pub fn open_file<'a>(file: File, wanted: Wanted) -> Result<Opened<'a>, ReadError
         .dictionaries()
         .into_iter()
         .chain(footer.recordBatches());
-    let offsets: Vec<i64> = blocks.flatten().map(|block| block.offset()).collect();
+    let blocks = Vec::from_iter(blocks.flatten());
+    let ends = (blocks.iter()).map(|it| it.offset().saturating_add(it.bodyLength()) as u64);
+    refuse_joined(
+        file.get_ref(),
+        ends.max().unwrap_or(0),
+        b"ARROW1ARROW1",
+        "Arrow",
+    )?;
+    let offsets = Vec::from_iter(blocks.iter().map(|block| block.offset()));
     super::open(Format::Arrow, &Arc::clone(&schema), wanted, |columns| {
         let (mut decoder, mut offsets) = (Decoder::new(schema, columns), offsets.into_iter());
         Ok(Box::new(move || {

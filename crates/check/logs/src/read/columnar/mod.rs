@@ -33,6 +33,8 @@ use stamps::Stamps;
 /// The rows of one piece, and the most text that their wanted cells may make.
 const PIECE_ROWS: usize = 4096;
 const PIECE_BYTES: usize = 32 << 20;
+/// The extension types that are read as they are stored.
+const PLAIN_EXTENSIONS: [&str; 2] = ["arrow.uuid", "arrow.json"];
 /// Follows the cells, since short texts are loaded a whole word at a time.
 const PADDING: &str = "                ";
 
@@ -83,7 +85,7 @@ fn open<'a>(
                 "there is no column {name} among the {count}"
             )));
         };
-        let is_readable = cells::is_readable(leaf.kind);
+        let is_readable = leaf.extension.is_none() && cells::is_readable(leaf.kind);
         if !is_readable && plan.is_essential(at, wanted) {
             return Err(unreadable(leaf));
         }
@@ -128,6 +130,8 @@ struct Leaf<'a> {
     name: String,
     path: Vec<usize>,
     kind: &'a DataType,
+    /// The name of a type that is only stored as `kind`, and whose cells mean something else.
+    extension: Option<&'a str>,
 }
 
 fn list<'a>(fields: &'a Fields, prefix: &str, above: &[usize], leaves: &mut Vec<Leaf<'a>>) {
@@ -137,7 +141,13 @@ fn list<'a>(fields: &'a Fields, prefix: &str, above: &[usize], leaves: &mut Vec<
             DataType::Struct(inner) if path.len() < NESTING => {
                 list(inner, &format!("{name}."), &path, leaves);
             }
-            kind => leaves.push(Leaf { name, path, kind }),
+            kind => leaves.push(Leaf {
+                name,
+                path,
+                kind,
+                extension: (field.extension_type_name())
+                    .filter(|it| !PLAIN_EXTENSIONS.contains(it)),
+            }),
         }
     }
 }
@@ -148,7 +158,7 @@ fn unreadable(leaf: &Leaf) -> ReadError {
         return ReadError::invalid(format!("the column {name} holds lists"))
             .with_help("write one row for each item, or choose another column");
     }
-    let kind = excerpt(&leaf.kind.to_string());
+    let kind = excerpt(leaf.extension.unwrap_or(&leaf.kind.to_string()));
     ReadError::invalid(format!(
         "the column {name} has the type {kind}, which is not read"
     ))

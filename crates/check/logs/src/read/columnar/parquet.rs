@@ -8,18 +8,20 @@ use std::io::{BufRead, BufReader};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use arrow_schema::{DataType, Field, FieldRef, Schema};
+use arrow_schema::{DataType, Field, FieldRef, Schema, TimeUnit};
 use bytes::Bytes;
 use dataword_base::limits::LOG_BLOCK_BYTES;
-use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
 };
+use parquet::arrow::{ARROW_SCHEMA_META_KEY, ProjectionMask};
+use parquet::basic::Type;
 use parquet::errors::ParquetError;
 use parquet::file::reader::{ChunkReader, Length};
 
 use super::{PIECE_ROWS, damaged, decode, too_large};
 use crate::read::error::ReadError;
+use crate::read::joined::refuse_joined;
 use crate::read::layout::Format;
 use crate::read::opened::Opened;
 use crate::read::plan::Wanted;
@@ -27,7 +29,14 @@ use crate::read::plan::Wanted;
 pub fn open<'a>(file: File, wanted: Wanted) -> Result<Opened<'a>, ReadError> {
     let metadata = decode(Format::Parquet, || {
         let stated = ArrowReaderMetadata::load(&file, ArrowReaderOptions::new()).map_err(bad)?;
-        let fields: Vec<FieldRef> = stated.schema().fields.iter().map(as_view).collect();
+        let chunks = (stated.metadata().row_groups().iter()).flat_map(|it| it.columns());
+        let ends = chunks
+            .map(|it| it.byte_range())
+            .map(|(start, length)| start + length);
+        refuse_joined(&file, ends.max().unwrap_or(0), b"PAR1PAR1", "Parquet")?;
+        let fields = (stated.schema().fields.iter().enumerate())
+            .map(|(at, field)| far_reaching(&stated, at).unwrap_or_else(|| as_view(field)));
+        let fields = Vec::from_iter(fields);
         let options = ArrowReaderOptions::new().with_schema(Arc::new(Schema::new(fields)));
         Ok(ArrowReaderMetadata::try_new(Arc::clone(stated.metadata()), options).unwrap_or(stated))
     })?;
@@ -57,6 +66,27 @@ pub fn open<'a>(file: File, wanted: Wanted) -> Result<Opened<'a>, ReadError> {
             Ok(batch)
         }))
     })
+}
+
+/// The field at `position` in microseconds, if it is an `INT96` timestamp of no stated unit, as Spark and
+/// Hive write. In nanoseconds, a date such as 9999-12-31 would wrap around.
+fn far_reaching(file: &ArrowReaderMetadata, position: usize) -> Option<FieldRef> {
+    let column = file
+        .parquet_schema()
+        .root_schema()
+        .get_fields()
+        .get(position)?;
+    let mut notes = file
+        .metadata()
+        .file_metadata()
+        .key_value_metadata()
+        .into_iter()
+        .flatten();
+    let is_bare = column.is_primitive()
+        && column.get_physical_type() == Type::INT96
+        && !notes.any(|note| note.key == ARROW_SCHEMA_META_KEY);
+    let kind = DataType::Timestamp(TimeUnit::Microsecond, None);
+    is_bare.then(|| Arc::new(file.schema().field(position).clone().with_data_type(kind)))
 }
 
 /// The same field with its texts left in their pages, so that a repeated one is not copied.

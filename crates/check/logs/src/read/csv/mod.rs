@@ -13,7 +13,7 @@ mod table;
 pub(super) use dialect::recognise;
 #[cfg(feature = "xlsx")]
 pub(super) use dialect::recognise_with;
-pub(super) use record::{Dialect, Record};
+pub(super) use record::{Dialect, Form, Record};
 
 use super::layout::Format;
 use super::opened::Opened;

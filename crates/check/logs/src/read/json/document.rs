@@ -6,6 +6,8 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use dataword_base::limits::LOG_ROW_BYTES;
+
 use super::walker::{Step, Walker};
 use crate::read::error::{ReadError, excerpt};
 use crate::read::source::{Source, count_lines};
@@ -24,6 +26,9 @@ pub struct Document {
     has_met: bool,
     /// The paths of the other arrays that hold objects.
     pub passed_over: BTreeSet<String>,
+    /// The items of `columns` in the open top-level value, and in the first that had some.
+    columns: String,
+    first_columns: String,
     /// What ends the log after the last piece.
     failure: Option<ReadError>,
 }
@@ -38,6 +43,8 @@ impl Document {
             rows,
             has_met: false,
             passed_over: BTreeSet::new(),
+            columns: String::new(),
+            first_columns: String::new(),
             failure: None,
         }
     }
@@ -49,8 +56,13 @@ impl Document {
             (Step::End, _) => return Ok(None),
             (Step::Item(bounds), _) if self.is_inside => return Ok(Some(Some(bounds))),
             (Step::Item(bounds), _) => {
-                if source.ahead[bounds].starts_with('{') && self.passed_over.len() < MOST_PATHS {
-                    self.passed_over.insert(self.walker.path.join("."));
+                let (item, path) = (&source.ahead[bounds], &self.walker.path);
+                if item.starts_with('{') && self.passed_over.len() < MOST_PATHS {
+                    self.passed_over.insert(path.join("."));
+                } else if path.last().is_some_and(|key| key == "columns")
+                    && self.columns.len() < LOG_ROW_BYTES
+                {
+                    self.columns.push_str(item);
                 }
             }
             (Step::Array, Some(rows)) => {
@@ -61,9 +73,25 @@ impl Document {
                 let message = format!("the JSON that ends here has no array {}", excerpt(rows));
                 return Err(ReadError::invalid(message).with_help("--rows names the array of rows"));
             }
-            (Step::Array | Step::Closed, _) => {}
+            (Step::Closed, _) => self.compare_columns()?,
+            (Step::Array, None) => {}
         }
         Ok(Some(None))
+    }
+
+    /// Joined documents must name the items of their rows alike.
+    fn compare_columns(&mut self) -> Result<(), ReadError> {
+        let columns = std::mem::take(&mut self.columns);
+        if self.first_columns.is_empty() {
+            self.first_columns = columns;
+        } else if !columns.is_empty() && columns != self.first_columns {
+            let error =
+                ReadError::invalid("the JSON that ends here has other `columns` than the first");
+            return Err(
+                error.with_help("name the files one after the other instead of joining them")
+            );
+        }
+        Ok(())
     }
 
     /// As [`Source::next`].

@@ -43,6 +43,10 @@ impl<'a> Members<'a> {
         }
     }
 
+    pub fn repeats(&self, key: &str) -> bool {
+        matches!(self, Self::Object(all) if all.iter().filter(|member| member.0 == key).count() > 1)
+    }
+
     /// The keys of an object, with dotted paths in the place of nested objects.
     pub fn names(&self) -> Vec<String> {
         let mut names = Vec::new();

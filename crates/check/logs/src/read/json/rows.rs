@@ -9,7 +9,7 @@ use super::shape::Shape;
 use crate::read::batch::Batch;
 use crate::read::error::ReadError;
 use crate::read::grid::Grid;
-use crate::read::intake::Intake;
+use crate::read::intake::{self, Intake};
 use crate::read::names::Role;
 use crate::read::notes::Doubt;
 use crate::read::plan::Slot;
@@ -147,6 +147,11 @@ impl Rows {
         if matches!(members, Members::Array(_)) && names(Role::Tag) && names(Role::Value) {
             batch.notes.doubt(Doubt::Header, line, || {
                 ReadError::invalid("this row looks like a header, but is read as an event")
+            });
+        }
+        if let Some(slot) = self.slots.iter().find(|slot| members.repeats(&slot.name)) {
+            batch.notes.doubt(Doubt::RepeatedKey, line, || {
+                intake::repeated_key(&slot.name)
             });
         }
         intake.push(batch, cell, line)?;

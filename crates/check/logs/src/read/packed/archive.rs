@@ -10,6 +10,7 @@ use zip::{CompressionMethod, ZipArchive};
 
 use super::input::Input;
 use crate::read::error::{ReadError, excerpt, listing};
+use crate::read::joined::{joined, refuse_joined};
 
 pub struct Archive {
     zip: ZipArchive<File>,
@@ -22,6 +23,14 @@ pub struct Archive {
 impl Archive {
     pub fn new(file: File) -> Result<Self, ReadError> {
         let zip = ZipArchive::new(file.try_clone()?).map_err(damaged)?;
+        if zip.offset() > 0 {
+            return Err(joined("zip"));
+        }
+        refuse_joined(&file, zip.central_directory_start(), b"PK\x03\x04", "zip")?;
+        if zip.has_duplicate_names() {
+            let error = ReadError::invalid("the zip archive has several members of one name");
+            return Err(error.with_help("unpack them, and name the files one after the other"));
+        }
         let mut members = Vec::new();
         for (at, name) in zip.file_names().enumerate() {
             let name = name.map_err(damaged)?;

@@ -7,6 +7,8 @@
 mod archive;
 mod input;
 #[cfg(feature = "xlsx")]
+mod sheet;
+#[cfg(feature = "xlsx")]
 mod workbook;
 
 use dataword_base::decode::Gunzip;

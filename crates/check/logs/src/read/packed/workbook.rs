@@ -1,15 +1,15 @@
 //! Excel workbooks (Office Open XML). A sheet is written out as CSV, one line for each of its rows, and
 //! read as that, so that titles and headers are found as in any table.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
+use std::io::{BufRead, BufReader, Seek};
 
-use calamine::{DataRef, Reader, SheetType, Xlsx, XlsxError};
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use dataword_base::limits::{LOG_BLOCK_BYTES, LOG_COPY_BYTES, LOG_ROW_BYTES};
 
 use super::archive::Archive;
+use super::sheet::{Oddities, Workbook, as_csv, damaged, too_large};
 use crate::read::csv;
-use crate::read::error::{Fault, ReadError, excerpt, listing};
+use crate::read::error::{ReadError, excerpt, listing};
 use crate::read::layout::Format;
 use crate::read::names::Choice;
 use crate::read::notes::Doubt;
@@ -17,13 +17,8 @@ use crate::read::opened::Opened;
 use crate::read::plan::Wanted;
 use crate::read::source::Source;
 
-type Workbook = Xlsx<BufReader<File>>;
-
-/// No sheet has more.
-const MOST_COLUMNS: u32 = 1 << 14;
-
 pub fn open<'a>(mut archive: Archive, wanted: Wanted) -> Result<Opened<'a>, ReadError> {
-    measure(&mut archive)?;
+    let has_merged_cells = measure(&mut archive)?;
     archive.file.rewind()?;
     let mut workbook = Xlsx::new(BufReader::new(archive.file)).map_err(damaged)?;
     let sheets = filled_sheets(&mut workbook)?;
@@ -45,7 +40,11 @@ pub fn open<'a>(mut archive: Archive, wanted: Wanted) -> Result<Opened<'a>, Read
         }
     };
     let is_guess = wanted.rows.is_none() && sheets.len() > 1;
-    let mut source = Source::new(Box::new(as_csv(&mut workbook, sheet)?))?;
+    let mut oddities = Oddities::default();
+    let mut source = Source::new(Box::new(as_csv(&mut workbook, sheet, &mut oddities)?))?;
+    if has_merged_cells {
+        oddities.add_merged(&workbook.merge_cells_by_sheet_name(sheet).map_err(damaged)?);
+    }
     let found = csv::recognise_with(&mut source, wanted, b",", false).map_err(|mut error| {
         error.help = error.help.map(|help| {
             if is_guess {
@@ -56,10 +55,13 @@ pub fn open<'a>(mut archive: Archive, wanted: Wanted) -> Result<Opened<'a>, Read
         });
         error
     })?;
+    let lines_before = source.lines_dropped;
     let mut opened = csv::open(
         source,
         found.ok_or(ReadError::invalid("the sheet is empty"))?,
     );
+    let doubt = oddities.doubt(&opened.plan, wanted, lines_before)?;
+    (opened.notes.doubts).extend(doubt.map(|it| (Doubt::OddCell, it)));
     if is_guess {
         let message = format!("only the sheet {} is read", excerpt(sheet));
         let warning = ReadError::invalid(message).with_help(choose);
@@ -70,9 +72,10 @@ pub fn open<'a>(mut archive: Archive, wanted: Wanted) -> Result<Opened<'a>, Read
 }
 
 /// The parser keeps all but the sheets in memory, and of a sheet one text at a time. So their lengths
-/// are measured first, by unpacking them: what the archive states may be untrue.
-fn measure(archive: &mut Archive) -> Result<(), ReadError> {
-    let (mut kept, mut streamed) = (0, 0);
+/// are measured first, by unpacking them: what the archive states may be untrue. Returns whether
+/// some cells may be merged, which it takes another reading to find.
+fn measure(archive: &mut Archive) -> Result<bool, ReadError> {
+    let (mut kept, mut streamed, mut has_merged_cells) = (0, 0, false);
     for (member, name) in archive.members.clone() {
         if !name.ends_with(".xml") && !name.ends_with(".rels") {
             continue;
@@ -94,6 +97,8 @@ fn measure(archive: &mut Archive) -> Result<(), ReadError> {
         while let piece @ [_, ..] = bytes.fill_buf()? {
             let length = piece.len();
             text = memchr::memrchr(b'<', piece).map_or(text + length, |at| length - at);
+            // The name comes three times at least, so some piece has it whole.
+            has_merged_cells |= memchr::memmem::find(piece, b"mergeCell").is_some();
             *total += length as u64;
             if *total > limit {
                 return Err(too_large(limit));
@@ -104,12 +109,14 @@ fn measure(archive: &mut Archive) -> Result<(), ReadError> {
             bytes.consume(length);
         }
     }
-    Ok(())
+    Ok(has_merged_cells)
 }
 
+/// The hidden ones come last.
 fn filled_sheets(workbook: &mut Workbook) -> Result<Vec<String>, ReadError> {
-    let mut filled = Vec::new();
-    for sheet in workbook.sheets_metadata().to_vec() {
+    let (mut filled, mut sheets) = (Vec::new(), workbook.sheets_metadata().to_vec());
+    sheets.sort_by_key(|sheet| sheet.visible != SheetVisible::Visible);
+    for sheet in sheets {
         if sheet.typ != SheetType::WorkSheet {
             continue;
         }
@@ -124,89 +131,4 @@ fn filled_sheets(workbook: &mut Workbook) -> Result<Vec<String>, ReadError> {
         }
     }
     Ok(filled)
-}
-
-fn as_csv(workbook: &mut Workbook, sheet: &str) -> Result<File, ReadError> {
-    let mut cells = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
-    let mut out = BufWriter::new(tempfile::tempfile()?);
-    // Where the text has come to, the last column of any row so far, and the bytes so far.
-    let (mut row, mut column, mut width, mut written) = (0, 0, 0, 0);
-    let mut last = None;
-    while let Some(cell) = cells.next_cell().map_err(damaged)? {
-        let (place, text) = (cell.get_position(), field(cell.get_value()));
-        if text.is_empty() {
-            continue;
-        }
-        if last.replace(place) >= Some(place) || place.1 >= MOST_COLUMNS {
-            return Err(ReadError::invalid(
-                "the workbook is damaged (its cells are out of order)",
-            ));
-        }
-        written += text.len() as u64 + u64::from(place.0 - row);
-        if written > LOG_COPY_BYTES {
-            return Err(too_large(LOG_COPY_BYTES));
-        }
-        if place.0 > row {
-            written += repeat(&mut out, b',', width - column)?;
-            repeat(&mut out, b'\n', place.0 - row)?;
-            (row, column) = (place.0, 0);
-        }
-        written += repeat(&mut out, b',', place.1 - column)?;
-        out.write_all(text.as_bytes())?;
-        (column, width) = (place.1, width.max(place.1));
-    }
-    repeat(&mut out, b',', width - column)?;
-    let mut file = out.into_inner().map_err(io::IntoInnerError::into_error)?;
-    file.rewind()?;
-    Ok(file)
-}
-
-fn repeat(out: &mut impl Write, byte: u8, count: u32) -> io::Result<u64> {
-    (0..count).try_for_each(|_| out.write_all(&[byte]))?;
-    Ok(count.into())
-}
-
-/// A line end in a cell becomes a space, so that lines stay rows.
-fn field(value: &DataRef) -> String {
-    let text = match value {
-        DataRef::Empty => return String::new(),
-        DataRef::Int(number) => return number.to_string(),
-        DataRef::Float(number) => return number.to_string(),
-        DataRef::Bool(truth) => return truth.to_string(),
-        DataRef::Error(error) => return error.to_string(),
-        DataRef::DateTime(span) if span.is_duration() => {
-            return ((span.as_f64() * 86_400_000.0).round() / 1000.0).to_string();
-        }
-        DataRef::DateTime(moment) => {
-            let (year, month, day, hour, minute, second, milli) = moment.to_ymd_hms_milli();
-            let date = format!("{year:04}-{month:02}-{day:02}");
-            let fraction = if milli > 0 {
-                format!(".{milli:03}")
-            } else {
-                String::new()
-            };
-            let clock = format!("{hour:02}:{minute:02}:{second:02}{fraction}");
-            return match moment.as_f64() {
-                ..1.0 => clock,
-                days if days.fract() == 0.0 => date,
-                _ => format!("{date}T{clock}"),
-            };
-        }
-        DataRef::SharedString(text) => *text,
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text,
-    };
-    let text = text.replace("\r\n", " ").replace(['\r', '\n'], " ");
-    match text.contains([',', '"']) {
-        true => format!("\"{}\"", text.trim().replace('"', "\"\"")),
-        false => text,
-    }
-}
-
-fn too_large(limit: u64) -> ReadError {
-    let message = format!("the workbook unpacks past the limit of {} MiB", limit >> 20);
-    ReadError::new(Fault::TooLarge, message).with_help("save the sheet as CSV")
-}
-
-fn damaged(error: XlsxError) -> ReadError {
-    ReadError::invalid(format!("the workbook is damaged ({error})"))
 }

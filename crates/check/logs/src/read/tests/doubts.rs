@@ -12,6 +12,19 @@ fn a_doubtful_reading_is_told_with_what_settles_it() {
         ("op,id\nopen,\"[1, 2]\"\n", "holds a list"),
         ("op,id\nopen,\"{a,b}\"\n", "holds a list"),
         ("op,id\nopen,a|b\nclose,a\n", "holds a list"),
+        (
+            "#set_separator\t/\n#fields\top\tid\n#types\tstring\tset[string]\nopen\ta/b\n",
+            "holds a list",
+        ),
+        ("op=open id=1 op=close\n", "the key `op` twice"),
+        (
+            "{\"op\":\"open\",\"id\":1,\"id\":2}\n",
+            "the key `id` twice",
+        ),
+        (
+            "#Date: 2026-01-25 23:59:00\n#Fields: time op id\n00:00:02 open a\n",
+            "passes midnight",
+        ),
         ("op,id\nopen,7\nclose,7.0\n", "look alike"),
         ("op,id\nOPEN,1\nopen,1\n", "names only `open`"),
         ("op,id\nopen,1\nopen.,1\n", "names only `open`"),

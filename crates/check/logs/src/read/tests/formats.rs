@@ -55,6 +55,11 @@ fn each_format_gives_its_rows_with_their_lines() {
             Format::W3c,
             "3|open|a \"b\" 5|close|1",
         ),
+        (
+            "op=open id=\"a\\x41\" msg=no op\nop=close id=\"a\\\\x41\"",
+            Format::Logfmt,
+            "1|open|aA 2|close|a\\x41",
+        ),
         ("#Date: today\nop,id\nopen,1\n", Format::Csv, "3|open|1"),
     ];
     for (text, format, expected) in cases {
@@ -79,6 +84,11 @@ fn what_cannot_be_read_is_refused_with_its_cause() {
         (r#"{"op":"open","id":[1,2]}"#, "`id` holds a list"),
         ("op=open id=1\nop=open id=\"2\n", "quote is not closed"),
         ("#fields\top\tid\nopen\t-\n", "the value is empty"),
+        ("#Fields: id op\n1 \"open\n", "quote is not closed"),
+        (
+            "{\"columns\":[\"op\",\"id\"],\"data\":[[\"open\",1]]}\n{\"columns\":[\"id\",\"op\"],\"data\":[[1,\"close\"]]}",
+            "other `columns`",
+        ),
         ("#Fields: op id\nopen 1 2\n", "has 3 fields"),
         (
             "time,tag,value\n1,open,1\ntag,value,time\n",

@@ -166,7 +166,12 @@ impl<'a> Document<'a> {
                     let message = format!("the attribute {} holds a list", excerpt(&name));
                     return Err(ReadError::invalid(message));
                 }
-                *found = text("value")?.filter(|it| !it.is_empty()).map(String::from);
+                let is_boolean = start.local_name().into_inner() == "boolean";
+                *found = match text("value")?.as_deref() {
+                    None | Some("") => None,
+                    Some(digit @ ("0" | "1")) if is_boolean => Some((digit == "1").to_string()),
+                    Some(value) => Some(value.to_owned()),
+                };
             }
         }
         if owner == Element::Trace && !had_name {
