@@ -77,6 +77,13 @@ impl<'a> Lowering<'a> {
                 self.pass.error.get_or_insert(error);
                 return Ok(Vec::new());
             }
+            let is_member = matches!(
+                first.target.as_ref().and_then(|it| it.path.last()),
+                Some(Step::Field(_))
+            );
+            if is_member && bytes.low > self.bytes(&first.ty)?.high {
+                return self.refuse("a block of bytes that runs on past a member of a struct");
+            }
             fit_their_rows &= self.fits_row(&first, bytes)?;
             cells.push(first);
         }
@@ -170,12 +177,17 @@ impl<'a> Lowering<'a> {
 
     /// Gives the integer at `place` the `count` low bytes of `source`.
     fn set_low_bytes(&mut self, place: &Address, source: Term, count: Term) -> Result<()> {
-        let bits = count.apply(Operator::Multiply, Term::constant(8));
+        let bits = count.clone().apply(Operator::Multiply, Term::constant(8));
         let modulus = Term::constant(1).apply(Operator::ShiftLeft, bits);
         let low = |term: Term| term.apply(Operator::Mod, modulus.clone());
-        let old = self.load_integer(place)?;
-        let high = old.clone().apply(Operator::Subtract, low(old));
-        self.store(place, Value::int(high.apply(Operator::Add, low(source))))
+        self.on_part_of_cell(place, &count, &|this, place| {
+            let old = this.load_integer(place)?;
+            let high = old.clone().apply(Operator::Subtract, low(old));
+            this.store(
+                place,
+                Value::int(high.apply(Operator::Add, low(source.clone()))),
+            )
+        })
     }
 
     fn copy_bytes(
@@ -223,8 +235,10 @@ impl<'a> Lowering<'a> {
         };
         let copy_rest = |this: &mut Self| {
             this.when(rest.truth(), |this| {
-                let source = this.load_integer(&from.moved(cells.clone()))?;
-                this.set_low_bytes(&to.moved(cells.clone()), source, rest.clone())
+                this.on_part_of_cell(&from.moved(cells.clone()), &rest, &|this, from| {
+                    let source = this.load_integer(from)?;
+                    this.set_low_bytes(&to.moved(cells.clone()), source, rest.clone())
+                })
             })
         };
         if !may_overlap {
@@ -246,22 +260,36 @@ impl<'a> Lowering<'a> {
             _ => return self.refuse("copying bytes between objects of different types"),
         };
         self.count_up(bytes, |this, position| {
-            // The cell that holds this byte, and how many bits lie below the byte.
+            // The cell that holds this byte, how many of its bytes that takes, and the bits below it.
             let locate = |first: &Address, width: u32| {
                 let split = |operator| position.clone().apply(operator, Term::constant(width));
                 let bits = split(Operator::Mod).apply(Operator::Multiply, Term::constant(8));
-                (first.moved(split(Operator::Div)), bits)
+                (
+                    first.moved(split(Operator::Div)),
+                    split(Operator::Mod).plus(1),
+                    bits,
+                )
             };
-            let byte = |cell: Term, bits: Term| {
-                let shifted = cell.apply(Operator::ShiftRight, bits);
+            let byte = |cell: Term, bits: &Term| {
+                let shifted = cell.apply(Operator::ShiftRight, bits.clone());
                 shifted.apply(Operator::Mod, Term::constant(256))
             };
-            let ((source, skipped), (target, below)) = (locate(from, given), locate(to, wanted));
-            let (new, old) = (this.load_integer(&source)?, this.load_integer(&target)?);
-            let change =
-                byte(new, skipped).apply(Operator::Subtract, byte(old.clone(), below.clone()));
-            let value = old.apply(Operator::Add, change.apply(Operator::ShiftLeft, below));
-            this.store(&target, Value::int(value))
+            let ((source, read, skipped), (target, written, below)) =
+                (locate(from, given), locate(to, wanted));
+            this.on_part_of_cell(&source, &read, &|this, source| {
+                let new = byte(this.load_integer(source)?, &skipped);
+                this.on_part_of_cell(&target, &written, &|this, target| {
+                    let old = this.load_integer(target)?;
+                    let change = new
+                        .clone()
+                        .apply(Operator::Subtract, byte(old.clone(), &below));
+                    let value = old.apply(
+                        Operator::Add,
+                        change.apply(Operator::ShiftLeft, below.clone()),
+                    );
+                    this.store(target, Value::int(value))
+                })
+            })
         })
     }
 }

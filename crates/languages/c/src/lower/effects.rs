@@ -112,7 +112,7 @@ impl<'a> Lowering<'a> {
     }
 }
 
-fn names_function(name: &str) -> bool {
+pub fn names_function(name: &str) -> bool {
     matches!(name, "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__")
 }
 

@@ -37,6 +37,9 @@ pub enum Kind {
     Freed,
     /// How many allocations a pool has made.
     Count,
+    /// How many bytes of heap memory follow its last whole cell, and what they hold.
+    TailLength,
+    Tail,
 }
 
 pub struct Object {
@@ -53,6 +56,8 @@ pub struct Allocation {
     pub length: ObjectId,
     pub freed: ObjectId,
     pub count: ObjectId,
+    pub tail_length: ObjectId,
+    pub tail: ObjectId,
     pub zeroed: bool,
 }
 
@@ -65,6 +70,8 @@ pub enum Fact {
     Copied(Leaf),
     /// A `free` of this object may run before code that stands earlier.
     FreedInLoop(ObjectId),
+    /// A part of a cell of this heap object is accessed, which may lie in its tail.
+    PartOfCell(ObjectId),
     /// The jumps of this inlined call do not fit nested blocks and loops.
     IrregularJumps(usize),
 }
@@ -153,8 +160,8 @@ impl Facts {
 
     /// Lets the heap object stand for many allocations.
     pub fn pool(&mut self, heap: ObjectId) {
-        let Allocation { length, freed, .. } = self.allocations[&heap];
-        for object in [heap, length, freed] {
+        let it = self.allocations[&heap];
+        for object in [heap, it.length, it.freed, it.tail_length, it.tail] {
             self.changed |= !std::mem::replace(&mut self.objects[object.0].pooled, true);
         }
     }

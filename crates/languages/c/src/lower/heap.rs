@@ -4,7 +4,7 @@
 //! result is converted to. A site that can run twice makes a pool: an array with one more
 //! dimension, which counts the allocations. Sites whose results meet in one pointer share a pool.
 
-use dataword_ir::{Action, Check, Int, Operator, Test};
+use dataword_ir::{Action, Check, Comparison, Int, Operator, Test};
 
 use super::facts::{Allocation, Fact, Kind};
 use super::leaves::Contents;
@@ -26,16 +26,23 @@ impl Lowering<'_> {
             length,
             freed,
             count,
+            tail_length,
+            tail,
             ..
         } = self.facts.allocations[&heap];
-        let [length, freed, count] =
-            [length, freed, count].map(|o| Slot::whole(o).leaf(Part::Value));
+        let [length, freed, count, tail_length] =
+            [length, freed, count, tail_length].map(|o| Slot::whole(o).leaf(Part::Value));
+        let has_tail = self.facts.knows(&Fact::PartOfCell(heap));
+        let fill = |this: &mut Self| {
+            let mut objects = [heap].into_iter().chain(has_tail.then_some(tail));
+            objects.try_for_each(|object| this.fill(object, contents))
+        };
         let mut address = Address::of(heap, Type::Void).part(Step::Element, &Type::Void);
         if self.facts[heap].pooled {
             if self.pass.live.insert(heap) {
                 self.in_prologue(|this| {
                     this.write(&count, &[], &Term::constant(0));
-                    this.fill(heap, contents)
+                    fill(this)
                 })?;
             }
             let mut serial = self.read(&count, &[]);
@@ -51,12 +58,19 @@ impl Lowering<'_> {
         if element != Type::Void {
             let size = self.bytes(&element)?;
             let cells = bytes.exact_quotient(&size);
+            if has_tail {
+                let rest = match cells {
+                    Some(_) => Term::constant(0),
+                    None => bytes.clone().apply(Operator::Mod, size.clone()),
+                };
+                self.bind(&tail_length, &address.indices, &rest);
+            }
             let cells = cells.unwrap_or_else(|| bytes.apply(Operator::Div, size));
             self.bind(&length, &address.indices, &cells);
         }
         self.write(&freed, &address.indices, &Term::constant(0));
         if !self.facts[heap].pooled {
-            self.fill(heap, contents)?;
+            fill(self)?;
         }
         Ok(address)
     }
@@ -72,12 +86,55 @@ impl Lowering<'_> {
                 length: helper(Kind::Length, "length", size_type),
                 freed: helper(Kind::Freed, "freed", Integer::BOOL),
                 count: helper(Kind::Count, "allocations", Integer::LONG_LONG),
+                tail_length: helper(Kind::TailLength, "tail_length", size_type),
+                tail: helper(Kind::Tail, "tail", Integer::LONG_LONG),
                 zeroed: contents == Contents::Zero,
             };
             self.facts.objects[heap.0].ty = Type::Void.array(Length::Variable(allocation.length));
             self.facts.allocations.insert(heap, allocation);
         }
         heap
+    }
+
+    /// Lets `act` access the first `count` bytes of the integer at `place`. If they are in the tail of
+    /// heap memory, after its last whole cell, it gets an integer that stands for that tail.
+    pub fn on_part_of_cell(
+        &mut self,
+        place: &Address,
+        count: &Term,
+        act: &dyn Fn(&mut Self, &Address) -> Result<()>,
+    ) -> Result<()> {
+        let heap = place
+            .target
+            .as_ref()
+            .filter(|slot| slot.path == [Step::Element]);
+        let found =
+            heap.and_then(|slot| Some((slot.object, *self.facts.allocations.get(&slot.object)?)));
+        let Some((heap, allocation)) = found else {
+            return act(self, place);
+        };
+        if !self.facts.knows(&Fact::PartOfCell(heap)) {
+            self.facts.learn(Fact::PartOfCell(heap));
+            return act(self, place);
+        }
+        let [length, room] = [allocation.length, allocation.tail_length]
+            .map(|object| self.read(&Slot::whole(object).leaf(Part::Value), &place.indices[..1]));
+        let is_in_tail = Test::all([
+            Test::Constant(!room.is(0)),
+            place.offset().equals(&length),
+            count.compare(Comparison::AtMost, &room),
+        ]);
+        let tail = Address {
+            indices: place.indices[..1].to_vec(),
+            valid: place.valid.clone(),
+            ..Address::of(allocation.tail, Type::Integer(Integer::LONG_LONG))
+        };
+        let in_tail = |this: &mut Self| {
+            let is_freed = this.is_freed(heap, &place.indices[0]);
+            this.guard(Check::Bounds, !is_freed);
+            act(this, &tail)
+        };
+        self.choose(is_in_tail, in_tail, |this| act(this, place))
     }
 
     /// Gives heap memory that has no element type yet this one.

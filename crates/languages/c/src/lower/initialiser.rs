@@ -221,6 +221,7 @@ impl<'a> Lowering<'a> {
                 this.initialise(&place, stores)
             })?;
         }
+        self.pass.literals.insert(object);
         Ok(place)
     }
 

@@ -80,19 +80,19 @@ impl<'a> Lowering<'a> {
             ) if needed != Needed::Nothing => {
                 return self.refuse(&format!("using the result of `{name}`"));
             }
-            ("printf", [format, ..]) | ("fprintf", [_, format, ..]) => {
-                self.print(Some(format), arguments)?;
-            }
-            ("puts" | "putchar" | "fflush" | "perror", [_])
-            | ("fputs" | "putc" | "fputc", [_, _]) => {
-                self.print(None, arguments)?;
+            ("printf", [_, ..]) => self.print_formatted(arguments, 0)?,
+            ("fprintf", [_, _, ..]) => self.print_formatted(arguments, 1)?,
+            ("puts", [_]) | ("fputs", [_, _]) => self.print(arguments, &[0])?,
+            ("putchar" | "fflush" | "perror", [_]) | ("putc" | "fputc", [_, _]) => {
+                self.print(arguments, &[])?;
             }
             ("tolower" | "toupper", [character]) => {
                 return self
                     .change_case(character, plain == "toupper")
                     .map(Value::int);
             }
-            ("expect", [value, _]) if name.starts_with('_') => {
+            ("expect", [value, hint]) if name.starts_with('_') => {
+                self.effect(hint)?;
                 let (value, ty) = (self.value(value)?, Integer::new(Rank::Long, true, model));
                 return self.convert(value, &Type::Integer(ty));
             }

@@ -1,8 +1,12 @@
-//! The functions of `<stdio.h>` that write to a stream. They only evaluate their arguments.
+//! The functions of `<stdio.h>` that write to a stream. They evaluate their arguments, and where
+//! bounds are checked they read their strings to the end.
+
+use std::slice;
 
 use lang_c::ast::Expression;
 use lang_c::span::Node;
 
+use super::effects::names_function;
 use super::state::{Lowering, Result};
 use crate::literal;
 
@@ -11,31 +15,71 @@ pub fn is_standard_stream(name: &str) -> bool {
 }
 
 impl<'a> Lowering<'a> {
-    /// A call that has this `format`, if any, among its `arguments`.
-    pub fn print(
+    /// A call whose argument at the position `format` is one.
+    pub fn print_formatted(
         &mut self,
-        format: Option<&Node<Expression>>,
         arguments: &'a [Node<Expression>],
+        format: usize,
     ) -> Result<()> {
-        if let Some(Expression::StringLiteral(format)) = format.map(|format| &format.node)
-            && literal::string(&format.node).is_ok_and(|text| stores_count(&text))
-        {
+        let Expression::StringLiteral(pieces) = &arguments[format].node else {
+            return self.print(arguments, &[format]);
+        };
+        let conversions = conversions(&literal::string(&pieces.node).unwrap_or_default());
+        if conversions.contains(&Conversion::Count) {
             return self.refuse("the conversion `%n`");
         }
-        (arguments.iter().rev()).try_for_each(|argument| match &argument.node {
+        let strings = (format + 1..)
+            .zip(conversions)
+            .filter(|it| it.1 == Conversion::String);
+        self.print(arguments, &Vec::from_iter(strings.map(|it| it.0)))
+    }
+
+    /// A call that has strings at these positions of its `arguments`.
+    pub fn print(&mut self, arguments: &'a [Node<Expression>], strings: &[usize]) -> Result<()> {
+        let mut arguments = arguments.iter().enumerate().rev();
+        arguments.try_for_each(|(position, argument)| match &argument.node {
             Expression::Identifier(stream) if is_standard_stream(&stream.node.name) => Ok(()),
+            Expression::StringLiteral(_) => Ok(()),
+            Expression::Identifier(it) if names_function(&it.node.name) => Ok(()),
+            _ if self.options.check_bounds && strings.contains(&position) => {
+                self.measure_string(slice::from_ref(argument)).map(drop)
+            }
             _ => self.effect(argument),
         })
     }
 }
 
-/// Whether a format has the conversion `%n`, which writes to its argument.
-fn stores_count(format: &[u8]) -> bool {
-    let mut bytes = format.iter();
+/// What a format does with one argument.
+#[derive(PartialEq)]
+enum Conversion {
+    /// `%s` with no precision, which reads up to a null character.
+    String,
+    /// `%n`, which writes to it.
+    Count,
+    Other,
+}
+
+/// One for each argument that `format` takes.
+fn conversions(format: &[u8]) -> Vec<Conversion> {
+    let (mut bytes, mut all) = (format.iter(), Vec::new());
     while bytes.any(|&byte| byte == b'%') {
-        if bytes.find(|byte| !b"0123456789$-+ #'.*hljztL".contains(byte)) == Some(&b'n') {
-            return true;
+        let mut is_whole = true;
+        for byte in bytes.by_ref() {
+            match byte {
+                b'*' => all.push(Conversion::Other),
+                b'.' | b'$' => is_whole = false,
+                _ if b"0123456789-+ #'hljztL".contains(byte) => {}
+                b'%' | b'm' => break,
+                _ => {
+                    all.push(match byte {
+                        b's' if is_whole => Conversion::String,
+                        b'n' => Conversion::Count,
+                        _ => Conversion::Other,
+                    });
+                    break;
+                }
+            }
         }
     }
-    false
+    all
 }

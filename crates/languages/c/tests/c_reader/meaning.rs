@@ -97,6 +97,8 @@ fn pointers_follow_their_array() {
         "int a[2] = { -1, -1 }; memset(a, 1, 5); assert(a[0] == 0x01010101 && a[1] == -255);",
         "int a[2] = { 1, 2 }; memset(a, 0, a[1] * sizeof *a); assert(a[1] == 0);",
         "printf(\"%s %d\\n\", N ? \"yes\" : \"no\", abs(-N)); puts(__func__); printf(\"100%%n\");",
+        "char a[2] = \"ab\", b[] = \"c\"; printf(\"%.*s %*s\", 2, a, 4, b);",
+        "long x = 0; __builtin_expect(1, x++); assert(x == 1);",
     ]);
 }
 
@@ -120,6 +122,8 @@ fn bytes_are_copied_between_widths_and_before_memory_has_a_type() {
         "uint8_t b[5] = { 9, 1, 2, 3, 255 }; int x; memcpy(&x, b + 1, 4); assert(x == (int)0xff030201);",
         "short h[2] = { -2, 0x1234 }; char b[4] = { 7, 7, 7, 7 }; memcpy(b, h, N); assert(b[0] == -2 && b[1] == -1 && b[2] == 0x34 && b[3] == 7);",
         "char s[4]; __builtin___memcpy_chk(s, \"abc\", 4, __builtin_object_size(s, 0)); assert(s[2] == 'c' && !*\"\");",
+        "int *p = malloc(2 * N); memset(p, 1, 2 * N); int q[2] = { 0 }; memcpy(q, p, 2 * N); assert(q[0] == 0x01010101 && q[1] == 0x0101);",
+        "for (int i = 0; i < 2; i++) { int *p = calloc(7, 1); char b[7] = \"abcdef\"; memcpy(p, b, 5); memcpy(b, p, 7); assert(b[4] == 'e' && !b[5]); free(p); }",
         "void *zeroed(size_t n) { void *p = malloc(n); memset(p, 0, n); return p; } int main() { int *a = zeroed(4 * N); assert(a[2] == 0); }",
     ]);
 }
@@ -221,6 +225,12 @@ fn undefined_behaviour_ends_the_run_or_fails_if_it_is_checked() {
         ("int x, *p = N == 3 ? NULL : &x; *p = 1;", Bounds, "*p = 1"),
         ("int *p = malloc(11); p[2] = 1;", Bounds, "p[2] = 1"),
         (
+            "int *p = malloc(6); memset(p, 0, 7);",
+            Bounds,
+            "memset(p, 0, 7)",
+        ),
+        ("char *s = \"abc\"; s[0] = 1;", Bounds, "s[0] = 1"),
+        (
             "int *p = malloc(4); for (int i = 0; i < N; i++) { *p = i; free(p); }",
             Bounds,
             "*p = i",
@@ -298,6 +308,17 @@ fn undefined_behaviour_ends_the_run_or_fails_if_it_is_checked() {
             matches!(assumed, Ending::Discarded(_, it) if it == kind),
             "{assumed:?}: {case}"
         );
+    }
+}
+
+#[test]
+fn a_string_that_is_printed_must_be_whole_where_bounds_are_checked() {
+    for case in [
+        "char a[2] = \"ab\"; printf(\"%d %s\", 1, a);",
+        "char *p = calloc(2, 1); free(p); puts(p);",
+    ] {
+        let found = ending(case, &checking()).0;
+        assert!(matches!(found, Ending::Failed(_, Check::Bounds)), "{case}");
     }
 }
 

@@ -79,6 +79,11 @@ fn a_construct_is_refused_only_where_a_run_reaches_it() {
             "n = sizeof *(int (*)[n++])0;",
             "variable length inside `sizeof`",
         ),
+        (
+            "struct { int a, b; } x;",
+            "memset(&x.a, 0, 8);",
+            "past a member",
+        ),
         ("long n;", "printf(\"%d%ln\", 1, &n);", "`%n`"),
         ("long n;", "fprintf(stderr, \"%ln\", &n);", "`%n`"),
         ("", "int c = putchar(1);", "the result of `putchar`"),
