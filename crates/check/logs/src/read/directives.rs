@@ -139,7 +139,7 @@ impl Directives {
                 batch.notes.skipped.directives += 1;
                 return Ok(());
             }
-            self.split(row, &mut cells)?;
+            self.split(row, &mut cells);
             let (has, named) = (cells.len(), self.names.len() - usize::from(self.adds_date));
             cells.extend(self.adds_date.then(|| self.date.clone().into()));
             if has != named {
@@ -177,18 +177,19 @@ impl Directives {
     }
 
     /// Replaces `cells` by those of `row`. One that is not set becomes empty.
-    fn split<'a>(&self, row: &'a str, cells: &mut Vec<Cow<'a, str>>) -> Result<(), ReadError> {
+    fn split<'a>(&self, row: &'a str, cells: &mut Vec<Cow<'a, str>>) {
         let is_w3c = self.format == Format::W3c;
         let is_tabbed = self.separator == ' ' && row.contains('\t');
         let separator = if is_tabbed { '\t' } else { self.separator };
         let is_gap = |cell: &str| cell.is_empty() && separator == ' ';
         cells.clear();
-        if is_w3c && row.contains('"') {
+        let record = (is_w3c && row.contains('"')).then(|| {
             let mut record = Record::new(Dialect::quoted(separator as u8));
             record.read(&format!("{row}\n"));
-            if record.forms().any(|form| form == Form::Unclosed) {
-                return Err(ReadError::malformed("a quote is not closed"));
-            }
+            record
+        });
+        // Some servers write quotes as they come, so one that is not closed is text.
+        if let Some(record) = record.filter(|it| it.forms().all(|form| form != Form::Unclosed)) {
             let kept = record
                 .cells()
                 .filter(|it| !(it.is_bare() && is_gap(it.text)));
@@ -204,7 +205,6 @@ impl Directives {
                 *cell = unescaped(cell).into();
             }
         }
-        Ok(())
     }
 }
 

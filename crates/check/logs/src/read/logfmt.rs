@@ -115,11 +115,8 @@ fn unquoted(text: &str) -> Result<(Cow<'_, str>, &str), ReadError> {
     if after.starts_with(|letter| letter > ' ') {
         return Err(ReadError::malformed("text follows a closing quote"));
     }
-    // The escapes are JSON's and `\x`. With any other, the value stays as it is written.
-    let unescape = || {
-        let parts = inside.split(r"\\").map(|part| part.replace(r"\x", r"\u00"));
-        serde_json::from_str(&format!("\"{}\"", Vec::from_iter(parts).join(r"\\"))).ok()
-    };
+    // An escape that JSON does not have stays as it is written.
+    let unescape = || serde_json::from_str::<String>(&format!("\"{inside}\"")).ok();
     let unescaped = inside.contains('\\').then(unescape).flatten();
     Ok((unescaped.map_or(inside.into(), Cow::Owned), after))
 }

@@ -155,11 +155,7 @@ fn binary(out: &mut String, bytes: &[u8]) {
     }
 }
 
-/// Unless the bytes are printable text.
 fn uuid(out: &mut String, bytes: &[u8]) {
-    if bytes.iter().all(|byte| matches!(byte, b' '..=b'~')) {
-        return binary(out, bytes);
-    }
     for part in [0..4, 4..6, 6..8, 8..10, 10..16] {
         out.extend((part.start > 0).then_some('-'));
         hexadecimal(out, &bytes[part]);

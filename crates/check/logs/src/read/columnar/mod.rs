@@ -33,8 +33,6 @@ use stamps::Stamps;
 /// The rows of one piece, and the most text that their wanted cells may make.
 const PIECE_ROWS: usize = 4096;
 const PIECE_BYTES: usize = 32 << 20;
-/// The extension types that are read as they are stored.
-const PLAIN_EXTENSIONS: [&str; 2] = ["arrow.uuid", "arrow.json"];
 /// Follows the cells, since short texts are loaded a whole word at a time.
 const PADDING: &str = "                ";
 
@@ -145,11 +143,18 @@ fn list<'a>(fields: &'a Fields, prefix: &str, above: &[usize], leaves: &mut Vec<
                 name,
                 path,
                 kind,
-                extension: (field.extension_type_name())
-                    .filter(|it| !PLAIN_EXTENSIONS.contains(it)),
+                extension: field
+                    .extension_type_name()
+                    .filter(|&it| is_opaque(kind, it)),
             }),
         }
     }
+}
+
+/// Whether the cells of an `extension` type mean something else than the `kind` that stores them. Texts
+/// and timestamps speak for themselves.
+fn is_opaque(kind: &DataType, extension: &str) -> bool {
+    extension != "arrow.uuid" && !kind.is_string() && !kind.is_temporal()
 }
 
 fn unreadable(leaf: &Leaf) -> ReadError {

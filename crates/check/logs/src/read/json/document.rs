@@ -26,6 +26,8 @@ pub struct Document {
     has_met: bool,
     /// The paths of the other arrays that hold objects.
     pub passed_over: BTreeSet<String>,
+    /// Whether the items of a row are named by `columns`.
+    pub has_columns: bool,
     /// The items of `columns` in the open top-level value, and in the first that had some.
     columns: String,
     first_columns: String,
@@ -43,6 +45,7 @@ impl Document {
             rows,
             has_met: false,
             passed_over: BTreeSet::new(),
+            has_columns: false,
             columns: String::new(),
             first_columns: String::new(),
             failure: None,
@@ -59,7 +62,8 @@ impl Document {
                 let (item, path) = (&source.ahead[bounds], &self.walker.path);
                 if item.starts_with('{') && self.passed_over.len() < MOST_PATHS {
                     self.passed_over.insert(path.join("."));
-                } else if path.last().is_some_and(|key| key == "columns")
+                } else if self.has_columns
+                    && path.last().is_some_and(|key| key == "columns")
                     && self.columns.len() < LOG_ROW_BYTES
                 {
                     self.columns.push_str(item);

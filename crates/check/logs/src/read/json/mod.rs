@@ -66,6 +66,7 @@ fn open_document<'a>(
 ) -> Result<Opened<'a>, ReadError> {
     let mut document = Document::new(path.clone());
     let columns = outline.columns_of(path.as_deref());
+    document.has_columns = columns.is_some();
     let plan = match columns.map(<[_]>::to_vec) {
         Some(names) => {
             let naming = Naming::Header;

@@ -64,6 +64,7 @@ impl Oddities {
                     && !matches!(text.as_deref(), Some("" | "true" | "false"))
             })
         };
+        let mut first = None;
         for (&(oddity, column), &row) in self.0.iter().filter(|it| u64::from(*it.1) >= lines_before)
         {
             let Some(slot) = plan
@@ -79,17 +80,16 @@ impl Oddities {
                     .with_help(help)
                     .at(u64::from(row) + 1)
             };
-            return Ok(Some(match oddity {
+            let warning = match oddity {
                 Oddity::Unsaved => {
                     let unsaved = told(
                         "a formula with no saved result",
                         "open the workbook in a spreadsheet, and save it",
                     );
-                    return if plan.is_essential(slot, wanted) {
-                        Err(unsaved)
-                    } else {
-                        Ok(Some(unsaved))
-                    };
+                    if plan.is_essential(slot, wanted) {
+                        return Err(unsaved);
+                    }
+                    unsaved
                 }
                 Oddity::Merged => told(
                     "merged cells, and only the first of them is filled",
@@ -104,9 +104,10 @@ impl Oddities {
                     "write the text so",
                 ),
                 Oddity::Boolean => continue,
-            }));
+            };
+            first.get_or_insert(warning);
         }
-        Ok(None)
+        Ok(first)
     }
 }
 

@@ -56,9 +56,14 @@ fn each_format_gives_its_rows_with_their_lines() {
             "3|open|a \"b\" 5|close|1",
         ),
         (
-            "op=open id=\"a\\x41\" msg=no op\nop=close id=\"a\\\\x41\"",
+            "op=open id=1 msg=no op\nop=close id",
             Format::Logfmt,
-            "1|open|aA 2|close|a\\x41",
+            "1|open|1 2|close|true",
+        ),
+        (
+            "#Fields: op id\nopen \"1\nclose 1\n",
+            Format::W3c,
+            "2|open|\"1 3|close|1",
         ),
         ("#Date: today\nop,id\nopen,1\n", Format::Csv, "3|open|1"),
     ];
@@ -84,7 +89,6 @@ fn what_cannot_be_read_is_refused_with_its_cause() {
         (r#"{"op":"open","id":[1,2]}"#, "`id` holds a list"),
         ("op=open id=1\nop=open id=\"2\n", "quote is not closed"),
         ("#fields\top\tid\nopen\t-\n", "the value is empty"),
-        ("#Fields: id op\n1 \"open\n", "quote is not closed"),
         (
             "{\"columns\":[\"op\",\"id\"],\"data\":[[\"open\",1]]}\n{\"columns\":[\"id\",\"op\"],\"data\":[[1,\"close\"]]}",
             "other `columns`",
