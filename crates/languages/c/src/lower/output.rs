@@ -9,6 +9,7 @@ use lang_c::span::Node;
 use super::effects::names_function;
 use super::state::{Lowering, Result};
 use crate::literal;
+use crate::parse::is_omitted;
 
 pub fn is_standard_stream(name: &str) -> bool {
     matches!(name, "stdin" | "stdout" | "stderr")
@@ -39,13 +40,31 @@ impl<'a> Lowering<'a> {
         let mut arguments = arguments.iter().enumerate().rev();
         arguments.try_for_each(|(position, argument)| match &argument.node {
             Expression::Identifier(stream) if is_standard_stream(&stream.node.name) => Ok(()),
-            Expression::StringLiteral(_) => Ok(()),
-            Expression::Identifier(it) if names_function(&it.node.name) => Ok(()),
             _ if self.options.check_bounds && strings.contains(&position) => {
-                self.measure_string(slice::from_ref(argument)).map(drop)
+                self.read_string(argument)
             }
             _ => self.effect(argument),
         })
+    }
+
+    /// No pointer could stand for a choice among literals, so each side of a `?:` is read by itself,
+    /// and the result of a call is not.
+    fn read_string(&mut self, string: &'a Node<Expression>) -> Result<()> {
+        match &string.node {
+            Expression::StringLiteral(_) | Expression::Call(_) => self.effect(string),
+            Expression::Identifier(it) if names_function(&it.node.name) => Ok(()),
+            Expression::Conditional(it) if !is_omitted(&it.node.then_expression.node) => {
+                self.at(string.span, |this| {
+                    let test = this.test(&it.node.condition)?;
+                    this.choose(
+                        test,
+                        |this| this.read_string(&it.node.then_expression),
+                        |this| this.read_string(&it.node.else_expression),
+                    )
+                })
+            }
+            _ => self.measure_string(slice::from_ref(string)).map(drop),
+        }
     }
 }
 

@@ -27,7 +27,7 @@ pub fn parse(
     };
     // The last cell of a row is an empty one at its start, for the slots that have no column.
     let width = table.reach.saturating_add(1);
-    let room = Grid::ROWS.min(MOST_CELLS / width);
+    let room = Grid::ROWS.min(MOST_CELLS / width).min(piece.len());
     let positions = table.columns.iter().map(|it| it.unwrap_or(table.reach));
     let mut grid = Grid::of(room, width, positions.collect());
     let (mut written, mut record) = (Vec::new(), None);
