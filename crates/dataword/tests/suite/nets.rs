@@ -110,6 +110,15 @@ fn a_released_engine_name_still_chooses_its_engine() {
         .json();
     assert_eq!(answer["verdict"], "empty");
     assert_eq!(answer["stats"]["engine"], "integer");
+    scratch.write(
+        "few.spec",
+        "vars a rules a >= 1 -> a' = a - 1; init a = 3 target a >= 4",
+    );
+    let answer = scratch
+        .run("solve few.spec --engine cover --json --stats")
+        .json();
+    assert_eq!(answer["verdict"], "empty");
+    assert_eq!(answer["stats"]["engine"], "backward");
 }
 
 #[test]

@@ -6,6 +6,5 @@ pub(crate) mod antichain;
 pub(crate) mod backward;
 pub(crate) mod bounds;
 pub(crate) mod complete;
-pub(crate) mod cover;
 pub(crate) mod integer_equation;
 pub(crate) mod linear;

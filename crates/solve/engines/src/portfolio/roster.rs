@@ -9,7 +9,6 @@ use crate::invariants::antichain::Antichain;
 use crate::invariants::backward::Backward;
 use crate::invariants::bounds::Bounds;
 use crate::invariants::complete::Complete;
-use crate::invariants::cover::Cover;
 use crate::invariants::integer_equation::IntegerEquation;
 use crate::invariants::linear::Linear;
 use crate::prepare::trim::Trim;
@@ -198,19 +197,10 @@ const ROSTER: &[Entry] = &[
         net_share: 6,
         batch_share: 4,
     },
-    Entry {
-        name: "cover",
-        summary: "forward cover with unbounded counters",
-        engine: &Cover,
-        delay: 2000 * MICROSECOND,
-        share: 1,
-        net_share: 3,
-        batch_share: 2,
-    },
 ];
 
 /// The names of earlier releases, each with the engine that now answers to it.
-const ALIASES: &[(&str, &str)] = &[("tally", "integer")];
+const ALIASES: &[(&str, &str)] = &[("tally", "integer"), ("cover", "backward")];
 
 /// One of the engines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

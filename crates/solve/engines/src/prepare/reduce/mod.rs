@@ -2,7 +2,7 @@
 //!
 //! The searches for runs work on it, and [`Reduction::lift`] carries a run back. It has one start
 //! configuration, as open start values have become transitions. The checker cannot confirm these
-//! steps, so no proof rests on them; only [`Relevance`] serves proofs, through ω.
+//! steps, so no proof rests on them.
 
 mod agglomerate;
 mod relevance;
@@ -18,7 +18,7 @@ use rustc_hash::FxHashSet;
 use crate::engine::Halt;
 use crate::engine::cost::{OBJECT, TERM};
 use crate::engine::scope::Scope;
-pub(crate) use relevance::Relevance;
+use relevance::Relevance;
 use rule::{Origin, Rule};
 
 pub(crate) struct Reduction {
@@ -86,7 +86,7 @@ impl Reduction {
 /// Drops the rules that cannot help or that repeat another, and the counters that nothing reads.
 fn slice(system: &mut System, rules: &mut Vec<Rule>, meter: &mut Meter) -> Result<Relevance, Stop> {
     let transitions: Vec<&Transition> = rules.iter().map(|rule| &rule.transition).collect();
-    let relevance = Relevance::exact(system, &transitions, meter)?;
+    let relevance = Relevance::new(system, &transitions, meter)?;
     meter.spend(OBJECT * rules.len())?;
     rules.retain(|rule| relevance.helps(&rule.transition));
     for rule in rules.iter_mut() {

@@ -9,7 +9,7 @@ use crate::engine::cost::LOOKUP;
 ///
 /// A loop that adds only where fewer are wanted, and takes only where more are, can be left out of
 /// any run.
-pub(crate) struct Relevance {
+pub(super) struct Relevance {
     wanted: Vec<[bool; 2]>,
 }
 
@@ -17,27 +17,9 @@ const MORE: usize = 0;
 const FEWER: usize = 1;
 
 impl Relevance {
-    pub(super) fn exact(
+    pub(super) fn new(
         system: &System,
         transitions: &[&Transition],
-        meter: &mut Meter,
-    ) -> Result<Self, Stop> {
-        Self::new(system, transitions, true, meter)
-    }
-
-    /// For a search in which tokens may vanish, so that fewer are never an advantage.
-    pub(crate) fn for_covering(
-        system: &System,
-        transitions: &[&Transition],
-        meter: &mut Meter,
-    ) -> Result<Self, Stop> {
-        Self::new(system, transitions, false, meter)
-    }
-
-    fn new(
-        system: &System,
-        transitions: &[&Transition],
-        is_exact: bool,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
         let mut pending = dependencies_of_goal(system);
@@ -74,19 +56,17 @@ impl Relevance {
         }
         let mut wanted = vec![[false; 2]; system.counters.len()];
         while let Some((counter, way)) = pending.pop() {
-            if is_exact || way == MORE {
-                wanted[counter.index()][way] = true;
-                pending.extend(
-                    std::mem::take(&mut helpers[counter.index()][way])
-                        .into_iter()
-                        .flat_map(dependencies_of),
-                );
-            }
+            wanted[counter.index()][way] = true;
+            pending.extend(
+                std::mem::take(&mut helpers[counter.index()][way])
+                    .into_iter()
+                    .flat_map(dependencies_of),
+            );
         }
         Ok(Self { wanted })
     }
 
-    pub(crate) fn matters(&self, counter: Counter) -> bool {
+    pub(super) fn matters(&self, counter: Counter) -> bool {
         self.wanted[counter.index()] != [false; 2]
     }
 
@@ -95,7 +75,7 @@ impl Relevance {
         self.wanted[counter.index()][FEWER]
     }
 
-    pub(crate) fn helps(&self, transition: &Transition) -> bool {
+    pub(super) fn helps(&self, transition: &Transition) -> bool {
         let is_wanted = |&(counter, amount): &(Counter, i64)| {
             self.wanted[counter.index()][usize::from(amount < 0)]
         };

@@ -43,7 +43,7 @@ fn slicing_keeps_the_verdict() {
 fn agglomeration_keeps_the_verdict() {
     let smaller = keeps_the_verdict(|system, rules, meter| {
         let transitions: Vec<_> = system.transitions.iter().collect();
-        let relevance = Relevance::exact(system, &transitions, meter).unwrap();
+        let relevance = Relevance::new(system, &transitions, meter).unwrap();
         agglomerate::round(system, rules, &relevance, meter).unwrap();
     });
     assert!(smaller > 100, "{smaller}");
