@@ -31,6 +31,7 @@ pub enum Doubt {
     SwallowedRows,
     List,
     RepeatedKey,
+    #[cfg(feature = "xlsx")]
     OddCell,
     NextDay,
     SharedTraceName,
