@@ -77,11 +77,7 @@ impl<'a> Lowering<'a> {
                 self.pass.error.get_or_insert(error);
                 return Ok(Vec::new());
             }
-            let is_member = matches!(
-                first.target.as_ref().and_then(|it| it.path.last()),
-                Some(Step::Field(_))
-            );
-            if is_member && bytes.low > self.bytes(&first.ty)?.high {
+            if self.has_next_member(&first) && bytes.low > self.bytes(&first.ty)?.high {
                 return self.refuse("a block of bytes that runs on past a member of a struct");
             }
             fit_their_rows &= self.fits_row(&first, bytes)?;
@@ -90,6 +86,19 @@ impl<'a> Lowering<'a> {
         match fit_their_rows {
             true => Ok(cells),
             false => cells.iter().map(|first| self.flattened(first)).collect(),
+        }
+    }
+
+    /// Whether `place` is a member of a struct, and not its last.
+    fn has_next_member(&self, place: &Address) -> bool {
+        let Some(mut whole) = place.target.clone() else {
+            return false;
+        };
+        match (whole.path.pop(), self.shape(&whole).0) {
+            (Some(Step::Field(position)), Type::Struct(record)) => {
+                position + 1 < self.fields(record).len()
+            }
+            _ => false,
         }
     }
 

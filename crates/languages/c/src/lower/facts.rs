@@ -72,6 +72,8 @@ pub enum Fact {
     FreedInLoop(ObjectId),
     /// A part of a cell of this heap object is accessed, which may lie in its tail.
     PartOfCell(ObjectId),
+    /// The object is a string literal, so a write to it is undefined.
+    Literal(ObjectId),
     /// The jumps of this inlined call do not fit nested blocks and loops.
     IrregularJumps(usize),
 }

@@ -155,7 +155,13 @@ impl Lowering<'_> {
         let name = self.slot_name(pointer);
         let is_users = self.facts[pointer.object].kind != Kind::Result;
         if is_users && self.facts[object].name == UNNAMED && name != UNNAMED {
-            for helper in [allocation.length, allocation.freed, allocation.count] {
+            for helper in [
+                allocation.length,
+                allocation.freed,
+                allocation.count,
+                allocation.tail_length,
+                allocation.tail,
+            ] {
                 self.facts.objects[helper.0]
                     .name
                     .insert_str(0, &format!("{name}."));

@@ -216,12 +216,14 @@ impl<'a> Lowering<'a> {
         // One that is only tested, as in `assert(n > 0 && "empty")`, needs no cells.
         let cells = Slot::whole(object).then(Step::Element).leaf(Part::Value);
         if self.facts.knows(&Fact::FirstValueRead(cells)) && self.pass.live.insert(object) {
+            self.pass.is_filling_literal = true;
             self.in_prologue(|this| {
                 this.fill(object, Contents::Zero)?;
                 this.initialise(&place, stores)
             })?;
+            self.pass.is_filling_literal = false;
         }
-        self.pass.literals.insert(object);
+        self.facts.learn(Fact::Literal(object));
         Ok(place)
     }
 

@@ -130,10 +130,9 @@ impl<'a> Lowering<'a> {
         let Some(slot) = self.access(place)? else {
             return Ok(());
         };
-        self.guard(
-            Check::Bounds,
-            Test::Constant(!self.pass.literals.contains(&slot.object)),
-        );
+        if self.facts.knows(&Fact::Literal(slot.object)) && !self.pass.is_filling_literal {
+            self.guard(Check::Bounds, Test::Constant(false));
+        }
         let mut parts = match value {
             Value::Void => return self.error("a `void` object has no value"),
             Value::Struct(source) => return self.copy(place.clone(), source),

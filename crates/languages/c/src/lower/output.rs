@@ -37,14 +37,22 @@ impl<'a> Lowering<'a> {
 
     /// A call that has strings at these positions of its `arguments`.
     pub fn print(&mut self, arguments: &'a [Node<Expression>], strings: &[usize]) -> Result<()> {
-        let mut arguments = arguments.iter().enumerate().rev();
-        arguments.try_for_each(|(position, argument)| match &argument.node {
-            Expression::Identifier(stream) if is_standard_stream(&stream.node.name) => Ok(()),
-            _ if self.options.check_bounds && strings.contains(&position) => {
-                self.read_string(argument)
+        let is_read = |(position, argument): &(usize, &Node<Expression>)| {
+            let is_call = matches!(argument.node, Expression::Call(_));
+            self.options.check_bounds && strings.contains(position) && !is_call
+        };
+        // The strings come last, since the other arguments may change them.
+        let (strings, others): (Vec<_>, Vec<_>) =
+            arguments.iter().enumerate().rev().partition(is_read);
+        for (_, argument) in others {
+            match &argument.node {
+                Expression::Identifier(stream) if is_standard_stream(&stream.node.name) => {}
+                _ => self.effect(argument)?,
             }
-            _ => self.effect(argument),
-        })
+        }
+        strings
+            .iter()
+            .try_for_each(|string| self.read_string(string.1))
     }
 
     /// No pointer could stand for a choice among literals, so each side of a `?:` is read by itself,
@@ -71,7 +79,7 @@ impl<'a> Lowering<'a> {
 /// What a format does with one argument.
 #[derive(PartialEq)]
 enum Conversion {
-    /// `%s` with no precision, which reads up to a null character.
+    /// A plain `%s`, which reads up to a null character.
     String,
     /// `%n`, which writes to it.
     Count,
@@ -86,8 +94,8 @@ fn conversions(format: &[u8]) -> Vec<Conversion> {
         for byte in bytes.by_ref() {
             match byte {
                 b'*' => all.push(Conversion::Other),
-                b'.' | b'$' => is_whole = false,
-                _ if b"0123456789-+ #'hljztL".contains(byte) => {}
+                b'.' | b'$' | b'l' => is_whole = false,
+                _ if b"0123456789-+ #'hjztL".contains(byte) => {}
                 b'%' | b'm' => break,
                 _ => {
                     all.push(match byte {

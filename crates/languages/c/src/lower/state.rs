@@ -143,8 +143,8 @@ pub struct Pass<'a> {
     pub dependents: FxHashMap<Storage, Vec<Leaf>>,
     /// The objects whose lifetime has begun and not ended.
     pub live: FxHashSet<ObjectId>,
-    /// The string literals, once they have their characters.
-    pub literals: FxHashSet<ObjectId>,
+    /// Whether a string literal is being given its characters, which no other write may do.
+    pub is_filling_literal: bool,
     /// The heap objects that earlier code may have freed.
     pub freed: FxHashSet<ObjectId>,
     /// For each struct met so far, whether its definition is complete.

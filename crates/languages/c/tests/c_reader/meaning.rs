@@ -98,6 +98,7 @@ fn pointers_follow_their_array() {
         "int a[2] = { 1, 2 }; memset(a, 0, a[1] * sizeof *a); assert(a[1] == 0);",
         "printf(\"%s %d\\n\", N ? \"yes\" : \"no\", abs(-N)); puts(__func__); printf(\"100%%n\");",
         "char a[2] = \"ab\", b[] = \"c\"; printf(\"%.*s %*s\", 2, a, 4, b);",
+        "int end(char *b) { return b[1] = 0; } int main() { char b[2] = \"ab\"; int w[1] = { 0 }; printf(\"%d %s %ls\", end(b), b, w); }",
         "long x = 0; __builtin_expect(1, x++); assert(x == 1);",
     ]);
 }
@@ -228,6 +229,16 @@ fn undefined_behaviour_ends_the_run_or_fails_if_it_is_checked() {
             "int *p = malloc(6); memset(p, 0, 7);",
             Bounds,
             "memset(p, 0, 7)",
+        ),
+        (
+            "char *p = 0; for (int i = 0; i < 2; i++) { if (p) p[0] = 1; p = \"abc\"; }",
+            Bounds,
+            "p[0] = 1",
+        ),
+        (
+            "struct { int a, b; } x; memset(&x.b, 0, 8);",
+            Bounds,
+            "memset(&x.b, 0, 8)",
         ),
         ("char *s = \"abc\"; s[0] = 1;", Bounds, "s[0] = 1"),
         (
