@@ -198,7 +198,7 @@ impl Key {
 /// Numbers texts from 0 in the order of their arrival.
 ///
 /// The table is its own because no general hash map can look up many keys at once, as
-/// [`Interner::intern_all`] does. That halves the cost of an event.
+/// [`Interner::intern_all`] does.
 pub struct Interner {
     /// Probed linearly; the length is a power of two. A slot is [`FREE`], or has a number in the bits
     /// that a position takes up, and above them the same bits of its key's hash.

@@ -1,6 +1,6 @@
 //! Rows that have been split into cells, and are added to a batch column by column.
 //!
-//! A short loop over one column is about twice as fast as one over whole rows. These loops take the
+//! A short loop for each column keeps any choice of columns fast, in every format. These loops take the
 //! *tidy* rows: the tag has been seen in just this form, and no other cell needs a message, a copy
 //! or a second look. Any other row goes back to its format, and from there to [`Intake::push`].
 

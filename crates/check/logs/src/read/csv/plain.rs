@@ -19,7 +19,8 @@ pub struct Splitter {
     start: usize,
     /// No end from here on is marked.
     end: usize,
-    /// A bit for each byte from `start` on. A word of zeros follows.
+    /// A bit for each byte from `start` on. A word of zeros follows. Kept as arrays of eight bytes,
+    /// they would make the compiler give up the vector instructions in [`Self::seek`].
     cell_ends: Vec<u8>,
     line_ends: Vec<u8>,
     pub has_quotes: bool,
