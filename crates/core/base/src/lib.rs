@@ -1,6 +1,7 @@
 //! Budgets, diagnostics and text decoding shared by the dataword crates.
 
 mod budget;
+pub mod cost;
 pub mod decode;
 mod diagnostic;
 pub mod graph;

@@ -10,9 +10,9 @@ use dataword_counter::{
 };
 
 use crate::arithmetic::integer::{self, Condition, Region, Row};
-use crate::engine::cost::OBJECT;
 use crate::engine::facts::Facts;
 use crate::engine::{Context, Halt};
+use dataword_base::cost::OBJECT;
 
 /// The most entries that the moves of a system may have for an engine to store them all.
 const MOST_ENTRIES: usize = 1_000_000;

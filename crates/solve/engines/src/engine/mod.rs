@@ -1,6 +1,5 @@
 //! What an engine is, and what it may use.
 
-pub(crate) mod cost;
 pub(crate) mod facts;
 pub(crate) mod scope;
 

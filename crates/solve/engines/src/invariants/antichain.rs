@@ -12,10 +12,10 @@ use dataword_counter::{
     Direction, Fact, Int, Lemma, Marking, Overflow, Relation, State, System, Transition, Variable,
 };
 
-use crate::engine::cost::{COPY, LOOKUP, OBJECT};
 use crate::engine::facts::Facts;
 use crate::engine::scope;
 use crate::engine::{Context, Engine, Finding, Halt};
+use dataword_base::cost::{COPY, LOOKUP, OBJECT};
 
 pub(crate) struct Antichain;
 

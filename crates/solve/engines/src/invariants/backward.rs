@@ -19,10 +19,10 @@ use crate::arithmetic::equation::lemmas::{in_state, lemma};
 use crate::arithmetic::equation::net::Net;
 use crate::arithmetic::equation::{Equation, Quantity, Range};
 use crate::arithmetic::lp::Outcome;
-use crate::engine::cost::{ALLOCATION, OBJECT, TERM};
 use crate::engine::facts::Facts;
 use crate::engine::{Context, Engine, Finding, Halt};
 use crate::runs::explore::store::Store;
+use dataword_base::cost::{ALLOCATION, OBJECT, TERM};
 
 pub(crate) struct Backward;
 

@@ -12,9 +12,9 @@ use dataword_counter::{Direction, Formula, Int, Relation};
 
 use crate::arithmetic::integer::{Condition, Row};
 use crate::arithmetic::moves::{Edge, Move};
-use crate::engine::cost::OBJECT;
 use crate::engine::facts::Facts;
 use crate::engine::{Context, Engine, Finding, Halt};
+use dataword_base::cost::OBJECT;
 
 const PASSES: usize = 4;
 /// How often the intervals of a state may grow before the ends that still move are given up.

@@ -11,9 +11,9 @@ use dataword_counter::{
 };
 
 use crate::arithmetic::integer::{Region, Row};
-use crate::engine::cost::{OBJECT, TERM};
 use crate::engine::facts::Facts;
 use crate::engine::{Context, Engine, Finding, Halt};
+use dataword_base::cost::{OBJECT, TERM};
 
 /// Integer programs with more unknowns than this are left to the linear engine.
 const MOST_TRANSITIONS: usize = 120;

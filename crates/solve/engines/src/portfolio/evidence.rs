@@ -5,7 +5,7 @@ use dataword_checker::{Refusal, check};
 use dataword_counter::{Proof, ReplayError, Run, Step, System};
 
 use crate::engine::Finding;
-use crate::engine::cost::COPY;
+use dataword_base::cost::COPY;
 
 /// The work allowed for dropping needless lemmas.
 const SLIMMING: u64 = 3_000_000;

@@ -14,9 +14,9 @@ use dataword_counter::{
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
-use crate::engine::cost::{ALLOCATION, LOOKUP, TERM};
 use crate::engine::scope::{self, Scope};
 use crate::engine::{Context, Engine, Finding, Halt};
+use dataword_base::cost::{ALLOCATION, LOOKUP, TERM};
 
 /// Trimming on its own. The portfolio calls [`trim`] instead, before any engine starts.
 pub(crate) struct Trim;

@@ -8,10 +8,10 @@ use std::collections::VecDeque;
 use dataword_counter::order::Triggers;
 use dataword_counter::{Direction, Fact, Lemma, Marking, Run, State, TransitionId};
 
-use crate::engine::cost::{ALLOCATION, COPY, LOOKUP, OBJECT, TERM};
 use crate::engine::facts::Facts;
 use crate::engine::{Context, Engine, Finding, Halt};
 use crate::runs::explore::Tree;
+use dataword_base::cost::{ALLOCATION, COPY, LOOKUP, OBJECT, TERM};
 
 /// A list of configurations longer than this is slow to recheck and says little to a reader.
 const READABLE: usize = 500;

@@ -8,11 +8,11 @@ use std::collections::BinaryHeap;
 use dataword_base::{Meter, Stop};
 use dataword_counter::TransitionId;
 
-use crate::engine::cost::{COPY, LOOKUP, OBJECT, SCAN};
 use crate::engine::{Context, Halt};
 use crate::runs::explore::stubborn::Stubborn;
 use crate::runs::explore::{Cursor, Novelty, Tree};
 use crate::runs::reduced::Search;
+use dataword_base::cost::{COPY, LOOKUP, OBJECT, SCAN};
 
 pub(crate) struct Greedy;
 

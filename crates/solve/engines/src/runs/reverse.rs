@@ -9,10 +9,10 @@ use dataword_counter::{
     Transition,
 };
 
-use crate::engine::cost::{ALLOCATION, LOOKUP, OBJECT};
 use crate::engine::{Context, Engine, Finding, Halt};
 use crate::prepare::trim::zero_at_goal;
 use crate::runs::reduced::search_trimmed;
+use dataword_base::cost::{ALLOCATION, LOOKUP, OBJECT};
 
 /// Runs an engine's search for a run on the reversed system.
 pub(crate) struct Reversed<E>(pub(crate) E);

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::conditions::{Conditions, Node, goal};
 use super::{Equation, Quantity, Range, Sum};
 use crate::arithmetic::lp::Outcome;
-use crate::engine::cost::{COPY, OBJECT};
+use dataword_base::cost::{COPY, OBJECT};
 
 /// What to do about a solution that satisfies every condition so far.
 pub(crate) enum Verdict {

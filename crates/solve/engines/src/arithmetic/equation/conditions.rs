@@ -7,7 +7,7 @@ use dataword_counter::{Atom, Formula, Int, Relation, State, Variable};
 
 use super::net::Net;
 use super::{Equation, Quantity, Range, Sum};
-use crate::engine::cost::{ALLOCATION, LOOKUP};
+use dataword_base::cost::{ALLOCATION, LOOKUP};
 
 /// How far a row may lie outside a range and still count as within it.
 const SLACK: f64 = 1e-5;

@@ -7,7 +7,7 @@ use dataword_counter::{Direction, Fact, Formula, Int, Lemma, Linear, Relation, S
 
 use super::Quantity;
 use super::net::Net;
-use crate::engine::cost::{OBJECT, TERM};
+use dataword_base::cost::{OBJECT, TERM};
 
 /// What a formula over the net says of the system in one control state.
 pub(crate) fn in_state(net: &Net, formula: &Formula<Quantity>, state: State) -> Formula {

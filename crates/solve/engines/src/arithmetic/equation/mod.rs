@@ -17,7 +17,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use crate::arithmetic::lp::{Outcome, Simplex, Sparse};
-use crate::engine::cost::{ALLOCATION, LOOKUP, OBJECT, SCAN, TERM};
+use dataword_base::cost::{ALLOCATION, LOOKUP, OBJECT, SCAN, TERM};
 use net::{Net, Place};
 
 /// What a row, or an invariant, may speak of.

@@ -11,8 +11,8 @@ use dataword_base::{Meter, Stop};
 use dataword_counter::{Counter, State, System, Transition, TransitionId};
 use rustc_hash::FxHashMap;
 
-use crate::engine::cost::{ALLOCATION, LOOKUP, OBJECT, TERM};
 use crate::engine::scope::Scope;
+use dataword_base::cost::{ALLOCATION, LOOKUP, OBJECT, TERM};
 
 pub(crate) type Place = usize;
 

@@ -14,7 +14,7 @@ use dashu_base::{DivEuclid, UnsignedAbs};
 use dataword_base::{Meter, Stop};
 use dataword_counter::{Atom, Formula, Int, Linear, Relation};
 
-use crate::engine::cost::{ALLOCATION, TERM};
+use dataword_base::cost::{ALLOCATION, TERM};
 
 /// A linear expression over numbered variables.
 pub(crate) type Row = Linear<usize>;

@@ -9,7 +9,7 @@ use dataword_base::{Meter, Stop};
 use dataword_counter::{Formula, Int, Relation};
 
 use super::{Condition, Fit, Region, Row, least_term, remainders};
-use crate::engine::cost::{OBJECT, TERM};
+use dataword_base::cost::{OBJECT, TERM};
 
 impl Region {
     /// Makes the region normal and drops its notes; `None` if it is empty. Parameters that the

@@ -13,7 +13,7 @@ use dataword_base::{Meter, Stop};
 use dataword_counter::{Formula, Int, Relation};
 
 use super::{Condition, Member, Region, Row, cost, holds, tightened, value};
-use crate::engine::cost::{LOOKUP, OBJECT, TERM};
+use dataword_base::cost::{LOOKUP, OBJECT, TERM};
 
 impl Region {
     /// A member that satisfies all the conditions, if there is one. Small members come first.

@@ -4,7 +4,7 @@ use dataword_base::{Meter, Stop};
 
 use super::factors::drain;
 use super::{Outcome, Simplex, Sparse, TINY, TOLERANCE};
-use crate::engine::cost::{ALLOCATION, COPY, SCAN};
+use dataword_base::cost::{ALLOCATION, COPY, SCAN};
 
 const PIVOTS_BETWEEN_FACTORINGS: usize = 40;
 

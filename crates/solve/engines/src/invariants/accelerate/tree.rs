@@ -12,7 +12,7 @@ use super::path::{self, Instance, Link};
 use crate::arithmetic::integer::{Condition, Fit, Region};
 use crate::arithmetic::moves::Edge;
 use crate::engine::Context;
-use crate::engine::cost::COPY;
+use dataword_base::cost::COPY;
 
 /// How many earlier visits to a control state are tried as the beginning of a cycle.
 const VISITS: usize = 3;

@@ -10,7 +10,7 @@ use rustc_hash::FxBuildHasher;
 use super::examples::{Examples, Point};
 use super::teacher::Teacher;
 use crate::engine::Context;
-use crate::engine::cost::{LOOKUP, OBJECT};
+use dataword_base::cost::{LOOKUP, OBJECT};
 
 pub(super) struct Explorer {
     direction: Direction,

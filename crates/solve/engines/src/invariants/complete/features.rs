@@ -8,7 +8,7 @@ use dataword_base::{Meter, Stop};
 use dataword_counter::{Formula, Int, Relation};
 
 use crate::arithmetic::integer::{self, Condition, Region, Row};
-use crate::engine::cost::{COPY, LOOKUP};
+use dataword_base::cost::{COPY, LOOKUP};
 
 /// The work allowed for finding one separating hyperplane.
 const PATIENCE: u64 = 2_000_000;

@@ -14,7 +14,7 @@ use super::table::Table;
 use super::tree::{Cell, Labels};
 use crate::arithmetic::integer::Condition;
 use crate::engine::Context;
-use crate::engine::cost::{ALLOCATION, OBJECT};
+use dataword_base::cost::{ALLOCATION, OBJECT};
 
 /// Suggestions are taken in each round of a level whose number is a power of two, up to this one.
 const LAST_SUGGESTION: usize = 1024;

@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::features::Feature;
-use crate::engine::cost::ALLOCATION;
+use dataword_base::cost::ALLOCATION;
 
 #[derive(Default)]
 pub(super) struct Table {

@@ -10,8 +10,8 @@ use super::examples::{Examples, Point};
 use crate::arithmetic::integer::{self, Condition, Region};
 use crate::arithmetic::moves::Edge;
 use crate::engine::Context;
-use crate::engine::cost::{ALLOCATION, LOOKUP, OBJECT, SCAN};
 use crate::engine::facts::Facts;
+use dataword_base::cost::{ALLOCATION, LOOKUP, OBJECT, SCAN};
 
 /// Moves are kept for reuse until their sizes add up to this, and built anew from then on.
 const KEPT: usize = 20_000_000;

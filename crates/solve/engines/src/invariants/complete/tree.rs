@@ -12,7 +12,7 @@ use fixedbitset::FixedBitSet;
 use super::examples::Examples;
 use super::table::Table;
 use crate::arithmetic::integer::Condition;
-use crate::engine::cost::{ALLOCATION, LOOKUP};
+use dataword_base::cost::{ALLOCATION, LOOKUP};
 
 /// A tree deeper than this is written as a list of its paths, to keep formulas shallow.
 const DEEPEST: usize = 20;

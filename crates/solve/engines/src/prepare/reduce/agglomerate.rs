@@ -9,7 +9,7 @@ use dataword_counter::{Bound, Counter, System, Transition};
 
 use super::relevance::{Relevance, is_plain_loop};
 use super::rule::Rule;
-use crate::engine::cost::{COPY, LOOKUP, OBJECT, SCAN};
+use dataword_base::cost::{COPY, LOOKUP, OBJECT, SCAN};
 
 /// Removes some counters whose rules are disjoint, and returns whether there were any.
 pub(super) fn round(

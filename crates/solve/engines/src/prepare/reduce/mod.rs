@@ -16,8 +16,8 @@ use dataword_counter::{Run, Step, System, Transition, TransitionId};
 use rustc_hash::FxHashSet;
 
 use crate::engine::Halt;
-use crate::engine::cost::{OBJECT, TERM};
 use crate::engine::scope::Scope;
+use dataword_base::cost::{OBJECT, TERM};
 use relevance::Relevance;
 use rule::{Origin, Rule};
 

@@ -3,7 +3,7 @@
 use dataword_base::{Meter, Stop};
 use dataword_counter::{Counter, Int, Relation, Rest, System, Transition};
 
-use crate::engine::cost::LOOKUP;
+use dataword_base::cost::LOOKUP;
 
 /// Whether a run can profit from more tokens in each counter, and whether from fewer.
 ///

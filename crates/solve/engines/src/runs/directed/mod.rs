@@ -13,10 +13,10 @@ use dataword_base::{Meter, Stop};
 use crate::arithmetic::equation::Equation;
 use crate::arithmetic::equation::cases::{Verdict, refute_goal};
 use crate::arithmetic::equation::net::Net;
-use crate::engine::cost::{COPY, OBJECT};
 use crate::engine::{Context, Halt};
 use crate::runs::explore::{Cursor, Tree};
 use crate::runs::reduced::Search;
+use dataword_base::cost::{COPY, OBJECT};
 use frontier::Frontier;
 use plan::{Plan, Planner, Steps};
 

@@ -8,8 +8,8 @@ use dataword_counter::TransitionId;
 use crate::arithmetic::equation::Equation;
 use crate::arithmetic::equation::net::Net;
 use crate::arithmetic::lp::Outcome;
-use crate::engine::cost::{COPY, LOOKUP};
 use crate::runs::explore::Cursor;
+use dataword_base::cost::{COPY, LOOKUP};
 
 pub(super) type Steps = Vec<TransitionId>;
 

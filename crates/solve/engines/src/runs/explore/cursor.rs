@@ -6,8 +6,8 @@ use dataword_counter::{Counter, Marking, State, System, TransitionId};
 
 use super::distance::Distance;
 use crate::engine::Context;
-use crate::engine::cost::{ALLOCATION, COPY, LOOKUP};
 use crate::engine::scope::Scope;
+use dataword_base::cost::{ALLOCATION, COPY, LOOKUP};
 
 /// One configuration that moves through a system, held both sparsely and densely.
 pub(crate) struct Cursor<'a> {

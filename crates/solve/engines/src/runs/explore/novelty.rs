@@ -8,7 +8,7 @@ use dataword_counter::Transition;
 use fixedbitset::FixedBitSet;
 
 use super::cursor::Cursor;
-use crate::engine::cost::{COPY, SCAN};
+use dataword_base::cost::{COPY, SCAN};
 
 /// The pairs seen at each distance, hashed to one bit each.
 pub(crate) struct Novelty(FixedBitSet);

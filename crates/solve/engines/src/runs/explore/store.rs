@@ -7,7 +7,7 @@ use dataword_counter::{Counter, Marking, State};
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use crate::engine::cost::{COPY, TERM};
+use dataword_base::cost::{COPY, TERM};
 
 #[derive(Default)]
 pub(crate) struct Store {

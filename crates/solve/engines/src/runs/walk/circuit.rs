@@ -9,7 +9,7 @@ use dataword_base::{Meter, Stop};
 use dataword_counter::{Atom, Counter, Formula, Relation};
 use rustc_hash::FxHashMap;
 
-use crate::engine::cost::{ALLOCATION, COPY, SCAN};
+use dataword_base::cost::{ALLOCATION, COPY, SCAN};
 
 /// No atom is further than this, so that sums of distances do not overflow.
 const FURTHEST: u128 = 1 << 32;

@@ -5,7 +5,7 @@
 
 use dataword_counter::{Counter, State, System, TransitionId};
 
-use crate::engine::cost::{COPY, SCAN};
+use dataword_base::cost::{COPY, SCAN};
 
 /// One end of a bound: the guard needs the counter to be at least `value`, or else below it.
 #[derive(Clone, Copy)]

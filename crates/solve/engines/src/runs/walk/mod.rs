@@ -15,11 +15,11 @@ use dataword_counter::{Formula, Run, Step, System, TransitionId};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
-use crate::engine::cost::LOOKUP;
 use crate::engine::scope::Scope;
 use crate::engine::{Context, Halt};
 use crate::runs::reduced::Search;
 use bias::{Bias, COMPARED};
+use dataword_base::cost::LOOKUP;
 use simulator::Simulator;
 
 /// Walks have from 2⁵ to 2²⁰ steps.

@@ -7,8 +7,8 @@ use fixedbitset::FixedBitSet;
 
 use super::circuit::Circuit;
 use super::enabled::Enabled;
-use crate::engine::cost::{ALLOCATION, COPY, LOOKUP, OBJECT, SCAN, TERM};
 use crate::engine::scope::Scope;
+use dataword_base::cost::{ALLOCATION, COPY, LOOKUP, OBJECT, SCAN, TERM};
 
 pub(super) struct Simulator<'a> {
     system: &'a System,

@@ -1,17 +1,17 @@
-//! What common operations cost, in the units of a [`Meter`](dataword_base::Meter).
+//! What common operations cost, in the units of a [`Meter`](crate::Meter).
 //!
 //! A unit is about a nanosecond. The costs decide only whose turn it is, so each names an order of
 //! magnitude.
 
 /// One item of a tight loop over an array.
-pub(crate) const SCAN: usize = 5;
+pub const SCAN: usize = 5;
 /// Copying, packing or hashing one entry of a marking.
-pub(crate) const COPY: usize = 10;
+pub const COPY: usize = 10;
 /// One look-up in a hash table or a sorted list, or one test of a guard.
-pub(crate) const LOOKUP: usize = 30;
+pub const LOOKUP: usize = 30;
 /// One term of a sum in exact arithmetic.
-pub(crate) const TERM: usize = 60;
+pub const TERM: usize = 60;
 /// Allocating and freeing one vector.
-pub(crate) const ALLOCATION: usize = 100;
+pub const ALLOCATION: usize = 100;
 /// Building something of several vectors: a transition, a row, or a node of a search.
-pub(crate) const OBJECT: usize = 300;
+pub const OBJECT: usize = 300;
