@@ -244,7 +244,7 @@ impl Model {
 
     /// A program's data constants, in increasing order.
     pub(crate) fn constants(&self) -> Vec<u64> {
-        let narrowed = self.get().map(Program::narrowed);
+        let narrowed = self.get().map(dataword_program_automata::narrowed);
         narrowed.map(|it| it.constants()).unwrap_or_default()
     }
 

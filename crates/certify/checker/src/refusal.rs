@@ -12,6 +12,16 @@ pub enum Refusal {
     Stopped(#[from] Stop),
 }
 
+/// Returns a refusal with this text unless the condition holds.
+#[macro_export]
+macro_rules! require {
+    ($holds:expr, $($text:tt)+) => {
+        if !$holds {
+            return Err($crate::Refusal::Invalid(format!($($text)+)));
+        }
+    };
+}
+
 /// An obligation of one lemma.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Place {

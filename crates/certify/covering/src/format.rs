@@ -22,10 +22,10 @@ pub struct Abstraction {
     pub labels: Vec<Label>,
     pub automata: Vec<Nfa>,
     pub markings: Vec<Marking>,
-    /// By [`Leaf::number`](crate::question::Leaf::number).
+    /// By [`Leaf::number`](crate::Leaf::number).
     pub leaves: Vec<LeafProof>,
-    /// For the premise and for the conclusion, where that is a program.
-    pub aims: [Vec<Aim>; 2],
+    /// One for each outer loop of a program.
+    pub loops: Vec<LoopProof>,
     pub steps: Vec<Step>,
     /// The automata whose words `transducer` accepts.
     pub covered: BTreeSet<NfaId>,
@@ -65,7 +65,7 @@ pub struct Nfa {
 }
 
 /// How to get from an automaton that holds to one of the proof's.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Derivation {
     pub pruning: Vec<Pruning>,
     /// It accepts all that is left.
@@ -106,12 +106,20 @@ pub struct LeafProof {
     pub then: Derivation,
 }
 
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct LoopProof {
+    /// The loops of a program are numbered from 1 in the order of the text.
+    pub number: usize,
+    /// In a conclusion, the [run](crate::Runs::missing) that is meant.
+    pub missing: Option<bool>,
+    pub aims: Vec<Aim>,
+}
+
 /// Something that a run of an outer loop may achieve, and what the array must be like for that.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Aim {
-    /// The loop's number.
-    pub outer: usize,
-    /// If given, the aim is to fail that `assert` of the loop, counted from 0.
+    /// If given, the aim is to fail that one, counted from 0, of the loop's statements whose failure
+    /// answers the question.
     pub fails: Option<usize>,
     /// Otherwise it is to end with these values.
     pub ends: Cube,
@@ -120,26 +128,16 @@ pub struct Aim {
     pub entries: Vec<Entry>,
 }
 
-/// From any of the `starts`, the loop meets its aim only if the automaton of its rounds holds.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// From any of the `starts`, the loop meets its aim only if the automaton of its `rounds` holds.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Entry {
     pub starts: Vec<Cube>,
-    /// The numbers of the inner loops whose outcomes are guessed.
-    pub inner: Vec<usize>,
-    pub initial: u32,
-    pub accepting: Vec<bool>,
-    /// For each state and symbol.
-    pub rounds: Vec<Vec<Round>>,
+    /// By the number of an inner loop, the promises that say how it ends. By that of the outer
+    /// loop, those that say whether its cell is the last.
+    pub asked: BTreeMap<usize, BTreeSet<PromiseId>>,
+    pub rounds: Nfa,
     pub then: Derivation,
 }
-
-/// The guesses of one round, in layers: one before each inner loop, and one at the end. The round
-/// starts at the first guess of the first layer, and the exits of the last layer lead to states.
-pub type Round = Vec<Vec<Guess>>;
-
-/// The promises made so far, and the exits: each leads into the next layer if its promise is true.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Guess(pub BTreeSet<PromiseId>, pub Vec<(Option<PromiseId>, u32)>);
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Condition {

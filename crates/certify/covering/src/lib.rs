@@ -21,19 +21,19 @@ mod leaf;
 mod nfa;
 mod program;
 mod promises;
-pub mod question;
-mod rejecting;
-mod validate;
+mod question;
+mod read;
+mod requirement;
 
-use dataword_automata::Factored;
-use dataword_base::Meter;
+use dataword_base::{Meter, cost};
 use dataword_checker::Refusal;
 use derive::Deriver;
 use format::{Abstraction, Case};
 pub use leaf::dfa as leaf_dfa;
 pub use promises::at_own;
-use question::Requirement;
 pub use question::{Question, Symbol};
+pub use read::automaton;
+pub use requirement::{Body, Leaf, Model, Requirement, Role, Runs, Scope};
 
 /// Confirms that the [`automaton`] of `proof` accepts every word that answers `question`.
 /// Returns the cases that the model gives.
@@ -42,50 +42,41 @@ pub fn check(
     proof: &Abstraction,
     meter: &mut Meter,
 ) -> Result<Vec<Case>, Refusal> {
-    validate::shape(question, proof)?;
-    for (number, promise) in proof.promises.iter().enumerate() {
-        promises::check_monitor(number, promise, question.symbols.len(), meter)?;
-    }
-    let deriver = &mut Deriver::new(question, proof, meter)?;
-    let mut marked = Case::new();
-    for marking in &proof.markings {
-        let plain = promises::marking(deriver, marking)?;
-        marked.insert(deriver.derive(plain, &marking.then, "a marking")?);
-    }
+    read::validate(question, proof)?;
+    let labels = proof.labels.iter().cloned().collect();
+    let mut deriver = Deriver {
+        question,
+        proof,
+        meter,
+        labels,
+    };
+    (0..proof.promises.len()).try_for_each(|id| deriver.check_monitor(id))?;
+    let marked = proof.markings.iter().map(|it| deriver.check_marking(it));
+    let marked: Case = marked.collect::<Result<_, _>>()?;
     for (number, step) in proof.steps.iter().enumerate() {
         let plain = deriver.product(&step.factors)?;
         deriver.derive(plain, &step.then, &format!("step {number}"))?;
     }
-    let cases = cases(deriver, &question.requirement)?;
-    cover::check_transducer(deriver, cases.iter().map(|case| case | &marked))?;
-    cover::check_conditions(deriver)?;
+    let cases = cases(&mut deriver, &question.requirement)?;
+    deriver.check_transducer(cases.iter().map(|case| case | &marked))?;
+    deriver.check_conditions()?;
     Ok(cases)
-}
-
-/// The class automaton that `proof` carries, whether or not it covers the question.
-pub fn automaton(question: &Question, proof: &Abstraction) -> Result<Factored, Refusal> {
-    validate::shape(question, proof)?;
-    Ok(cover::automaton(question, proof))
 }
 
 /// If `requirement` is true of the word, all the automata of one of these cases hold.
 fn cases(deriver: &mut Deriver, requirement: &Requirement) -> Result<Vec<Case>, Refusal> {
-    Ok(match requirement {
+    match requirement {
         Requirement::Any(parts) => {
             let each = parts.iter().map(|part| cases(deriver, part));
-            each.collect::<Result<Vec<_>, _>>()?.concat()
+            Ok(each.collect::<Result<Vec<_>, _>>()?.concat())
         }
-        Requirement::All(parts) => {
-            let mut all = vec![Case::new()];
-            for part in parts {
-                let more = cases(deriver, part)?;
-                deriver.meter.spend(500 * all.len() * more.len())?;
-                let joined = |case| more.iter().map(move |other| case | other);
-                all = all.iter().flat_map(joined).collect();
-            }
-            all
-        }
-        Requirement::Leaf(leaf) => vec![Case::from([leaf::check(deriver, leaf)?])],
-        Requirement::Program(role, program, goal) => program::cases(deriver, *role, program, goal)?,
-    })
+        Requirement::All(parts) => parts.iter().try_fold(vec![Case::new()], |all, part| {
+            let more = cases(deriver, part)?;
+            deriver.meter.spend(cost::OBJECT * all.len() * more.len())?;
+            let joined = |case| more.iter().map(move |other| case | other);
+            Ok(all.iter().flat_map(joined).collect())
+        }),
+        Requirement::Leaf(leaf) => Ok(vec![Case::from([leaf::check(deriver, leaf)?])]),
+        Requirement::Program(runs) => program::cases(deriver, *runs),
+    }
 }

@@ -2,50 +2,44 @@
 
 use std::hash::Hash;
 
-use dataword_base::{Meter, Numbering, Stop, graph};
+use dataword_automata::Dfa;
+use dataword_base::{Meter, Numbering, Stop, cost, graph};
+use dataword_syntax::Side;
 
 use crate::format::{LabelId, Nfa};
 
-/// The keys that `arcs` reaches from `starts`, the starts first, and the graph on them as an
-/// automaton that accepts where `accepts` says so.
+/// The keys that `arcs` reaches from `starts`, and the graph on them as an automaton that accepts
+/// where `accepts` says so.
 pub(crate) fn explore<K: Hash + Eq>(
-    starts: impl IntoIterator<Item = K>,
-    mut arcs: impl FnMut(&K) -> Vec<(LabelId, K)>,
-    accepts: impl Fn(&K) -> bool,
-    meter: &mut Meter,
-) -> Result<(Nfa, Numbering<K>), Stop> {
-    try_explore(starts, |key, _| Ok(arcs(key)), accepts, meter)
-}
-
-/// As [`explore`], where the arcs of one key can cost more than the proof is long.
-pub(crate) fn try_explore<K: Hash + Eq>(
     starts: impl IntoIterator<Item = K>,
     mut arcs: impl FnMut(&K, &mut Meter) -> Result<Vec<(LabelId, K)>, Stop>,
     accepts: impl Fn(&K) -> bool,
     meter: &mut Meter,
 ) -> Result<(Nfa, Numbering<K>), Stop> {
-    let mut keys = Numbering::default();
+    let (mut nfa, mut keys) = (Nfa::default(), Numbering::default());
     for start in starts {
-        meter.spend(20)?;
-        keys.insert(start);
+        meter.spend(cost::LOOKUP)?;
+        nfa.initial.push(keys.insert_full(start).0 as u32);
     }
-    let initial = (0..keys.len() as u32).collect();
-    let mut edges = Vec::new();
-    while let Some(key) = keys.get_index(edges.len()) {
+    while let Some(key) = keys.get_index(nfa.edges.len()) {
+        nfa.accepting.push(accepts(key));
         let arcs = arcs(key, meter)?;
-        meter.spend(100 + 100 * arcs.len())?;
+        meter.spend(cost::ALLOCATION * (1 + arcs.len()))?;
         let number = |(label, key)| (label, keys.insert_full(key).0 as u32);
-        edges.push(arcs.into_iter().map(number).collect());
+        nfa.edges.push(arcs.into_iter().map(number).collect());
     }
-    let accepting = keys.iter().map(accepts).collect();
-    Ok((
-        Nfa {
-            initial,
-            accepting,
-            edges,
-        },
-        keys,
-    ))
+    Ok((nfa, keys))
+}
+
+/// Whether no word over this many letters, with any sides, leads from `start` to a `bad` key.
+pub(crate) fn never<K: Hash + Eq>(
+    (letters, start): (usize, K),
+    step: impl FnMut(&K, u32, Side) -> K,
+    bad: impl FnMut(&K) -> bool,
+    meter: &mut Meter,
+) -> Result<bool, Stop> {
+    let (faults, _) = Dfa::explore(letters, start, step, bad, meter)?;
+    Ok(!faults.accepting.contains(&true))
 }
 
 impl Nfa {
@@ -57,68 +51,56 @@ impl Nfa {
         self.accepting[state as usize]
     }
 
-    /// The number of its states and edges.
-    pub(crate) fn size(&self) -> usize {
-        self.edges.iter().map(|edges| 1 + edges.len()).sum()
+    pub(crate) fn labels(&self) -> Vec<LabelId> {
+        sorted(self.edges.iter().flatten().map(|edge| edge.0))
     }
 
-    /// For each state, whether it accepts some word.
-    pub(crate) fn live(&self) -> Vec<bool> {
-        graph::reaching(&self.accepting, |state| self.from(state).map(|edge| edge.1))
-    }
-
-    /// Drops the edges that lie on no accepting run.
-    pub(crate) fn trim(&mut self) {
+    /// Without the edges that lie on no accepting run.
+    pub(crate) fn trim(mut self, meter: &mut Meter) -> Result<Self, Stop> {
+        meter.spend(cost::LOOKUP * self.edges.iter().map(|it| 1 + it.len()).sum::<usize>())?;
+        let targets = |state| self.from(state).map(|edge| edge.1);
         let initial = graph::marks(self.edges.len(), self.initial.iter().copied());
-        let reached = graph::reachable(&initial, |state| self.from(state).map(|edge| edge.1));
-        let live = self.live();
+        let reached = graph::reachable(&initial, targets);
+        let live = graph::reaching(&self.accepting, targets);
         self.initial.retain(|&state| live[state as usize]);
         for (edges, reached) in self.edges.iter_mut().zip(reached) {
             edges.retain(|edge| reached && live[edge.1 as usize]);
         }
+        Ok(self)
     }
 
     /// Whether for each initial state, one of `wider` accepts all that it does. `self` is trim.
     pub(crate) fn is_within(&self, wider: &Nfa, meter: &mut Meter) -> Result<bool, Stop> {
-        'starts: for &start in &self.initial {
-            for &candidate in &wider.initial {
-                if self.follows(start, wider, candidate, meter)? {
-                    continue 'starts;
-                }
+        let mut starts = self.initial.clone();
+        for &candidate in &wider.initial {
+            for start in std::mem::take(&mut starts) {
+                let escapes = self.escapes(wider, (start, candidate), meter)?;
+                starts.extend(escapes.then_some(start));
             }
-            return Ok(false);
         }
-        Ok(true)
+        Ok(starts.is_empty())
     }
 
     /// The subset construction on `wider`. Edges that are out of order can only be missed.
-    fn follows(
-        &self,
-        start: u32,
-        wider: &Nfa,
-        candidate: u32,
-        meter: &mut Meter,
-    ) -> Result<bool, Stop> {
-        let mut stuck = false;
-        let arcs = |(state, set): &(u32, Vec<u32>), meter: &mut Meter| {
-            stuck |= set.is_empty();
-            let arc = |(label, target)| {
-                let targets = set.iter().flat_map(|&state| {
+    fn escapes(&self, wider: &Nfa, starts: (u32, u32), meter: &mut Meter) -> Result<bool, Stop> {
+        let (mut pairs, mut done) = (Numbering::from_iter([(starts.0, vec![starts.1])]), 0);
+        while let Some((state, set)) = pairs.get_index(done).cloned() {
+            if set.is_empty() || self.accepts(state) && !set.iter().any(|&it| wider.accepts(it)) {
+                return Ok(true);
+            }
+            for (label, target) in self.from(state) {
+                let edges = set.iter().flat_map(|&state| {
                     let edges = &wider.edges[state as usize];
-                    let from = &edges[edges.partition_point(|edge| edge.0 < label)..];
-                    from.iter().take_while(move |edge| edge.0 == label)
+                    let later = &edges[edges.partition_point(|edge| edge.0 < label)..];
+                    later.iter().take_while(move |edge| edge.0 == label)
                 });
-                let targets = Vec::from_iter(targets.map(|edge| edge.1));
-                meter.spend(10 * (set.len() + targets.len()))?;
-                Ok((label, (target, sorted(targets))))
-            };
-            self.from(*state).filter(|_| !stuck).map(arc).collect()
-        };
-        let missed = |(state, set): &(u32, Vec<u32>)| {
-            set.is_empty() || self.accepts(*state) && !set.iter().any(|&state| wider.accepts(state))
-        };
-        let (pairs, _) = try_explore([(start, vec![candidate])], arcs, missed, meter)?;
-        Ok(!pairs.accepting.contains(&true))
+                let targets = Vec::from_iter(edges.map(|edge| edge.1));
+                meter.spend(cost::ALLOCATION + cost::COPY * (set.len() + targets.len()))?;
+                pairs.insert((target, sorted(targets)));
+            }
+            done += 1;
+        }
+        Ok(false)
     }
 }
 

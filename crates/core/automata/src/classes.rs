@@ -1,9 +1,9 @@
 //! The product of an automaton's conditions, formed as far as it is asked for.
 
-use dataword_base::{Meter, Numbering, Stop};
+use dataword_base::{Meter, Numbering, Stop, cost};
 use dataword_syntax::Side;
 
-use crate::automaton::{ClassState, Dfa, Factored, Letter};
+use crate::automaton::{ClassState, Dfa, Letter};
 
 /// A state of the product in which each condition alone can still accept.
 pub type Class = u32;
@@ -12,7 +12,7 @@ const UNASKED: Class = Class::MAX;
 const DEAD: Class = Class::MAX - 1;
 
 pub struct Classes<'a> {
-    automaton: &'a Factored,
+    conditions: &'a [Dfa],
     /// For each condition, the states from which it can accept.
     live: Vec<Vec<bool>>,
     tuples: Numbering<Vec<ClassState>>,
@@ -23,18 +23,16 @@ pub struct Classes<'a> {
 }
 
 impl<'a> Classes<'a> {
-    pub fn new(automaton: &'a Factored, meter: &mut Meter) -> Result<Self, Stop> {
-        let mut live = Vec::new();
-        for condition in &automaton.conditions {
-            meter.spend(condition.pass_work())?;
-            live.push(condition.live());
-        }
+    pub fn new(conditions: &'a [Dfa], meter: &mut Meter) -> Result<Self, Stop> {
+        meter.spend(conditions.iter().map(Dfa::pass_work).sum())?;
+        let live = conditions.iter().map(Dfa::live).collect();
+        let (tuples, steps, work) = Default::default();
         Ok(Self {
-            automaton,
+            conditions,
             live,
-            tuples: Numbering::default(),
-            steps: Vec::new(),
-            work: 0,
+            tuples,
+            steps,
+            work,
         })
     }
 
@@ -51,18 +49,12 @@ impl<'a> Classes<'a> {
             row.resize(label + 1, UNASKED);
         }
         if row[label] == UNASKED {
-            self.work += 150 + 30 * self.live.len();
-            let next = self
-                .parts(class)
-                .map(|(condition, state)| condition.step(state, letter, side));
-            let next = next.collect();
+            self.work += cost::ALLOCATION + cost::LOOKUP * self.live.len();
+            let step = |(condition, state): (&Dfa, _)| condition.step(state, letter, side);
+            let next = self.parts(class).map(step).collect();
             self.steps[class as usize][label] = self.intern(next).unwrap_or(DEAD);
         }
         Some(self.steps[class as usize][label]).filter(|&next| next != DEAD)
-    }
-
-    pub fn count(&self) -> usize {
-        self.tuples.len()
     }
 
     pub fn take_work(&mut self) -> usize {
@@ -74,23 +66,9 @@ impl<'a> Classes<'a> {
             .all(|(condition, state)| condition.accepts(state))
     }
 
-    pub fn name(&self, class: Class) -> String {
-        let part = |(condition, &state): (usize, &ClassState)| {
-            let names = self.automaton.state_names.get(condition);
-            let name = names.and_then(|names| names.get(state as usize));
-            name.map_or_else(|| format!("q{state}"), String::clone)
-        };
-        let tuple = self.tuples[class as usize].iter();
-        match &tuple.enumerate().map(part).collect::<Vec<_>>()[..] {
-            [] => "values".to_owned(),
-            [only] => only.clone(),
-            parts => format!("({})", parts.join(", ")),
-        }
-    }
-
     pub fn parts(&self, class: Class) -> impl Iterator<Item = (&Dfa, ClassState)> {
         let tuple = self.tuples[class as usize].iter().copied();
-        self.automaton.conditions.iter().zip(tuple)
+        self.conditions.iter().zip(tuple)
     }
 
     fn intern(&mut self, tuple: Vec<ClassState>) -> Option<Class> {

@@ -5,150 +5,80 @@
 //! state by the moves followed here. The cost is one step for each pair of a control state and a
 //! class state, and each edge that leaves the former.
 
-use std::collections::VecDeque;
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use dataword_automata::classes::{Class, Classes};
-use dataword_automata::{Edge, Factored, TransducerState};
-use dataword_base::{Meter, Stop};
+use dataword_automata::{Transducer, TransducerState};
+use dataword_base::{Meter, Numbering, Stop, cost};
 use dataword_syntax::Side;
-use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct ControlKey {
-    pub transducer: TransducerState,
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Control {
+    pub state: TransducerState,
     /// The class state of the values not seen yet; `None` once none of them could be accepted.
     pub unseen: Option<Class>,
     /// Data words are not empty, so an accepting initial state gets a copy that does not accept.
-    pub before_first_event: bool,
+    pub is_first: bool,
 }
 
-#[derive(Clone, Debug)]
-pub(super) struct Control {
-    pub key: ControlKey,
-    /// The class states that may hold a value here.
-    pub present: Vec<Class>,
-    /// Where each edge of the transducer's state leads; `None` if no value can take it.
-    pub targets: Vec<Option<usize>>,
+#[derive(Default)]
+pub(super) struct Explored {
+    pub controls: Numbering<Control>,
+    /// This many of them, the first ones, are starts.
+    pub starts: usize,
+    /// For each control state, the class states that may hold a value there.
+    pub present: Vec<Vec<Class>>,
+    /// For each control state and position of an edge that some value can take, where that leads.
+    pub targets: BTreeMap<(usize, usize), usize>,
 }
 
-pub(super) struct Explored<'a> {
-    pub classes: Classes<'a>,
-    pub controls: Vec<Control>,
-    pub start: Vec<usize>,
-    automaton: &'a Factored,
-    ids: FxHashMap<ControlKey, usize>,
-    /// For each control state, its present class states as a set.
-    seen: Vec<FixedBitSet>,
-    /// A control state with a class state that is present there, or `None` for a new value.
-    pending: VecDeque<(usize, Option<Class>)>,
-}
-
-impl<'a> Explored<'a> {
-    pub fn new(automaton: &'a Factored, meter: &mut Meter) -> Result<Self, Stop> {
-        let mut explored = Self {
-            classes: Classes::new(automaton, meter)?,
-            controls: Vec::new(),
-            start: Vec::new(),
-            automaton,
-            ids: FxHashMap::default(),
-            seen: Vec::new(),
-            pending: VecDeque::new(),
-        };
-        let unseen = explored.classes.initial();
-        for &transducer in &automaton.transducer.initial {
-            let control = explored.control(ControlKey {
-                transducer,
+impl Explored {
+    pub fn new(
+        transducer: &Transducer,
+        classes: &mut Classes,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let (mut all, unseen) = (Self::default(), classes.initial());
+        for &state in &transducer.initial {
+            let is_first = transducer.accepting[state as usize];
+            all.controls.insert(Control {
+                state,
                 unseen,
-                before_first_event: automaton.transducer.accepting[transducer as usize],
+                is_first,
             });
-            explored.start.push(control);
         }
-        explored.start.sort_unstable();
-        explored.start.dedup();
-        while let Some((control, class)) = explored.pending.pop_front() {
-            explored.follow(control, class, meter)?;
-        }
-        Ok(explored)
-    }
-
-    /// Follows one value over every edge, both as the event's own and as a bystander.
-    fn follow(
-        &mut self,
-        source: usize,
-        seen_class: Option<Class>,
-        meter: &mut Meter,
-    ) -> Result<(), Stop> {
-        let key = self.controls[source].key;
-        let Some(class) = seen_class.or(key.unseen) else {
-            return Ok(());
-        };
-        let edges = &self.automaton.transducer.edges[key.transducer as usize];
-        for (index, edge) in edges.iter().enumerate() {
-            meter.spend(30 + self.classes.take_work())?;
-            if let Some(after) = self.classes.step(class, edge.letter, Side::Same) {
-                let target = match self.controls[source].targets[index] {
-                    Some(target) => target,
-                    None => self.open(source, index, edge, meter)?,
+        all.starts = all.controls.len();
+        // A control state with a class state that is present there, or `None` for a new value.
+        let mut met = Numbering::from_iter((0..all.starts).map(|it| (it, None)));
+        let mut done = 0;
+        while let Some(&(source, held)) = met.get_index(done) {
+            all.present.resize(all.controls.len(), Vec::new());
+            all.present[source].extend(held);
+            let Control { state, unseen, .. } = all.controls[source];
+            for (position, edge) in transducer.edges[state as usize].iter().enumerate() {
+                let mut step = |class: Option<Class>, side| classes.step(class?, edge.letter, side);
+                let after = step(held.or(unseen), Side::Same);
+                // Once some value can take an edge, all that are present can pass by.
+                let (target, passing) = match all.targets.entry((source, position)) {
+                    Entry::Occupied(known) => (*known.get(), held.as_slice()),
+                    Entry::Vacant(_) if after.is_none() => (source, &[][..]),
+                    Entry::Vacant(new) => {
+                        let (target, _) = all.controls.insert_full(Control {
+                            state: edge.target,
+                            unseen: step(unseen, Side::Other),
+                            is_first: false,
+                        });
+                        met.insert((target, None));
+                        (*new.insert(target), &all.present[source][..])
+                    }
                 };
-                self.place(target, after);
+                let passed = passing.iter().filter_map(|&it| step(Some(it), Side::Other));
+                met.extend(passed.chain(after).map(|class| (target, Some(class))));
+                meter.spend(cost::TERM * (1 + passing.len()) + classes.take_work())?;
             }
-            if let (Some(target), Some(class)) = (self.controls[source].targets[index], seen_class)
-            {
-                self.pass_by(class, edge, target);
-            }
+            done += 1;
         }
-        Ok(())
-    }
-
-    /// Records that some value can take an edge, and lets all present values pass by.
-    fn open(
-        &mut self,
-        source: usize,
-        index: usize,
-        edge: &Edge,
-        meter: &mut Meter,
-    ) -> Result<usize, Stop> {
-        let unseen = self.controls[source].key.unseen;
-        let unseen = unseen.and_then(|class| self.classes.step(class, edge.letter, Side::Other));
-        let target = self.control(ControlKey {
-            transducer: edge.target,
-            unseen,
-            before_first_event: false,
-        });
-        self.controls[source].targets[index] = Some(target);
-        for class in self.controls[source].present.clone() {
-            meter.spend(15 + self.classes.take_work())?;
-            self.pass_by(class, edge, target);
-        }
-        Ok(target)
-    }
-
-    fn pass_by(&mut self, class: Class, edge: &Edge, target: usize) {
-        if let Some(moved) = self.classes.step(class, edge.letter, Side::Other) {
-            self.place(target, moved);
-        }
-    }
-
-    fn place(&mut self, control: usize, class: Class) {
-        self.seen[control].grow(class as usize + 1);
-        if !self.seen[control].put(class as usize) {
-            self.controls[control].present.push(class);
-            self.pending.push_back((control, Some(class)));
-        }
-    }
-
-    fn control(&mut self, key: ControlKey) -> usize {
-        *self.ids.entry(key).or_insert_with(|| {
-            let edges = self.automaton.transducer.edges[key.transducer as usize].len();
-            self.pending.push_back((self.controls.len(), None));
-            self.seen.push(FixedBitSet::new());
-            self.controls.push(Control {
-                key,
-                present: Vec::new(),
-                targets: vec![None; edges],
-            });
-            self.controls.len() - 1
-        })
+        Ok(all)
     }
 }

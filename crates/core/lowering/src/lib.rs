@@ -13,209 +13,96 @@
 
 mod explore;
 pub mod machine;
+mod names;
 #[cfg(test)]
 mod tests;
 mod word;
 
-use dataword_automata::classes::Class;
+use std::iter;
+
+use dataword_automata::classes::{Class, Classes};
 use dataword_automata::{Factored, Letter};
-use dataword_base::{Meter, Stop, graph};
+use dataword_base::{Meter, Numbering, Stop, cost};
 use dataword_counter::{
     Bound, Counter, Formula, Goal, Rest, Route, Start, State, System, Transfer, TransferId,
     Transition,
 };
-use dataword_syntax::{Side, Tag, UniqueNames};
+use dataword_syntax::Side;
 use explore::Explored;
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// A counter system, and what its transitions mean in the automaton that it came from.
-#[derive(Clone, Debug)]
-pub struct Lowered {
-    pub system: System,
-    /// One for each transition.
-    events: Vec<AbstractEvent>,
-}
-
-/// An event whose value is known only by its class state.
-#[derive(Clone, Copy, Debug)]
-struct AbstractEvent {
-    tag: Tag,
-    letter: Letter,
-    /// `None` for a new value.
-    from: Option<Counter>,
-    to: Counter,
-}
+pub use word::Lowered;
 
 /// The counter system of `automaton`. Events with the same effect share one transition.
 pub fn lower(automaton: &Factored, meter: &mut Meter) -> Result<Lowered, Stop> {
-    let explored = Explored::new(automaton, meter)?;
-    let mut builder = Builder::new(automaton, explored);
-    for source in 0..builder.explored.controls.len() {
-        builder.add_transitions(source, meter)?;
+    let transducer = &automaton.transducer;
+    let classes = &mut Classes::new(&automaton.conditions, meter)?;
+    let explored = Explored::new(transducer, classes, meter)?;
+    let (controls, present) = (explored.controls, explored.present);
+    let mut counted = Numbering::from_iter(present.iter().flatten().copied());
+    counted.sort_unstable();
+    let counter = |class: Class| Counter::new(counted.get_index_of(&class).expect("it is present"));
+    let (mut transfers, mut transfer_of) = (Numbering::default(), FxHashMap::default());
+    let (mut transitions, mut events, mut effects) = (Vec::new(), Vec::new(), FxHashSet::default());
+    for ((source, edge), target) in explored.targets {
+        let (control, states) = (controls[source], [source, target].map(State::new));
+        let edge = transducer.edges[control.state as usize][edge];
+        if !transfer_of.contains_key(&edge.letter) {
+            meter.spend(cost::ALLOCATION * counted.len())?;
+        }
+        let transfer = *transfer_of.entry(edge.letter).or_insert_with(|| {
+            let moves = transfer(classes, &counted, edge.letter)?;
+            Some(TransferId::new(transfers.insert_full(moves).0))
+        });
+        for taken in iter::once(None).chain(present[source].iter().copied().map(Some)) {
+            meter.spend(cost::OBJECT + classes.take_work())?;
+            let mut step = |class: Option<Class>, side| classes.step(class?, edge.letter, side);
+            let after = step(taken.or(control.unseen), Side::Same);
+            let Some(after) = after.filter(|&it| effects.insert((states, transfer, taken, it)))
+            else {
+                continue;
+            };
+            // The transfer moves the event's own value too, so it is taken out afterwards.
+            let (from, moved) = (taken.map(counter), step(taken, Side::Other).map(counter));
+            let guard = Vec::from_iter(from.map(|from| match moved {
+                Some(_) => Bound::at_least(from, 1),
+                None => Bound::exactly(from, 1),
+            }));
+            let mut change = vec![(counter(after), 1)];
+            change.extend(moved.map(|moved| (moved, -1)));
+            let transition = Transition::new(states[0], states[1], guard, transfer, change);
+            transitions.push(transition.expect("two changes of one token cannot overflow"));
+            events.push((edge, from, counter(after)));
+        }
     }
-    Ok(builder.finish())
+    let accepting =
+        |&n: &usize| !controls[n].is_first && transducer.accepting[controls[n].state as usize];
+    let unfinished = counted.iter().filter(|&&class| !classes.accepts(class));
+    let condition = Formula::all(unfinished.map(|&class| Formula::equals(counter(class), 0)));
+    let states = Vec::from_iter((0..controls.len()).filter(accepting).map(State::new));
+    let system = System {
+        states: names::states(automaton, classes, &controls),
+        counters: names::counters(automaton, classes, &counted),
+        start: Start {
+            states: (0..explored.starts).map(State::new).collect(),
+            bounds: Vec::new(),
+        },
+        goal: Goal { states, condition },
+        transitions,
+        transfers: transfers.into_iter().collect(),
+    };
+    Ok(Lowered { system, events })
 }
 
-struct Builder<'a> {
-    automaton: &'a Factored,
-    explored: Explored<'a>,
-    /// The class state that each counter counts.
-    counted: Vec<Class>,
-    /// The counter of each class state, if it has one.
-    counters: Vec<Option<u32>>,
-    transfers: Vec<Transfer>,
-    transfer_ids: FxHashMap<Transfer, TransferId>,
-    transfer_of_letter: FxHashMap<Letter, Option<TransferId>>,
-    transitions: Vec<Transition>,
-    events: Vec<AbstractEvent>,
-}
-
-impl<'a> Builder<'a> {
-    fn new(automaton: &'a Factored, explored: Explored<'a>) -> Self {
-        let present = explored.controls.iter().flat_map(|state| &state.present);
-        let mut counted: Vec<Class> = present.copied().collect();
-        counted.sort_unstable();
-        counted.dedup();
-        let counters = graph::positions(explored.classes.count(), &counted);
-        Self {
-            automaton,
-            explored,
-            counters,
-            counted,
-            transfers: Vec::new(),
-            transfer_ids: FxHashMap::default(),
-            transfer_of_letter: FxHashMap::default(),
-            transitions: Vec::new(),
-            events: Vec::new(),
-        }
-    }
-
-    /// The counter of a class state that is present somewhere.
-    fn counter(&self, class: Class) -> Counter {
-        Counter(self.counters[class as usize].expect("exploring met this class state"))
-    }
-
-    fn add_transitions(&mut self, source: usize, meter: &mut Meter) -> Result<(), Stop> {
-        let control = self.explored.controls[source].clone();
-        let edges = &self.automaton.transducer.edges[control.key.transducer as usize];
-        let mut effects = FxHashSet::default();
-        for (edge, target) in edges.iter().zip(control.targets) {
-            let Some(target) = target else { continue };
-            let transfer = self.transfer(edge.letter, meter)?;
-            let new = control.key.unseen.map(|class| (None, class));
-            let old = control.present.iter().map(|&class| (Some(class), class));
-            for (taken, class) in new.into_iter().chain(old) {
-                meter.spend(300)?;
-                let Some(after) = self.explored.classes.step(class, edge.letter, Side::Same) else {
-                    continue;
-                };
-                if !effects.insert((target, transfer, taken, after)) {
-                    continue;
-                }
-                let to = self.counter(after);
-                let (mut guard, mut change) = (Vec::new(), vec![(to, 1)]);
-                let from = taken.map(|class| self.counter(class));
-                if let Some(from) = from {
-                    // The transfer moves the event's own value too, so it is taken out afterwards.
-                    match self.explored.classes.step(class, edge.letter, Side::Other) {
-                        Some(moved) => {
-                            guard.push(Bound::at_least(from, 1));
-                            change.push((self.counter(moved), -1));
-                        }
-                        None => guard.push(Bound::exactly(from, 1)),
-                    }
-                }
-                let (source, target) = (State::new(source), State::new(target));
-                let transition = Transition::new(source, target, guard, transfer, change);
-                self.transitions
-                    .push(transition.expect("two changes of one token cannot overflow"));
-                self.events.push(AbstractEvent {
-                    tag: edge.tag,
-                    letter: edge.letter,
-                    from,
-                    to,
-                });
-            }
-        }
-        Ok(())
-    }
-
-    /// The zero-transitions of `letter`; `None` if they move nothing.
-    fn transfer(&mut self, letter: Letter, meter: &mut Meter) -> Result<Option<TransferId>, Stop> {
-        if let Some(&known) = self.transfer_of_letter.get(&letter) {
-            return Ok(known);
-        }
-        meter.spend(100 * self.counted.len() + self.explored.classes.take_work())?;
-        let mut routes = Vec::with_capacity(self.counted.len());
-        for (from, &class) in self.counted.iter().enumerate() {
-            let from = Counter::new(from);
-            if let Some(moved) = self.explored.classes.step(class, letter, Side::Other) {
-                // With no counter to go to, `from` is empty wherever this letter is read.
-                let to = vec![
-                    self.counters
-                        .get(moved as usize)
-                        .copied()
-                        .flatten()
-                        .map_or(from, Counter),
-                ];
-                routes.push(Route { from, to });
-            }
-        }
-        let staying = routes.iter().filter(|route| route.to == [route.from]);
-        let id = (staying.count() < self.counted.len()).then(|| {
-            let rest = Rest::Empty;
-            let known = self.transfer_ids.entry(Transfer { routes, rest });
-            *known.or_insert_with_key(|transfer| {
-                self.transfers.push(transfer.clone());
-                TransferId::new(self.transfers.len() - 1)
-            })
-        });
-        self.transfer_of_letter.insert(letter, id);
-        Ok(id)
-    }
-
-    fn finish(self) -> Lowered {
-        let Explored {
-            classes, controls, ..
-        } = &self.explored;
-        let accepting = controls.iter().enumerate().filter(|(_, control)| {
-            !control.key.before_first_event
-                && self.automaton.transducer.accepting[control.key.transducer as usize]
-        });
-        let unfinished = self
-            .counted
-            .iter()
-            .filter(|&&class| !classes.accepts(class));
-        let emptied = unfinished.map(|class| Formula::equals(self.counter(*class), 0));
-        let system = System {
-            states: self.state_names(),
-            counters: UniqueNames::all(self.counted.iter().map(|&class| classes.name(class))),
-            start: Start {
-                states: self.explored.start.iter().map(|&n| State::new(n)).collect(),
-                bounds: Vec::new(),
-            },
-            goal: Goal {
-                states: accepting.map(|(n, _)| State::new(n)).collect(),
-                condition: Formula::all(emptied),
-            },
-            transitions: self.transitions,
-            transfers: self.transfers,
-        };
-        let events = self.events;
-        Lowered { system, events }
-    }
-
-    fn state_names(&self) -> Vec<String> {
-        let keys = || self.explored.controls.iter().map(|control| control.key);
-        let unseen_moves = keys().any(|key| key.unseen != self.explored.controls[0].key.unseen);
-        UniqueNames::all(keys().map(|key| {
-            let name = &self.automaton.transducer.names[key.transducer as usize];
-            match key.unseen {
-                _ if key.before_first_event => format!("{name} at the start"),
-                _ if !unseen_moves => name.clone(),
-                Some(class) => format!("{name}, unseen in {}", self.explored.classes.name(class)),
-                None => format!("{name}, no new values"),
-            }
-        }))
-    }
+/// The zero-transitions of `letter`; `None` if they move nothing.
+fn transfer(classes: &mut Classes, counted: &Numbering<Class>, letter: Letter) -> Option<Transfer> {
+    let route = |(from, &class): (usize, &Class)| {
+        // With no counter to go to, `from` is empty wherever this letter is read.
+        let to = counted.get_index_of(&classes.step(class, letter, Side::Other)?);
+        let (from, to) = (Counter::new(from), vec![Counter::new(to.unwrap_or(from))]);
+        Some(Route { from, to })
+    };
+    let routes = Vec::from_iter(counted.iter().enumerate().filter_map(route));
+    let rest = Rest::Empty;
+    let staying = routes.iter().filter(|route| route.to == [route.from]);
+    (staying.count() < counted.len()).then_some(Transfer { routes, rest })
 }

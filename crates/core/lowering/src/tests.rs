@@ -4,7 +4,7 @@ use dataword_automata::testing::patterns;
 use dataword_automata::{Dfa, Edge, Transducer};
 use dataword_base::{Budget, Meter};
 use dataword_counter::{Marking, Run, Step, TransitionId};
-use dataword_syntax::{Alphabet, Event};
+use dataword_syntax::{Alphabet, Event, Tag};
 use fastrand::Rng;
 
 use super::*;
@@ -163,7 +163,7 @@ fn a_compressed_run_is_unrolled_only_if_its_word_fits() {
         panic!("one value takes two steps");
     };
     let system = &lowered.system;
-    let opens = |&id: &TransitionId| id != first && lowered.events[id.index()].from.is_none();
+    let opens = |&id: &TransitionId| id != first && lowered.events[id.index()].1.is_none();
     let open = system.transition_ids().find(opens).unwrap();
     let run = |times| Run {
         state: system.start.states[0],

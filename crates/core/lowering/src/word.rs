@@ -3,12 +3,19 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::mem;
 
-use dataword_automata::Letter;
+use dataword_automata::{Edge, Letter};
 use dataword_base::{Meter, Stop};
-use dataword_counter::{Counter, Run, Step};
+use dataword_counter::{Counter, Run, Step, System};
 use dataword_syntax::Event;
 
-use super::Lowered;
+/// A counter system, and what its transitions mean in the automaton that it came from.
+#[derive(Clone, Debug)]
+pub struct Lowered {
+    pub system: System,
+    /// For each transition: its edge, the counter of its value unless that is new, and the counter
+    /// that the value goes to.
+    pub(crate) events: Vec<(Edge, Option<Counter>, Counter)>,
+}
 
 impl Lowered {
     /// The data word that `run` stands for, with values from 1 in order of first use.
@@ -21,8 +28,9 @@ impl Lowered {
         let mut values = 0;
         Step::unroll(&run.steps, &mut |id| {
             meter.spend(50)?;
-            let (event, transition) = (self.events[id.index()], self.system.transition(id));
-            let old = event.from.and_then(|from| groups.get_mut(&from));
+            let ((edge, from, to), transition) =
+                (self.events[id.index()], self.system.transition(id));
+            let old = from.and_then(|from| groups.get_mut(&from));
             let value = old.and_then(VecDeque::pop_front).unwrap_or_else(|| {
                 values += 1;
                 values
@@ -35,8 +43,8 @@ impl Lowered {
                     }
                 }
             }
-            groups.entry(event.to).or_default().push_back(value);
-            let tag = event.tag;
+            groups.entry(to).or_default().push_back(value);
+            let tag = edge.tag;
             word.push(Event { tag, value });
             Ok(())
         })?;
@@ -47,7 +55,7 @@ impl Lowered {
     pub fn letters(&self, run: &Run, meter: &mut Meter) -> Result<Vec<Letter>, Stop> {
         let mut letters = room_for(run, meter)?;
         Step::unroll(&run.steps, &mut |id| {
-            letters.push(self.events[id.index()].letter);
+            letters.push(self.events[id.index()].0.letter);
             meter.spend(5)
         })?;
         Ok(letters)

@@ -10,7 +10,7 @@ use crate::support::{Scratch, model, repeatable, root};
 
 /// These files are never to be written anew.
 const FIXTURES: &str = "crates/dataword/tests/certificates/version2";
-const NAMES: [&str; 4] = ["constant", "pairs", "refunds", "sessions"];
+const NAMES: [&str; 5] = ["constant", "neighbours", "pairs", "refunds", "sessions"];
 
 fn fixture(name: &str) -> (Question, Value) {
     let path = |extension| root(FIXTURES).join(format!("{name}.{extension}"));
@@ -66,9 +66,8 @@ fn each_rule_refuses_a_near_miss() {
 fn no_proof_holds_with_its_lists_emptied() {
     for (question, mut json) in NAMES.map(fixture) {
         for (field, value) in json["proof"]["abstraction"].as_object_mut().unwrap() {
-            *value = match (field.as_str(), &value) {
-                ("aims", _) => serde_json::json!([[], []]),
-                ("transducer", _) => {
+            *value = match field.as_str() {
+                "transducer" => {
                     serde_json::json!({"initial": [], "accepting": [], "edges": []})
                 }
                 _ => serde_json::json!([]),

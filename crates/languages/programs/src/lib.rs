@@ -5,7 +5,6 @@
 
 mod comparison;
 mod lower;
-mod narrow;
 mod parse;
 mod print;
 mod run;

@@ -11,7 +11,7 @@ use dataword_base::{Meter, Stop};
 use dataword_covering::format::{Case, Condition, NfaId, PromiseId, Pruning, Step};
 use dataword_syntax::{Side, UniqueNames};
 
-use crate::record::{Record, unnamed};
+use crate::record::Record;
 use crate::{Built, marks, names, prune, transducers};
 
 /// For each mark, the transducer that puts it on one value.
@@ -104,7 +104,7 @@ pub(crate) fn assemble(
         .map(|(dfa, states)| Condition { dfa, states })
         .collect();
     abstraction.letters = labels;
-    abstraction.transducer = unnamed(&automaton.transducer);
+    abstraction.transducer = transducers::unnamed(&automaton.transducer);
     abstraction.states = automaton.transducer.names.clone();
     Ok(Built {
         automaton,

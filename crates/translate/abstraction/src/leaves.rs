@@ -10,8 +10,8 @@ use dataword_base::{Meter, Stop};
 use dataword_checker::Refusal;
 use dataword_covering::format::{Case, LeafProof};
 use dataword_covering::leaf_dfa;
-use dataword_covering::question::{Body, Leaf, Scope};
-use dataword_syntax::{Side, Tag};
+use dataword_covering::{Body, Leaf, Scope};
+use dataword_syntax::Side;
 
 use crate::Record;
 use crate::transducers::{self, Draft};
@@ -95,8 +95,8 @@ fn emitting(
         |&state, vocabulary, meter| {
             meter.spend(30 * question.symbols.len())?;
             let mut edges = Vec::new();
-            for ((id, symbol), tag) in (0..).zip(&question.symbols).zip(question.tags(leaf.role)) {
-                let reading = written.reading(state, tag.unwrap_or(Tag(0))).iter();
+            for (id, symbol) in (0..).zip(&question.symbols) {
+                let reading = written.reading(state, symbol.tag_in(leaf.role)).iter();
                 let emitting = reading.filter(|edge| edge.letter == symbol.letter);
                 edges.extend(
                     emitting.map(|edge| (vocabulary.letter(id, BTreeSet::new()), edge.target)),

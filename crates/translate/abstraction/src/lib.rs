@@ -22,8 +22,7 @@ use dataword_base::{Meter, Stop};
 use dataword_checker::Refusal;
 use dataword_covering::Question;
 use dataword_covering::format::{Abstraction, Case};
-use dataword_covering::question::{Requirement, Role};
-use dataword_programs::{Goal, Program};
+use dataword_covering::{Requirement, Runs};
 pub use prune::Thresholds;
 pub use record::Record;
 pub use written::of_automaton;
@@ -41,8 +40,7 @@ pub struct Built {
 }
 
 /// Gives the cases in which a program meets its goal, and records their parts.
-pub type ProgramCases =
-    fn(Role, &Program, &Goal, &mut Record, &mut Meter) -> Result<Vec<Case>, Stop>;
+pub type ProgramCases = fn(Runs, &mut Record, &mut Meter) -> Result<Vec<Case>, Stop>;
 
 /// Refuses a conclusion that is an automaton with a nondeterministic transducer.
 pub fn build(
@@ -64,7 +62,7 @@ fn cases(
 ) -> Result<Vec<Case>, Refusal> {
     Ok(match requirement {
         Requirement::Leaf(leaf) => Vec::from_iter(leaves::part(leaf, record, meter)?),
-        Requirement::Program(role, program, goal) => programs(*role, program, goal, record, meter)?,
+        Requirement::Program(runs) => programs(*runs, record, meter)?,
         Requirement::Any(parts) => {
             let each = parts
                 .iter()

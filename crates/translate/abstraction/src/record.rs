@@ -9,6 +9,7 @@ use dataword_covering::format::{Abstraction, Case, Derivation, Nfa, NfaId, Pruni
 
 use crate::promise::{Number, Vocabulary};
 use crate::prune::Thresholds;
+use crate::transducers::unnamed;
 
 pub struct Record<'q> {
     pub question: &'q Question<'q>,
@@ -86,21 +87,5 @@ impl<'q> Record<'q> {
             automata,
             ..self.abstraction
         }
-    }
-}
-
-pub(crate) fn unnamed(transducer: &Transducer) -> Nfa {
-    let edges = transducer.edges.iter();
-    Nfa {
-        initial: transducer.initial.clone(),
-        accepting: transducer.accepting.clone(),
-        edges: edges
-            .map(|edges| {
-                edges
-                    .iter()
-                    .map(|edge| (edge.letter, edge.target))
-                    .collect()
-            })
-            .collect(),
     }
 }

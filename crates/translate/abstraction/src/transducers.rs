@@ -4,7 +4,7 @@ use std::hash::Hash;
 
 use dataword_automata::{Edge, Letter, Transducer, TransducerState};
 use dataword_base::{Meter, Numbering, Stop};
-use dataword_covering::format::PromiseId;
+use dataword_covering::format::{Nfa, PromiseId};
 use rustc_hash::FxHashMap;
 
 use crate::promise::{Number, Vocabulary};
@@ -220,4 +220,21 @@ pub(crate) fn simplify(transducer: Transducer, meter: &mut Meter) -> Result<Tran
         }
     }
     Ok(merged)
+}
+
+/// As a proof holds it.
+pub fn unnamed(transducer: &Transducer) -> Nfa {
+    let edges = transducer.edges.iter();
+    Nfa {
+        initial: transducer.initial.clone(),
+        accepting: transducer.accepting.clone(),
+        edges: edges
+            .map(|edges| {
+                edges
+                    .iter()
+                    .map(|edge| (edge.letter, edge.target))
+                    .collect()
+            })
+            .collect(),
+    }
 }

@@ -7,7 +7,7 @@ use dataword_covering::Question;
 use dataword_covering::format::{Abstraction, Condition};
 use rustc_hash::FxHashMap;
 
-use crate::record::unnamed;
+use crate::transducers::unnamed;
 use crate::{Thresholds, build};
 
 /// For the question whether an automaton accepts anything, where `written` is its factored form.
@@ -22,7 +22,7 @@ pub fn of_automaton(
         few_states: usize::MAX,
         ..Thresholds::USUAL
     };
-    let mut proof = build(question, |_, _, _, _, _| Ok(Vec::new()), unpruned, meter)?.abstraction;
+    let mut proof = build(question, |_, _, _| Ok(Vec::new()), unpruned, meter)?.abstraction;
     // The class condition is the one promise, and each symbol has one label that makes it.
     let promising = (0..)
         .zip(&proof.labels)

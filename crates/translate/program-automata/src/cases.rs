@@ -122,6 +122,7 @@ impl Backwards<'_, '_, '_> {
     }
 
     fn before_loop(&mut self, outer: &Loop, after: &[Case]) -> Result<Vec<Case>, Stop> {
+        self.parts.begin(outer);
         let known = &self.known[&outer.number];
         let assigned = known::assigned(&outer.body);
         let asserts_block = *self.goal != Goal::Asserts;

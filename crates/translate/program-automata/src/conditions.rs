@@ -8,6 +8,7 @@ use dataword_base::Span;
 use dataword_programs::tree::{self, Action, Data, Index, Statement, Test, Variable};
 use dataword_programs::{Program, unequal};
 
+use crate::narrow::narrowed;
 use crate::outside::{obstacles, outside};
 
 const INNER: Index = Index::Loop(1);
@@ -54,7 +55,7 @@ pub fn conditions(program: &Program) -> Conditions {
 /// Whether the text alone shows that the program's automaton is in a decidable fragment. If no
 /// P3 reads its cell, all the events of other values move each promise's monitor alike.
 pub fn is_plainly_decidable(program: &Program) -> bool {
-    outside(program).is_none() && faults_of_p3(&program.narrowed()).older.is_empty()
+    outside(program).is_none() && faults_of_p3(&narrowed(program)).older.is_empty()
 }
 
 fn faults_of_p3(program: &Program) -> Conditions {

@@ -6,13 +6,13 @@
 //! the guesses accept exactly the right arrays. The worst exit needs no promise at all, which is
 //! why a search loop costs nothing where its result does not matter.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use dataword_abstraction::promise::{Number, Vocabulary};
+use dataword_abstraction::promise::Vocabulary;
 use dataword_abstraction::transducers::{self, Draft};
 use dataword_automata::{Dfa, Transducer};
-use dataword_base::{Meter, Numbering, Stop};
-use dataword_covering::format::{self, Derivation, Entry, PromiseId, Pruning, Round};
+use dataword_base::{Meter, Stop};
+use dataword_covering::format::{Derivation, Entry, PromiseId, Pruning};
 use dataword_programs::Program;
 use dataword_syntax::Side;
 use rustc_hash::FxHashMap;
@@ -25,16 +25,14 @@ use super::symbols::SymbolId;
 /// Where a guess leads, and the promises that it takes.
 type Guess = (Point, BTreeSet<PromiseId>);
 
-/// In a recorded round, the first guess of each layer but the first has given up: it leads to the
-/// first state, which never accepts. It stands for the runs that cannot meet the aim.
-const GIVE_UP: (Option<PromiseId>, u32) = (None, 0);
-
 pub(super) struct Guesser<'a> {
     program: &'a Program,
     slice: &'a Slice<'a>,
     pub nested: Nested,
     /// By the state in which an inner loop starts.
     exits: FxHashMap<Point, Vec<Guess>>,
+    /// The promises of those exits, by the number of their loop.
+    asked: BTreeMap<usize, BTreeSet<PromiseId>>,
 }
 
 impl<'a> Guesser<'a> {
@@ -44,6 +42,7 @@ impl<'a> Guesser<'a> {
             slice,
             nested,
             exits: FxHashMap::default(),
+            asked: BTreeMap::new(),
         }
     }
 
@@ -54,38 +53,31 @@ impl<'a> Guesser<'a> {
         vocabulary: &mut Vocabulary,
         meter: &mut Meter,
     ) -> Result<(Transducer, Entry), Stop> {
-        let inner = Vec::from_iter(self.slice.inner_loops.iter().map(|it| it.source.number));
-        let given_up = vec![vec![given_up()]; inner.len() + 1];
-        let mut rounds = vec![vec![given_up; vocabulary.symbols() as usize]];
-        // `build` describes the states in the order in which they are first met, as `heads` does.
-        let mut heads = Numbering::from_iter([entry]);
         let guessing =
             transducers::build([entry], vocabulary, meter, |&head, vocabulary, meter| {
-                let (mut edges, mut by_symbol) = (Vec::new(), Vec::new());
+                let mut edges = Vec::new();
                 for symbol in 0..vocabulary.symbols() {
-                    let (guesses, round) =
-                        self.round(head, symbol, &mut heads, vocabulary, meter)?;
-                    by_symbol.push(round);
-                    for (next, promises) in guesses {
+                    for (next, promises) in self.round(head, symbol, vocabulary, meter)? {
                         edges.push((vocabulary.letter(symbol, promises), next));
                     }
                 }
-                rounds.push(by_symbol);
                 Ok(Draft {
                     name: names::between_rounds(self.program, self.nested.runs(head)),
                     accepting: self.nested.accepts(head),
                     edges,
                 })
             })?;
-        let mut blind = vocabulary.promises_of(&transducers::letters(&guessing));
+        let made = vocabulary.promises_of(&transducers::letters(&guessing));
+        let asked = self
+            .asked
+            .iter()
+            .map(|(&number, all)| (number, all & &made));
+        let mut blind = made.clone();
         blind.retain(|&promise| vocabulary.ignores_values(promise));
-        let accepting = heads.iter().map(|&head| self.nested.accepts(head));
         let recorded = Entry {
             starts: Vec::new(),
-            inner,
-            initial: 1,
-            accepting: [false].into_iter().chain(accepting).collect(),
-            rounds,
+            asked: asked.filter(|it| !it.1.is_empty()).collect(),
+            rounds: transducers::unnamed(&guessing),
             then: Derivation {
                 pruning: blind.iter().copied().map(Pruning::Inlined).collect(),
                 automaton: 0,
@@ -97,66 +89,48 @@ impl<'a> Guesser<'a> {
         ))
     }
 
-    /// The guesses for one round, and the round as it is recorded.
+    /// The guesses for one round.
     fn round(
         &mut self,
         head: Point,
         symbol: SymbolId,
-        heads: &mut Numbering<Point>,
         vocabulary: &mut Vocabulary,
         meter: &mut Meter,
-    ) -> Result<(Vec<Guess>, Round), Stop> {
+    ) -> Result<Vec<Guess>, Stop> {
         let mut guesses = vec![(self.nested.step(head, symbol, Side::Same), BTreeSet::new())];
         guesses.retain(|guess| self.nested.is_live(guess.0));
-        let mut round = vec![Vec::from_iter(guesses.is_empty().then(given_up))];
         for inner_loop in 0..self.slice.inner_loops.len() {
-            let layer = &mut round[inner_loop];
             let mut longer = Vec::new();
             for (entry, before) in &guesses {
                 if !self.exits.contains_key(entry) {
                     let exits = self.exits_from(*entry, inner_loop, vocabulary, meter)?;
                     self.exits.insert(*entry, exits);
                 }
-                let exits = self.exits[entry].iter();
-                longer.extend(exits.map(|(exit, promise)| {
-                    (
-                        (*exit, before | promise),
-                        layer.len(),
-                        promise.first().copied(),
-                    )
-                }));
-                layer.push(format::Guess(before.clone(), vec![GIVE_UP]));
+                let number = self.slice.inner_loops[inner_loop].source.number;
+                for (exit, promise) in &self.exits[entry] {
+                    self.asked.entry(number).or_default().extend(promise);
+                    longer.push((*exit, before | promise));
+                }
             }
-            longer.sort_by_key(|(guess, ..)| guess.1.len());
+            longer.sort_by_key(|guess| guess.1.len());
             guesses.clear();
-            for (guess, source, promise) in longer {
-                let kept = self.keep(guess, &mut guesses, meter)?;
-                layer[source].1.push((promise, kept as u32 + 1));
+            for guess in longer {
+                self.keep(guess, &mut guesses, meter)?;
             }
-            round.push(vec![given_up()]);
         }
-        let ending = |(next, made): &Guess| {
-            format::Guess(made.clone(), vec![(None, heads.number(*next) + 1)])
-        };
-        round[self.slice.inner_loops.len()].extend(guesses.iter().map(ending));
-        Ok((guesses, round))
+        Ok(guesses)
     }
 
-    /// Adds `guess` unless one of `kept` promises no more and gains no less, and says which stands for it.
-    fn keep(
-        &mut self,
-        guess: Guess,
-        kept: &mut Vec<Guess>,
-        meter: &mut Meter,
-    ) -> Result<usize, Stop> {
+    /// Adds `guess` unless one of `kept` promises no more and gains no less.
+    fn keep(&mut self, guess: Guess, kept: &mut Vec<Guess>, meter: &mut Meter) -> Result<(), Stop> {
         meter.spend(100 + 10 * kept.len())?;
-        for (position, (other, fewer)) in kept.iter().enumerate() {
+        for (other, fewer) in kept.iter() {
             if fewer.is_subset(&guess.1) && self.nested.as_good(*other, guess.0, meter)? {
-                return Ok(position);
+                return Ok(());
             }
         }
         kept.push(guess);
-        Ok(kept.len() - 1)
+        Ok(())
     }
 
     fn exits_from(
@@ -209,10 +183,6 @@ impl<'a> Guesser<'a> {
         }
         Ok(exits)
     }
-}
-
-fn given_up() -> format::Guess {
-    format::Guess(BTreeSet::new(), vec![GIVE_UP])
 }
 
 /// Lets the transducer check `own`, the promises that ignore the values. All classes would

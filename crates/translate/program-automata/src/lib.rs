@@ -10,7 +10,7 @@
 //!    minimal DFA, from which [`guess`] reads a transducer and its promises.
 //! 3. `dataword-abstraction` joins these parts into one automaton.
 //!
-//! Nothing here is trusted: each guess is recorded, and `dataword-covering` checks the record.
+//! Nothing here is trusted: each transducer is recorded, and `dataword-covering` checks the record.
 //!
 //! The worst case is doubly exponential in the number of Boolean variables.
 
@@ -21,10 +21,12 @@ mod guess;
 mod known;
 mod liveness;
 mod names;
+mod narrow;
 mod nested;
 mod outside;
 mod part;
 mod reachable;
+mod rejecting;
 mod slice;
 mod symbols;
 #[cfg(test)]
@@ -36,12 +38,12 @@ use dataword_automata::Factored;
 use dataword_base::{Meter, Stop};
 use dataword_checker::Refusal;
 use dataword_counter::Run;
-use dataword_covering::Question;
 use dataword_covering::format::{Abstraction, Case};
-use dataword_covering::question::{Model, Role};
+use dataword_covering::{Model, Question, Runs};
 use dataword_lowering::Lowered;
 use dataword_programs::{Goal, Program};
 use dataword_syntax::Event;
+pub use narrow::narrowed;
 pub use outside::{Obstacle, Outside, outside};
 use part::Parts;
 pub use reachable::loop_invariants;
@@ -103,14 +105,17 @@ pub fn abstraction(question: &Question, meter: &mut Meter) -> Result<Built, Refu
     dataword_abstraction::build(question, cases, Thresholds::USUAL, meter)
 }
 
-fn cases(
-    role: Role,
-    program: &Program,
-    goal: &Goal,
-    record: &mut Record,
-    meter: &mut Meter,
-) -> Result<Vec<Case>, Stop> {
-    cases::split(program, goal, &mut Parts::new(program, role, record), meter)
+fn cases(runs: Runs, record: &mut Record, meter: &mut Meter) -> Result<Vec<Case>, Stop> {
+    let (mut program, mut goal) = (narrowed(runs.program).into_owned(), runs.goal);
+    if let Some(takes) = runs.missing {
+        (program, goal) = (rejecting::rejecting(program, goal, takes), &Goal::Asserts);
+    }
+    cases::split(
+        &program,
+        goal,
+        &mut Parts::new(&program, runs, record),
+        meter,
+    )
 }
 
 impl Translation {

@@ -4,6 +4,8 @@ use dataword_base::Span;
 use dataword_programs::Program;
 use dataword_programs::tree::{Action, Statement, Test, statements};
 
+use crate::narrow::narrowed;
+
 /// A place that puts a program outside the translated fragment.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{obstacle}")]
@@ -28,7 +30,7 @@ pub enum Obstacle {
 
 /// The first reason why the program has no class automaton, or `None` if it has one.
 pub fn outside(program: &Program) -> Option<Outside> {
-    obstacles(&program.narrowed()).into_iter().next()
+    obstacles(&narrowed(program)).into_iter().next()
 }
 
 pub(crate) fn obstacles(program: &Program) -> Vec<Outside> {

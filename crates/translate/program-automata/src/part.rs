@@ -7,8 +7,8 @@ use std::collections::{BTreeSet, hash_map};
 
 use dataword_abstraction::{Record, prune};
 use dataword_base::{Meter, Stop};
-use dataword_covering::format::{self, Entry, NfaId};
-use dataword_covering::question::Role;
+use dataword_covering::Runs;
+use dataword_covering::format::{self, Entry, LoopProof, NfaId};
 use dataword_programs::Program;
 use dataword_programs::tree::{Action, Loop, Variable, statements};
 use fixedbitset::FixedBitSet;
@@ -35,22 +35,38 @@ impl Case {
 
 pub(super) struct Parts<'p, 'q> {
     program: &'p Program,
-    role: Role,
+    /// Which run of a conclusion `program` stands for.
+    missing: Option<bool>,
     record: &'p mut Record<'q>,
     symbols: Symbols,
-    /// For each loop and aim, its position among the recorded aims, and its cases.
-    entries: FxHashMap<(usize, Aim), (usize, Vec<Case>)>,
+    /// For each aim of the present loop, its position among the recorded aims, and its cases.
+    entries: FxHashMap<Aim, (usize, Vec<Case>)>,
 }
 
 impl<'p, 'q> Parts<'p, 'q> {
-    pub fn new(program: &'p Program, role: Role, record: &'p mut Record<'q>) -> Self {
+    pub fn new(program: &'p Program, runs: Runs, record: &'p mut Record<'q>) -> Self {
         Self {
             program,
-            role,
-            symbols: Symbols::new(record.question, role),
+            missing: runs.missing,
+            symbols: Symbols::new(record.question, runs.role),
             record,
             entries: FxHashMap::default(),
         }
+    }
+
+    /// Starts the record of `outer`. The aims that follow are its own.
+    pub fn begin(&mut self, outer: &Loop) {
+        self.record.abstraction.loops.push(LoopProof {
+            number: outer.number,
+            missing: self.missing,
+            aims: Vec::new(),
+        });
+        self.entries.clear();
+    }
+
+    fn aims(&mut self) -> &mut Vec<format::Aim> {
+        let last = self.record.abstraction.loops.last_mut();
+        &mut last.expect("a loop has begun").aims
     }
 
     /// The cases in which `outer` meets `aim`, for runs that enter it in `known`. The rest of
@@ -63,20 +79,17 @@ impl<'p, 'q> Parts<'p, 'q> {
         known: &Cube,
         meter: &mut Meter,
     ) -> Result<Vec<Case>, Stop> {
-        let key = (outer.number, aim);
-        if !self.entries.contains_key(&key) {
-            let mut recorded = recorded(outer, &key.1);
-            let cases = self.split(outer, &key.1, known, &mut recorded.entries, meter)?;
-            let aims = &mut self.record.abstraction.aims[self.role as usize];
-            self.entries.insert(key.clone(), (aims.len(), cases));
-            aims.push(recorded);
+        if !self.entries.contains_key(&aim) {
+            let mut recorded = recorded(outer, &aim);
+            let cases = self.split(outer, &aim, known, &mut recorded.entries, meter)?;
+            let position = self.aims().len();
+            self.entries.insert(aim.clone(), (position, cases));
+            self.aims().push(recorded);
         }
-        let (position, cases) = &self.entries[&key];
-        let recorded = &mut self.record.abstraction.aims[self.role as usize][*position];
-        recorded
-            .cases
-            .push((rest.cube.0.clone(), rest.parts.clone()));
-        Ok(cases.clone())
+        let (position, cases) = self.entries[&aim].clone();
+        let rest = (rest.cube.0.clone(), rest.parts.clone());
+        self.aims()[position].cases.push(rest);
+        Ok(cases)
     }
 
     /// Settles variables one at a time, until the entry states that are left can be tabulated.
@@ -200,7 +213,6 @@ fn recorded(outer: &Loop, aim: &Aim) -> format::Aim {
         Aim::End { cube, .. } => (None, cube.clone()),
     };
     format::Aim {
-        outer: outer.number,
         fails,
         ends: ends.0,
         cases: Vec::new(),

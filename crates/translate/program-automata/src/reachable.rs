@@ -6,13 +6,14 @@ use std::collections::BTreeSet;
 
 use dataword_base::{Meter, Span, Stop};
 use dataword_covering::Question;
-use dataword_covering::question::Role;
+use dataword_covering::Role;
 use dataword_programs::Program;
 use dataword_programs::tree::{Action, Statement};
 use dataword_syntax::Side;
 use fixedbitset::FixedBitSet;
 
 use super::known;
+use super::narrow::narrowed;
 use super::symbols::{Symbol, Symbols, View};
 
 type States = BTreeSet<FixedBitSet>;
@@ -34,7 +35,7 @@ pub fn loop_invariants(
     program: &Program,
     meter: &mut Meter,
 ) -> Vec<(Span, String)> {
-    let symbols = Symbols::new(question, Role::Premise);
+    let (program, symbols) = (&narrowed(program), Symbols::new(question, Role::Premise));
     let symbols = Vec::from_iter((0..symbols.count()).map(|id| symbols.get(id)));
     let start = States::from([FixedBitSet::with_capacity(program.variables.len())]);
     let view = View::own(symbols[0]);

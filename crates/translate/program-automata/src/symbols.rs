@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 pub(super) use dataword_abstraction::promise::SymbolId;
 use dataword_covering::Question;
-use dataword_covering::question::Role;
+use dataword_covering::Role;
 use dataword_programs::tree::{Data, Index, Test};
 use dataword_syntax::{Side, Tag};
 use fixedbitset::FixedBitSet;
@@ -38,14 +38,12 @@ impl Symbol {
 
 impl Symbols {
     pub fn new(question: &Question, role: Role) -> Self {
-        let marks = question.symbols.iter().map(|symbol| symbol.constant);
-        let symbol = |(tag, mark): (Option<Tag>, _)| Symbol {
-            tag: tag.unwrap_or(Tag(0)),
-            mark,
+        let symbol = |it: &dataword_covering::Symbol| Symbol {
+            tag: it.tag_in(role),
+            mark: it.constant,
         };
-        Self {
-            all: question.tags(role).zip(marks).map(symbol).collect(),
-        }
+        let all = question.symbols.iter().map(symbol).collect();
+        Self { all }
     }
 
     pub fn count(&self) -> SymbolId {

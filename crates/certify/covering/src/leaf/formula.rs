@@ -7,104 +7,74 @@
 //! variable of a pattern says that the whole word matches it.
 
 use dataword_automata::Dfa;
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_properties::formula::{Binary, Formula, Unary};
 use dataword_syntax::{Side, Tag};
 
-use super::pattern::Matcher;
+use super::pattern;
 use crate::bdd::{Diagrams, FALSE, Function, TRUE};
 
-/// A subformula, after its operands.
-struct Node<'a> {
-    formula: &'a Formula,
-    operands: Vec<usize>,
-    matcher: Matcher,
-}
+/// A subformula and, if it is a pattern, its live states and its DFA.
+type Part<'a> = (&'a Formula, Option<(Vec<bool>, Dfa)>);
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Rest {
-    whole: Function,
-    /// For each node, what a past operator looks back at, and where a pattern stands.
-    memory: Vec<(Function, Vec<usize>)>,
-}
+/// The formula that remains. For each part, what a past operator looks back at, and where a
+/// pattern stands.
+type Rest = (Function, Vec<(Function, u32)>);
 
 /// Its letters are the tags in `named`, then any other.
 pub(super) fn dfa(formula: &Formula, named: &[Tag], meter: &mut Meter) -> Result<Dfa, Stop> {
-    let (mut nodes, mut diagrams) = (Vec::new(), Diagrams::new(meter));
-    flatten(formula, &mut nodes, meter)?;
-    let first = |node: &Node| {
-        let weak = matches!(node.formula, Formula::Unary(Unary::Historically, _));
-        (Function::from(weak), node.matcher.start())
-    };
+    let (tags, mut diagrams) = ([named, &[Tag(u32::MAX)]].concat(), Diagrams::new(meter));
+    let (mut parts, mut memory) = (Vec::new(), Vec::new());
+    // Each part comes after its operands, and they come in reverse.
+    for part in Vec::from_iter(formula.parts()).into_iter().rev() {
+        let pattern = match part {
+            Formula::Matches(pattern) => Some(pattern::dfa(pattern, &tags, meter)?),
+            _ => None,
+        };
+        parts.push((part, pattern.map(|dfa| (dfa.live(), dfa))));
+        let weak = matches!(part, Formula::Unary(Unary::Historically, _));
+        memory.push((Function::from(weak), Dfa::INITIAL));
+    }
     // One more variable says that the formula holds at the next event, which is the first.
-    let start = Rest {
-        whole: diagrams.variable(nodes.len()),
-        memory: nodes.iter().map(first).collect(),
-    };
+    let start = (diagrams.variable(parts.len()), memory);
     let read = |rest: &Rest, letter: u32, side, meter: &mut Meter| {
-        meter.spend(rest.memory.iter().map(|it| 50 + 30 * it.1.len()).sum())?;
-        let tag = named.get(letter as usize).copied().unwrap_or(Tag(u32::MAX));
-        step(&nodes, rest, tag, side, &mut diagrams)
+        meter.spend(cost::ALLOCATION * rest.1.len())?;
+        let event = (letter, tags[letter as usize], side);
+        step(&parts, rest, event, &mut diagrams)
     };
-    let (mut dfa, rests) = Dfa::try_explore(named.len() + 1, start, read, |_| false, meter)?;
-    let accepts = |rest: &Rest| {
-        diagrams.holds(rest.whole, |n| {
-            rest.memory
-                .get(n)
-                .is_some_and(|it| it.1.contains(&Matcher::END))
-        })
-    };
-    dfa.accepting = rests.iter().map(accepts).collect();
+    let (mut dfa, rests) = Dfa::try_explore(tags.len(), start, read, |_| false, meter)?;
+    for ((whole, memory), accepts) in rests.into_iter().zip(&mut dfa.accepting) {
+        let matches = |n: usize| Some(parts.get(n)?.1.as_ref()?.1.accepts(memory[n].1));
+        let at_end = |n| Some(Function::from(matches(n) == Some(true)));
+        *accepts = diagrams.substitute(whole, at_end)? == TRUE;
+    }
     Ok(dfa)
 }
 
-fn flatten<'a>(
-    formula: &'a Formula,
-    nodes: &mut Vec<Node<'a>>,
-    meter: &mut Meter,
-) -> Result<usize, Stop> {
-    let operands = formula
-        .operands()
-        .iter()
-        .map(|it| flatten(it, nodes, meter));
-    let operands = operands.collect::<Result<_, _>>()?;
-    let matcher = match formula {
-        Formula::Matches(pattern) => Matcher::new(pattern, meter)?,
-        _ => Matcher::default(),
-    };
-    nodes.push(Node {
-        formula,
-        operands,
-        matcher,
-    });
-    Ok(nodes.len() - 1)
-}
-
 fn step(
-    nodes: &[Node],
-    rest: &Rest,
-    tag: Tag,
-    side: Side,
-    diagrams: &mut Diagrams,
+    parts: &[Part],
+    (whole, memory): &Rest,
+    (letter, tag, side): (u32, Tag, Side),
+    diagrams: &mut Diagrams<usize>,
 ) -> Result<Rest, Stop> {
-    // For each node: its truth at this event, and what its variable said of this event.
-    let (mut truths, mut said, mut memory) = (Vec::new(), Vec::new(), Vec::new());
-    for (node, (past, places)) in nodes.iter().zip(&rest.memory) {
-        let operands = Vec::from_iter(node.operands.iter().map(|&n| truths[n]));
-        let [p, q] = [0, 1].map(|n| operands.get(n).copied().unwrap_or(FALSE));
-        let (later, past) = (
-            diagrams.variable(truths.len()),
-            diagrams.substitute(*past, &|n| said.get(n).copied())?,
-        );
-        let (never, places) = (diagrams.not(later)?, node.matcher.step(places, tag, side));
+    // The truths at this event that no operator has taken yet, and what each variable said of it.
+    let (mut truths, mut said, mut kept) = (Vec::new(), Vec::new(), Vec::new());
+    for ((part, pattern), &(past, state)) in parts.iter().zip(memory) {
+        let operands = truths.split_off(truths.len() - part.operands().len());
+        let [p, q] = [0, 1].map(|n| operands.iter().copied().nth_back(n).unwrap_or(FALSE));
+        let past = diagrams.substitute(past, |n| said.get(n).copied())?;
+        let later = diagrams.variable(said.len());
+        let never = diagrams.not(later)?;
+        let read = |(_, dfa): &(_, Dfa)| dfa.step(state, letter, side);
+        let state = pattern.as_ref().map_or(state, read);
         let mut unfold = |during, until, beyond| {
-            let going_on = diagrams.and(during, beyond)?;
-            diagrams.or(until, going_on)
+            let going_on = diagrams.all(&[during, beyond])?;
+            diagrams.any(&[until, going_on])
         };
-        let truth = match node.formula {
+        let truth = match part {
             Formula::Constant(truth) => Function::from(*truth),
             Formula::Event(atom) => Function::from(atom.matches(tag, side)),
-            Formula::Matches(_) if places.is_empty() => FALSE,
+            _ if pattern.as_ref().is_some_and(|it| !it.0[state as usize]) => FALSE,
             Formula::Matches(_) | Formula::Unary(Unary::Next, _) => later,
             Formula::Unary(Unary::Previously, _) => past,
             Formula::Unary(Unary::Eventually, _) => unfold(TRUE, p, later)?,
@@ -116,33 +86,26 @@ fn step(
             Formula::Binary(Binary::Since, _) => unfold(p, q, past)?,
             Formula::Not(_) => diagrams.not(p)?,
             Formula::Implies(_) => diagrams.ite(p, q, TRUE)?,
-            Formula::And(_) => operands
-                .iter()
-                .try_rfold(TRUE, |all, &it| diagrams.and(it, all))?,
-            Formula::Or(_) => operands
-                .iter()
-                .try_rfold(FALSE, |any, &it| diagrams.or(it, any))?,
-            _ => unreachable!(
-                "the question admits only plain properties, and splits off their quantifiers"
-            ),
+            Formula::And(_) => diagrams.all(&operands)?,
+            Formula::Or(_) => diagrams.any(&operands)?,
+            _ => unreachable!("a leaf is plain and has no quantifier"),
+        };
+        let (meaning, remembered) = match part {
+            Formula::Unary(Unary::Next, _) => (p, FALSE),
+            Formula::Unary(Unary::Previously, _) => (truth, p),
+            Formula::Unary(Unary::Always, _) | Formula::Binary(Binary::Unless, _) => {
+                (diagrams.not(truth)?, FALSE)
+            }
+            Formula::Unary(Unary::Once | Unary::Historically, _)
+            | Formula::Binary(Binary::Since, _) => (truth, truth),
+            _ => (truth, FALSE),
         };
         truths.push(truth);
-        said.push(match node.formula {
-            Formula::Unary(Unary::Next, _) => p,
-            Formula::Unary(Unary::Always, _) | Formula::Binary(Binary::Unless, _) => {
-                diagrams.not(truth)?
-            }
-            _ => truth,
-        });
-        memory.push(match node.formula {
-            Formula::Unary(Unary::Previously, _) => (p, places),
-            Formula::Unary(Unary::Once | Unary::Historically, _)
-            | Formula::Binary(Binary::Since, _) => (truth, places),
-            _ => (FALSE, places),
-        });
+        said.push(meaning);
+        kept.push((remembered, state));
     }
-    said.extend(truths.last());
-    let whole = diagrams.substitute(rest.whole, &|n| said.get(n).copied())?;
-    memory.retain(|_| whole != FALSE && whole != TRUE);
-    Ok(Rest { whole, memory })
+    said.extend(truths);
+    let whole = diagrams.substitute(*whole, |n| said.get(n).copied())?;
+    kept.retain(|_| whole != FALSE && whole != TRUE);
+    Ok((whole, kept))
 }

@@ -1,91 +1,76 @@
-//! A pattern as an NFA with empty moves, by Thompson's construction with the repeats written out.
+//! A pattern as a DFA, by Thompson's construction with the repeats written out.
 
 use std::collections::BTreeSet;
 
-use dataword_base::{Meter, Stop};
+use dataword_automata::Dfa;
+use dataword_base::{Meter, Stop, cost};
 use dataword_properties::formula::{Atom, Pattern};
-use dataword_syntax::{Side, Tag};
+use dataword_syntax::Tag;
 
 use crate::nfa::sorted;
 
-#[derive(Default)]
-pub(super) struct Matcher {
-    /// For each place, the event that it reads, if any, and the places after it.
-    places: Vec<(Option<Atom>, Vec<usize>)>,
-    first: Option<usize>,
-    /// A pattern passes over the events that none of these matches.
-    atoms: Vec<Atom>,
+/// For each place, the event that it reads, if any, and the places after it. Place 0 is the end.
+struct Places(Vec<(Option<Atom>, Vec<usize>)>);
+
+/// Its letters are `tags`. A pattern passes over the events that it does not mention.
+pub(super) fn dfa(pattern: &Pattern, tags: &[Tag], meter: &mut Meter) -> Result<Dfa, Stop> {
+    let (mut places, atoms) = (Places(vec![(None, Vec::new())]), sorted(pattern.atoms()));
+    let first = places.before(pattern, 0, meter)?;
+    let step = |set: &Vec<usize>, letter, side, meter: &mut Meter| {
+        meter.spend(cost::SCAN * atoms.len() + cost::TERM * set.len())?;
+        let matches = |atom: Atom| atom.matches(tags[letter as usize], side);
+        if !atoms.iter().copied().any(matches) {
+            return Ok(set.clone());
+        }
+        let reading = set.iter().map(|&place| &places.0[place]);
+        let reading = reading.filter(|it| it.0.is_some_and(matches));
+        Ok(places.closure(reading.map(|it| it.1[0]).collect()))
+    };
+    let start = places.closure(vec![first]);
+    Ok(Dfa::try_explore(tags.len(), start, step, |set| set.contains(&0), meter)?.0)
 }
 
-impl Matcher {
-    pub const END: usize = 0;
-
-    pub fn new(pattern: &Pattern, meter: &mut Meter) -> Result<Self, Stop> {
-        let mut matcher = Self {
-            places: vec![(None, Vec::new())],
-            first: None,
-            atoms: sorted(pattern.atoms()),
-        };
-        matcher.first = Some(matcher.before(pattern, Self::END, meter)?);
-        Ok(matcher)
-    }
-
-    pub fn start(&self) -> Vec<usize> {
-        self.closure(self.first.into_iter().collect())
-    }
-
-    pub fn step(&self, places: &[usize], tag: Tag, side: Side) -> Vec<usize> {
-        if !self.atoms.iter().any(|atom| atom.matches(tag, side)) {
-            return places.to_vec();
-        }
-        let reading = places.iter().map(|&place| &self.places[place]);
-        let reading = reading.filter(|it| it.0.is_some_and(|atom| atom.matches(tag, side)));
-        self.closure(reading.map(|it| it.1[0]).collect())
-    }
-
+impl Places {
     /// Where the empty moves from `pending` end.
     fn closure(&self, mut pending: Vec<usize>) -> Vec<usize> {
         let mut reached = BTreeSet::new();
         while let Some(place) = pending.pop() {
-            if let (true, (None, next)) = (reached.insert(place), &self.places[place]) {
+            if let (true, (None, next)) = (reached.insert(place), &self.0[place]) {
                 pending.extend(next);
             }
         }
-        reached.retain(|&place| place == Self::END || self.places[place].0.is_some());
-        reached.into_iter().collect()
+        reached.retain(|&it| it == 0 || self.0[it].0.is_some());
+        Vec::from_iter(reached)
     }
 
     /// The place from which `pattern` leads to `next`.
     fn before(&mut self, pattern: &Pattern, next: usize, meter: &mut Meter) -> Result<usize, Stop> {
-        meter.spend(100)?;
-        Ok(match pattern {
-            Pattern::Event(atom) => self.add(Some(*atom), vec![next]),
-            Pattern::Sequence(parts) => parts
-                .iter()
-                .try_rfold(next, |next, part| self.before(part, next, meter))?,
+        meter.spend(cost::ALLOCATION)?;
+        let own = self.0.len();
+        self.0.push((None, Vec::new()));
+        let mut before = |part, next| self.before(part, next, meter);
+        self.0[own] = match pattern {
+            Pattern::Event(atom) => (Some(*atom), vec![next]),
+            Pattern::Sequence(parts) => {
+                let first = parts.iter().try_rfold(next, |next, it| before(it, next))?;
+                (None, vec![first])
+            }
             Pattern::Choice(parts) => {
-                let starts = parts.iter().map(|part| self.before(part, next, meter));
-                let starts = starts.collect::<Result<_, _>>()?;
-                self.add(None, starts)
+                let starts = parts.iter().map(|part| before(part, next));
+                (None, starts.collect::<Result<_, _>>()?)
             }
             Pattern::Repeat { item, least, most } => {
-                let mut rest = self.add(None, vec![next]);
-                if most.is_none() {
-                    let again = self.before(item, rest, meter)?;
-                    self.places[rest].1.push(again);
-                }
+                // The own place offers the optional repeats. Each may be the last.
+                let mut again = most.map_or_else(|| before(item, own), |_| Ok(next))?;
                 for _ in *least..most.unwrap_or(0) {
-                    let again = self.before(item, rest, meter)?;
-                    rest = self.add(None, vec![next, again]);
+                    self.0.push((None, vec![next, again]));
+                    again = self.before(item, self.0.len() - 1, meter)?;
                 }
-                (0..*least).try_fold(rest, |rest, _| self.before(item, rest, meter))?
+                self.0[own].1 = vec![next, again];
+                return (0..*least).try_fold(own, |rest, _| self.before(item, rest, meter));
             }
             Pattern::Test(_) => unreachable!("the question admits only plain properties"),
-        })
-    }
-
-    fn add(&mut self, atom: Option<Atom>, next: Vec<usize>) -> usize {
-        self.places.push((atom, next));
-        self.places.len() - 1
+        };
+        Ok(own)
     }
 }

@@ -1,336 +1,175 @@
 //! The states from which some run of a block can end in a given set: its preimage.
-//!
-//! An inner loop is taken to read any cells before the outer cell, then that cell, then any cells
-//! after it. The true array is one such choice, so no run is missed.
 
-use std::cmp::Ordering;
+use std::collections::BTreeMap;
+use std::iter::zip;
 use std::ptr;
 
-use dataword_automata::Dfa;
-use dataword_base::Meter;
+use dataword_base::{Meter, Numbering, Stop, cost};
 use dataword_checker::Refusal;
-use dataword_programs::tree::{Action, Comparison, Data, Index, Loop, Statement, Test};
-use dataword_syntax::{Side, Tag};
+use dataword_programs::tree::{Action, Statement, Test, statements};
 use rustc_hash::FxHashMap;
 
+use super::view::{Cell, Pass, View, outside};
 use crate::bdd::{Diagrams, FALSE, Function, TRUE};
 use crate::format::{Promise, PromiseId};
-use crate::nfa::try_explore;
-use crate::promises::at_own;
-use crate::question::{Question, Role};
+use crate::question::{Question, Symbol};
+use crate::requirement::{Runs, is_loop};
 
-/// A variable beyond the program's own: the `assert` that is aimed at has failed.
-pub(super) const FAILED: usize = usize::MAX - 1;
-
-/// The symbols under the outer and the inner loop, and how the inner cell stands to the outer.
+/// What a set of states can speak of.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct View {
-    symbols: [u32; 2],
-    side: Side,
-    place: Ordering,
+pub(super) enum Flag {
+    Own(usize),
+    /// A statement that is aimed at has failed. Nothing stops the run after that.
+    Failed,
+    /// The loop at this depth is at its first cell.
+    First(usize),
+    /// The loop at this depth has been left by `break`.
+    Left(usize),
+    /// The outer cell is the last.
+    Last,
+    /// The promise is true at the outer cell. No set grows as a promise becomes true.
+    Kept(PromiseId),
+    /// The value that another flag has later.
+    Later(usize),
 }
-
-/// What a failing `assert` does.
-#[derive(Clone, Copy)]
-pub(super) enum Asserts<'a> {
-    /// It discards the run.
-    Block,
-    /// This one sets [`FAILED`], and the others are passed over.
-    Aim(Option<&'a Statement>),
-    /// Each sets [`FAILED`].
-    Every,
-}
-
-/// An inner loop at which runs stop, with the set to be in there. `after` receives the set that
-/// they must be in once it is over.
-pub(super) struct Pause<'a> {
-    pub inner: &'a Loop,
-    pub before: Function,
-    pub after: Function,
-}
-
-/// An exit of an inner loop: a run on which the promise is true must end in the set.
-pub(super) type Exit = (Option<PromiseId>, Function);
 
 pub(super) struct Backward<'a> {
-    pub diagrams: Diagrams,
-    /// For each symbol, its tag and the constant that its value is.
-    pub cells: Vec<(Tag, Option<u64>)>,
-    promises: &'a [Promise],
-    asserts: Asserts<'a>,
-    /// Results for the present `asserts`: of one cell of an inner loop, and of all.
-    steps: FxHashMap<(usize, View, Function), Function>,
-    scans: FxHashMap<(Option<usize>, u32, Vec<Exit>), Function>,
+    pub diagrams: Diagrams<Flag>,
+    /// One for each symbol.
+    pub cells: Vec<Cell>,
+    pub runs: Runs<'a>,
+    pub loops: Numbering<*const Statement>,
+    /// The [targets](Runs::target) whose failure sets [`Flag::Failed`]. The others are passed over.
+    pub aimed: Vec<*const Statement>,
+    /// By the number of a loop, the promises that are read beside it.
+    pub asked: BTreeMap<usize, Vec<(PromiseId, &'a Promise)>>,
+    /// The symbols that an outer loop reads.
+    pub word: Vec<u32>,
+    /// The results of [`Self::round`] that do not depend on `asked`.
+    rounds: FxHashMap<(*const Statement, View, Function), Function>,
 }
 
-impl View {
-    /// Both loops are at the same cell. It serves outside the inner loop too.
-    pub fn own(symbol: u32) -> Self {
-        Self {
-            symbols: [symbol; 2],
-            side: Side::Same,
-            place: Ordering::Equal,
-        }
-    }
-}
-
-fn outside() -> Refusal {
-    Refusal::Invalid(
-        "the program has more than Boolean variables, equality and two nested loops".to_owned(),
-    )
-}
-
-impl<'a> Pause<'a> {
-    pub fn new(inner: &'a Loop, before: Function) -> Self {
-        Self {
-            inner,
-            before,
-            after: TRUE,
-        }
-    }
-}
+pub(super) type Set = Result<Function, Refusal>;
 
 impl<'a> Backward<'a> {
-    pub fn new(question: &Question, role: Role, promises: &'a [Promise], meter: &Meter) -> Self {
-        let tags = question.tags(role).map(|tag| tag.unwrap_or(Tag(0)));
-        let constants = question.symbols.iter().map(|it| it.constant);
+    pub fn new(question: &Question, runs: Runs<'a>, meter: &Meter) -> Self {
+        let loops = statements(&runs.program.body).filter(is_loop);
+        let cell = |it: &Symbol| (it.tag_in(runs.role), it.constant);
         Self {
             diagrams: Diagrams::new(meter),
-            cells: tags.zip(constants).collect(),
-            promises,
-            asserts: Asserts::Block,
-            steps: FxHashMap::default(),
-            scans: FxHashMap::default(),
+            cells: question.symbols.iter().map(cell).collect(),
+            runs,
+            loops: loops.map(ptr::from_ref).collect(),
+            aimed: Vec::new(),
+            asked: BTreeMap::new(),
+            word: Vec::new(),
+            rounds: FxHashMap::default(),
         }
     }
 
-    pub fn set_asserts(&mut self, asserts: Asserts<'a>) {
-        self.asserts = asserts;
-        self.steps.clear();
-        self.scans.clear();
+    /// Returns the states in which one of `targets` has failed.
+    pub fn aim_at(&mut self, targets: impl IntoIterator<Item = &'a Statement>) -> Function {
+        self.aimed = targets.into_iter().map(ptr::from_ref).collect();
+        self.rounds.clear();
+        self.diagrams.variable(Flag::Failed)
     }
 
-    /// Within a round of an outer loop, `pauses` is given; within an inner loop, it is not.
+    /// `exit` is the set to be in at a `break`.
     pub fn block(
         &mut self,
-        block: &[Statement],
+        block: &'a [Statement],
         mut set: Function,
         view: View,
-        mut pauses: Option<&mut [Pause]>,
-    ) -> Result<Function, Refusal> {
+        exit: Function,
+    ) -> Set {
         for statement in block.iter().rev() {
-            self.diagrams.meter.spend(30)?;
-            set = match (&statement.action, self.asserts) {
-                (Action::SetFlag(variable, test), _) => {
+            self.diagrams.meter.spend(cost::LOOKUP + self.aimed.len())?;
+            set = match &statement.action {
+                Action::SetFlag(variable, test) => {
                     let value = self.test(test, view)?;
-                    self.diagrams
-                        .substitute(set, &|it| (it == *variable).then_some(value))?
+                    self.diagrams.assign(set, Flag::Own(*variable), value)?
                 }
-                (Action::Assert(test), Asserts::Aim(_) | Asserts::Every) => {
-                    let holds = self.test(test, view)?;
-                    let is_aim = match self.asserts {
-                        Asserts::Aim(aimed) => aimed.is_some_and(|it| ptr::eq(it, statement)),
-                        _ => true,
+                Action::Assert(test) | Action::Assume(test) => {
+                    let failed = self.diagrams.variable(Flag::Failed);
+                    let otherwise = match self.aimed.contains(&ptr::from_ref(statement)) {
+                        true => self.diagrams.assign(set, Flag::Failed, TRUE)?,
+                        false if self.runs.target(statement).is_some() => set,
+                        false if self.aimed.is_empty() => FALSE,
+                        false => self.diagrams.all(&[failed, set])?,
                     };
-                    let failing = self
-                        .diagrams
-                        .substitute(set, &|it| (is_aim && it == FAILED).then_some(TRUE))?;
-                    self.diagrams.ite(holds, set, failing)?
+                    self.branch(Some(test), view, set, otherwise)?
                 }
-                (Action::Assume(test) | Action::Assert(test), _) => {
-                    let (holds, failed) = (self.test(test, view)?, self.diagrams.variable(FAILED));
-                    let aiming = matches!(self.asserts, Asserts::Aim(Some(_)) | Asserts::Every);
-                    let going_on = self
-                        .diagrams
-                        .or(holds, if aiming { failed } else { FALSE })?;
-                    self.diagrams.and(going_on, set)?
+                Action::If(arms, otherwise) => {
+                    let otherwise = self.block(otherwise, set, view, exit)?;
+                    arms.iter().try_rfold(otherwise, |rest, arm| {
+                        let taken = self.block(&arm.body, set, view, exit)?;
+                        self.branch(arm.test.as_ref(), view, taken, rest)
+                    })?
                 }
-                (Action::If(arms, otherwise), _) => {
-                    let mut rest = self.block(otherwise, set, view, pauses.as_deref_mut())?;
-                    for arm in arms.iter().rev() {
-                        let taken = self.block(&arm.body, set, view, pauses.as_deref_mut())?;
-                        rest = self.branch(arm.test.as_ref(), view, taken, rest)?;
+                Action::Break => exit,
+                _ if view.depth > 0 => self.scan(view.pass(statement)?, view, set)?,
+                _ => {
+                    let pass = view.pass(statement)?;
+                    for symbol in self.word.clone().into_iter().rev() {
+                        set = self.round(pass, View::outer(pass, symbol, &self.cells), set)?;
                     }
-                    rest
+                    self.entering(set, 1)?
                 }
-                (Action::For(inner), _) => {
-                    let mut pauses = pauses.as_deref_mut().ok_or_else(outside)?.iter_mut();
-                    match pauses.find(|pause| ptr::eq(pause.inner, inner)) {
-                        Some(pause) => {
-                            pause.after = set;
-                            pause.before
-                        }
-                        None => self.scan(Some(inner), view.symbols[0], vec![(None, set)])?,
-                    }
-                }
-                _ => return Err(outside()),
             };
         }
         Ok(set)
     }
 
-    /// With no test, both ways are open.
-    pub fn branch(
-        &mut self,
-        test: Option<&Test>,
-        view: View,
-        yes: Function,
-        no: Function,
-    ) -> Result<Function, Refusal> {
-        let test = test.map_or(Ok(yes), |test| self.test(test, view))?;
+    /// With no test, both ways are open, unless one run is meant.
+    pub fn branch(&mut self, test: Option<&Test>, view: View, yes: Function, no: Function) -> Set {
+        let choice = self.runs.missing.map_or(yes, Function::from);
+        let test = test.map_or(Ok(choice), |test| self.test(test, view))?;
         Ok(self.diagrams.ite(test, yes, no)?)
     }
 
-    /// The states from which, on some cells, `inner` can end in the sets of all the exits whose
-    /// promises are true of those cells. With no loop, the state stays as it is.
-    pub fn scan(
-        &mut self,
-        inner: Option<&Loop>,
-        own: u32,
-        exits: Vec<Exit>,
-    ) -> Result<Function, Refusal> {
-        let key = (inner.map(|it| it.number), own, exits);
-        if let Some(&known) = self.scans.get(&key) {
+    /// One cell of a loop. `view` is that of its body.
+    pub fn round(&mut self, pass: Pass<'a>, view: View, set: Function) -> Set {
+        self.diagrams.meter.spend(cost::TERM)?;
+        let key = (ptr::from_ref(pass.statement), view, set);
+        let is_fixed = view.depth == 2 || self.asked.is_empty();
+        if let Some(&known) = self.rounds.get(&key).filter(|_| is_fixed) {
             return Ok(known);
         }
-        let (exits, count, promises) = (&key.2, self.cells.len(), self.promises);
-        let dfas = Vec::from_iter(
-            exits
-                .iter()
-                .map(|exit| Some(&promises[exit.0? as usize].dfa)),
-        );
-        // Arcs are labelled by a symbol and a side, and that of the outer cell comes last.
-        let arcs = |(states, passed): &(Vec<u32>, bool), meter: &mut Meter| {
-            meter.spend(10 * count * states.len())?;
-            let next = |step: &dyn Fn(&Dfa, u32) -> u32| {
-                Vec::from_iter(
-                    dfas.iter()
-                        .zip(states)
-                        .map(|(dfa, &state)| dfa.map_or(0, |dfa| step(dfa, state))),
-                )
-            };
-            let cell = |n: u32| {
-                (
-                    n,
-                    (
-                        next(&|dfa, state| dfa.step(state, n / 2, Side::BOTH[n as usize % 2])),
-                        *passed,
-                    ),
-                )
-            };
-            let outer = (!passed).then(|| {
-                (
-                    u32::MAX,
-                    (next(&|dfa, state| at_own(dfa, state, own, count)), true),
-                )
-            });
-            Ok((0..2 * count as u32).map(cell).chain(outer).collect())
-        };
-        let start = (vec![Dfa::INITIAL; dfas.len()], false);
-        let (graph, keys) = try_explore([start], arcs, |_| false, &mut self.diagrams.meter)?;
-        let mut sets = Vec::new();
-        for (states, passed) in &keys {
-            let open = |&n: &usize| dfas[n].is_none_or(|dfa| dfa.accepts(states[n]));
-            let mut open = (0..exits.len()).filter(open);
-            sets.push(open.try_fold(Function::from(*passed), |all, n| {
-                self.diagrams.and(all, exits[n].1)
-            })?);
-        }
-        let mut before = Vec::new();
-        while sets != before {
-            before.clone_from(&sets);
-            for (state, (_, passed)) in keys.iter().enumerate().rev() {
-                for (n, target) in graph.from(state as u32) {
-                    let view = match n {
-                        u32::MAX => View::own(own),
-                        _ => View {
-                            symbols: [own, n / 2],
-                            side: Side::BOTH[n as usize % 2],
-                            place: if *passed {
-                                Ordering::Greater
-                            } else {
-                                Ordering::Less
-                            },
-                        },
-                    };
-                    let set = self.step(inner, view, sets[target as usize])?;
-                    sets[state] = self.diagrams.or(sets[state], set)?;
-                }
-            }
-        }
-        self.scans.insert(key, sets[0]);
-        Ok(sets[0])
-    }
-
-    fn step(
-        &mut self,
-        inner: Option<&Loop>,
-        view: View,
-        after: Function,
-    ) -> Result<Function, Refusal> {
-        self.diagrams.meter.spend(30)?;
-        let Some(inner) = inner else { return Ok(after) };
-        if let Some(&known) = self.steps.get(&(inner.number, view, after)) {
-            return Ok(known);
-        }
-        let before = self.block(&inner.body, after, view, None)?;
-        self.steps.insert((inner.number, view, after), before);
+        let (first, left) = (Flag::First(view.depth), Flag::Left(view.depth));
+        let after = self.diagrams.assign(set, first, FALSE)?;
+        let exit = self.diagrams.assign(after, left, TRUE)?;
+        let visited = self.block(pass.body, after, view, exit)?;
+        let is_in_range = (pass.places[0]..=pass.places[1]).contains(&view.place);
+        let mut skips = vec![Function::from(!is_in_range)];
+        let flags = zip([first, left, Flag::Last], pass.skips).filter(|it| it.1);
+        skips.extend(flags.map(|it| self.diagrams.variable(it.0)));
+        let skipped = self.diagrams.any(&skips)?;
+        let before = self.diagrams.ite(skipped, after, visited)?;
+        self.rounds.extend(is_fixed.then_some((key, before)));
         Ok(before)
     }
 
-    pub fn test(&mut self, test: &Test, view: View) -> Result<Function, Refusal> {
+    /// The states before the loop at `depth` from which it starts in `set`.
+    pub fn entering(&mut self, set: Function, depth: usize) -> Result<Function, Stop> {
+        let set = self.diagrams.assign(set, Flag::First(depth), TRUE)?;
+        self.diagrams.assign(set, Flag::Left(depth), FALSE)
+    }
+
+    /// Whether the program starts in `set`.
+    pub fn has_start(&mut self, set: Function) -> Result<bool, Stop> {
+        Ok(self.diagrams.substitute(set, |_| Some(FALSE))? == TRUE)
+    }
+
+    pub fn test(&mut self, test: &Test, view: View) -> Set {
         let parts = test.children().map(|part| self.test(part, view));
         let parts: Vec<Function> = parts.collect::<Result<_, _>>()?;
-        let (diagrams, cell) = (&mut self.diagrams, |depth: usize| {
-            self.cells[view.symbols[depth.min(1)] as usize]
-        });
-        let place = |depth| {
-            if depth == 0 {
-                Ordering::Equal
-            } else {
-                view.place
-            }
-        };
-        let equality = |comparison: Comparison, equal| {
-            Function::from(comparison.holds(if equal {
-                Ordering::Equal
-            } else {
-                Ordering::Less
-            }))
-        };
-        use Data::{Cell, Constant};
-        use Index::Loop as At;
         Ok(match *test {
-            Test::Constant(truth) => truth.into(),
-            Test::Flag(variable) => diagrams.variable(variable),
-            Test::Not(_) => diagrams.not(parts[0])?,
-            Test::All(_) => parts
-                .iter()
-                .try_rfold(TRUE, |all, &it| diagrams.and(it, all))?,
-            Test::Any(_) => parts
-                .iter()
-                .try_rfold(FALSE, |any, &it| diagrams.or(it, any))?,
-            Test::Equivalent(..) => {
-                let differs = diagrams.not(parts[1])?;
-                diagrams.ite(parts[0], parts[1], differs)?
-            }
-            Test::Indices(comparison, At(left), At(right)) => {
-                comparison.holds(place(left).cmp(&place(right))).into()
-            }
-            Test::HasTag(At(depth), tag) => (cell(depth).0 == tag).into(),
-            Test::SameTag(At(left), At(right)) => (cell(left).0 == cell(right).0).into(),
-            Test::Values(comparison, Constant(left), Constant(right)) => {
-                comparison.holds(left.cmp(&right)).into()
-            }
-            Test::Values(comparison, ..) if comparison.orders() => return Err(outside()),
-            Test::Values(comparison, Cell(At(left)), Cell(At(right))) => {
-                equality(comparison, left == right || view.side == Side::Same)
-            }
-            Test::Values(comparison, Cell(At(depth)), Constant(constant))
-            | Test::Values(comparison, Constant(constant), Cell(At(depth))) => {
-                equality(comparison, cell(depth).1 == Some(constant))
-            }
-            _ => return Err(outside()),
+            Test::Flag(variable) => self.diagrams.variable(Flag::Own(variable)),
+            Test::Not(_) => self.diagrams.not(parts[0])?,
+            Test::All(_) => self.diagrams.all(&parts)?,
+            Test::Any(_) => self.diagrams.any(&parts)?,
+            Test::Equivalent(..) => self.diagrams.same(parts[0], parts[1])?,
+            _ => view.decides(test).ok_or_else(outside)?.into(),
         })
     }
 }

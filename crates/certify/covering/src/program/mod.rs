@@ -6,21 +6,23 @@
 
 mod backward;
 pub(crate) mod choices;
-mod rounds;
+mod loops;
+mod view;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::slice;
 
-use backward::{Asserts, Backward, FAILED, View};
-use dataword_checker::Refusal;
-use dataword_programs::tree::{Action, Loop, Statement, statements};
-use dataword_programs::{Goal, Program};
+use backward::{Backward, Flag, Set};
+use dataword_base::cost;
+use dataword_checker::{Refusal, require};
+use dataword_programs::Goal;
+use dataword_programs::tree::{Action, Statement, statements};
+use view::{Pass, View};
 
 use crate::bdd::{FALSE, Function, TRUE};
 use crate::derive::Deriver;
-use crate::format::{Aim, Case, Cube};
-use crate::question::Role;
-use crate::validate::require;
+use crate::format::{Case, Cube, Entry};
+use crate::requirement::{Runs, is_loop};
 
 /// The empty case is always there, so that every statement is looked at.
 type Cases = BTreeMap<Case, Function>;
@@ -28,188 +30,142 @@ type Cases = BTreeMap<Case, Function>;
 struct Walk<'a, 'd> {
     deriver: &'a mut Deriver<'d>,
     backward: Backward<'a>,
-    aims: &'a [Aim],
-    /// Whether the goal is to fail an `assert`.
-    failing: bool,
-    variables: usize,
 }
 
-pub(crate) fn cases<'a>(
-    deriver: &'a mut Deriver,
-    role: Role,
-    program: &'a Program,
-    goal: &Goal,
-) -> Result<Vec<Case>, Refusal> {
-    let (question, proof) = (deriver.question, deriver.proof);
-    let mut backward = Backward::new(question, role, &proof.promises, deriver.meter);
-    let at_end = match goal {
-        Goal::Asserts => FALSE,
-        Goal::Reach(reach) => backward.test(&reach.test, View::own(0))?,
+pub(crate) fn cases<'a>(deriver: &'a mut Deriver, runs: Runs<'a>) -> Result<Vec<Case>, Refusal> {
+    let mut backward = Backward::new(deriver.question, runs, deriver.meter);
+    let [yes, no] = [runs.missing.is_none(), runs.missing.is_some()].map(Function::from);
+    let at_end = match runs.goal {
+        Goal::Asserts => no,
+        Goal::Reach(reach) => backward.branch(Some(&reach.test), View::OUTSIDE, yes, no)?,
     };
-    let (aims, failing) = (&proof.aims[role as usize], *goal == Goal::Asserts);
-    let mut walk = Walk {
-        deriver,
-        backward,
-        aims,
-        failing,
-        variables: program.variables.len(),
-    };
-    let mut cases = walk.block(&program.body, Cases::from([(Case::new(), at_end)]))?;
-    cases.retain(|_, set| walk.backward.diagrams.holds(*set, |_| false));
-    Ok(cases.into_keys().collect())
+    let (mut walk, mut cases) = (Walk { deriver, backward }, Vec::new());
+    for (case, set) in walk.block(&runs.program.body, Cases::from([(Case::new(), at_end)]))? {
+        cases.extend(walk.backward.has_start(set)?.then_some(case));
+    }
+    Ok(cases)
 }
 
 impl<'a> Walk<'a, '_> {
     fn block(&mut self, block: &'a [Statement], mut cases: Cases) -> Result<Cases, Refusal> {
-        let view = View::own(0);
+        let view = View::OUTSIDE;
         for statement in block.iter().rev() {
-            self.deriver.meter.spend(100 * cases.len())?;
-            match &statement.action {
-                Action::For(outer) => cases = self.outer_loop(outer, &cases)?,
-                Action::Assert(test) if self.failing => {
-                    let set = cases.entry(Case::new()).or_default();
-                    *set = self.backward.branch(Some(test), view, *set, TRUE)?;
-                }
-                Action::If(arms, otherwise) => {
-                    let mut rest = self.block(otherwise, cases.clone())?;
-                    for arm in arms.iter().rev() {
-                        let taken = self.block(&arm.body, cases.clone())?;
-                        for case in taken.keys() {
-                            rest.entry(case.clone()).or_insert(FALSE);
-                        }
-                        for (case, set) in &mut rest {
-                            let yes = taken.get(case).copied().unwrap_or(FALSE);
-                            *set = self.backward.branch(arm.test.as_ref(), view, yes, *set)?;
-                        }
+            self.deriver.meter.spend(cost::ALLOCATION * cases.len())?;
+            if is_loop(&statement) {
+                cases = self.outer_loop(view.pass(statement)?, &cases)?;
+            } else if let Action::If(arms, otherwise) = &statement.action {
+                let mut rest = self.block(otherwise, cases.clone())?;
+                for arm in arms.iter().rev() {
+                    let taken = self.block(&arm.body, cases.clone())?;
+                    for case in BTreeSet::from_iter(taken.keys().chain(rest.keys()).cloned()) {
+                        let [yes, no] = [&taken, &rest].map(|it| *it.get(&case).unwrap_or(&FALSE));
+                        let set = self.backward.branch(arm.test.as_ref(), view, yes, no)?;
+                        rest.insert(case, set);
                     }
-                    cases = rest;
                 }
-                _ => {
-                    self.backward.set_asserts(Asserts::Block);
-                    for set in cases.values_mut() {
-                        *set = self
-                            .backward
-                            .block(slice::from_ref(statement), *set, view, None)?;
-                    }
+                cases = rest;
+            } else {
+                let alone = slice::from_ref(statement);
+                for set in cases.values_mut() {
+                    *set = self.backward.block(alone, *set, view, FALSE)?;
+                }
+                if let Some(test) = self.backward.runs.target(statement) {
+                    let failing = self.backward.branch(Some(test), view, FALSE, TRUE)?;
+                    self.add(&mut cases, Case::new(), &[failing])?;
                 }
             }
         }
         Ok(cases)
     }
 
-    fn outer_loop(&mut self, outer: &'a Loop, after: &Cases) -> Result<Cases, Refusal> {
-        let aims = Vec::from_iter(self.aims.iter().filter(|aim| aim.outer == outer.number));
-        let assigned =
-            BTreeSet::from_iter(statements(&outer.body).filter_map(|it| match it.action {
-                Action::SetFlag(variable, _) => Some(variable),
-                _ => None,
-            }));
-        let (mut before, mut claimed) = (Cases::new(), Vec::new());
-        self.backward.set_asserts(if self.failing {
-            Asserts::Aim(None)
-        } else {
-            Asserts::Block
-        });
+    fn outer_loop(&mut self, outer: Pass<'a>, after: &Cases) -> Result<Cases, Refusal> {
+        let key @ (number, _) = (self.backward.number(outer), self.backward.runs.missing);
+        let mut loops = self.deriver.proof.loops.iter();
+        let given = loops.find(|it| (it.number, it.missing) == key);
+        let lacking = || Refusal::Invalid(format!("the abstraction says nothing of loop {number}"));
+        let (aims, inside) = (&given.ok_or_else(lacking)?.aims, || statements(outer.body));
+        let (mut before, mut unclaimed) = (Cases::new(), after.clone());
         for aim in aims.iter().filter(|aim| aim.fails.is_none()) {
             let ends = self.cube(&aim.ends)?;
-            let entries = self.entries(outer, ends, aim)?;
+            let entries = self.entries(outer, ends, &aim.entries)?;
             for (rest, case) in &aim.cases {
-                require(!rest.keys().any(|it| assigned.contains(it)), || {
-                    format!(
-                        "loop {} assigns a variable that a case takes as fixed",
-                        outer.number
-                    )
-                })?;
+                let is_left_alone = inside().all(|it| match it.action {
+                    Action::SetFlag(variable, _) => !rest.contains_key(&variable),
+                    _ => true,
+                });
+                require!(is_left_alone, "loop {number} assigns what a case fixes");
                 let rest = self.cube(rest)?;
-                claimed.push((case, self.backward.diagrams.and(rest, ends)?));
+                let claimed = self.backward.diagrams.all(&[rest, ends])?;
+                let work = cost::LOOKUP * (after.len() + inside().count());
+                self.deriver.meter.spend(work)?;
+                for (_, set) in unclaimed.iter_mut().filter(|it| case.is_subset(it.0)) {
+                    *set = self.backward.diagrams.ite(claimed, FALSE, *set)?;
+                }
                 for (more, starts) in &entries {
-                    let starts = self.backward.diagrams.and(rest, *starts)?;
-                    self.add(&mut before, case | more, starts)?;
+                    self.add(&mut before, case | more, &[rest, *starts])?;
                 }
             }
         }
-        let (diagrams, mut unclaimed) = (&mut self.backward.diagrams, FALSE);
-        for (case, &set) in after {
-            diagrams.meter.spend(30 * claimed.len())?;
-            let mut weaker = claimed.iter().filter(|it| it.0.is_subset(case));
-            let left = weaker.try_fold(set, |set, it| diagrams.ite(it.1, FALSE, set))?;
-            unclaimed = diagrams.or(unclaimed, left)?;
+        let unclaimed = Vec::from_iter(unclaimed.into_values());
+        let unclaimed = self.backward.diagrams.any(&unclaimed)?;
+        let mut found = self.entries(outer, unclaimed, &[])?;
+        let targets = Vec::from_iter(inside().filter(|it| self.backward.runs.target(it).is_some()));
+        for (position, target) in targets.into_iter().enumerate() {
+            let aim = aims.iter().find(|aim| aim.fails == Some(position));
+            let failed = self.backward.aim_at([target]);
+            found.extend(self.entries(outer, failed, aim.map_or(&[], |it| &it.entries))?);
         }
-        let able = self.backward.able(outer, unclaimed)?;
-        self.add(&mut before, Case::new(), able)?;
-
-        let failing = self.failing;
-        let asserts =
-            statements(&outer.body).filter(|it| failing && matches!(it.action, Action::Assert(_)));
-        for (number, assert) in asserts.enumerate() {
-            let aim = aims.iter().find(|aim| aim.fails == Some(number));
-            let lacking = || {
-                Refusal::Invalid(format!(
-                    "the abstraction says nothing of assert {number} of loop {}",
-                    outer.number
-                ))
-            };
-            self.backward.set_asserts(Asserts::Aim(Some(assert)));
-            let failed = self.backward.diagrams.variable(FAILED);
-            for (case, starts) in self.entries(outer, failed, aim.ok_or_else(lacking)?)? {
-                let starts = self
-                    .backward
-                    .diagrams
-                    .substitute(starts, &|it| (it == FAILED).then_some(FALSE))?;
-                self.add(&mut before, case, starts)?;
-            }
+        self.backward.aim_at([]);
+        for (case, starts) in found {
+            let starts = self.backward.diagrams.assign(starts, Flag::Failed, FALSE)?;
+            self.add(&mut before, case, &[starts])?;
         }
         Ok(before)
     }
 
-    /// The cases in which `outer` can end in `set`.
-    fn entries(&mut self, outer: &Loop, set: Function, aim: &Aim) -> Result<Cases, Refusal> {
-        let able = self.backward.able(outer, set)?;
-        let (mut cases, mut unclaimed) = (Cases::new(), able);
-        for entry in &aim.entries {
-            let plain = rounds::automaton(self.deriver, entry)?;
-            let automaton = self.deriver.derive(
-                plain,
-                &entry.then,
-                &format!("the rounds of loop {}", outer.number),
-            )?;
-            let escaping = self.backward.escaping(outer, set, entry)?;
+    /// The cases in which `outer` can end in `aim`, each with its starts.
+    fn entries(
+        &mut self,
+        outer: Pass<'a>,
+        aim: Function,
+        entries: &[Entry],
+    ) -> Result<Vec<(Case, Function)>, Refusal> {
+        let (proof, mut cases, none) = (self.deriver.proof, Vec::new(), Entry::default());
+        let mut unclaimed = self.backward.escaping(proof, outer, aim, &none)?;
+        let subject = format!("the rounds of loop {}", self.backward.number(outer));
+        for entry @ Entry { rounds, then, .. } in entries {
+            let automaton = self.deriver.derive(rounds.clone(), then, &subject)?;
+            let can_hold = !proof.automata[automaton as usize].initial.is_empty();
+            let escaping = self.backward.escaping(proof, outer, aim, entry)?;
             for cube in &entry.starts {
                 let starts = self.cube(cube)?;
                 let starts = self.backward.diagrams.ite(escaping, FALSE, starts)?;
                 unclaimed = self.backward.diagrams.ite(starts, FALSE, unclaimed)?;
-                if !self.deriver.proof.automata[automaton as usize]
-                    .initial
-                    .is_empty()
-                {
-                    self.add(&mut cases, Case::from([automaton]), starts)?;
-                }
+                cases.extend(can_hold.then(|| (Case::from([automaton]), starts)));
             }
         }
-        self.add(&mut cases, Case::new(), unclaimed)?;
+        cases.push((Case::new(), unclaimed));
         Ok(cases)
     }
 
-    fn add(&mut self, cases: &mut Cases, case: Case, more: Function) -> Result<(), Refusal> {
-        self.deriver.meter.spend(200 + 30 * case.len())?;
+    /// Adds to `case` the states that are in all these sets.
+    fn add(&mut self, cases: &mut Cases, case: Case, sets: &[Function]) -> Result<(), Refusal> {
+        let work = cost::OBJECT + cost::LOOKUP * case.len();
+        self.deriver.meter.spend(work)?;
+        let more = self.backward.diagrams.all(sets)?;
         if more != FALSE || case.is_empty() {
             let set = cases.entry(case).or_insert(FALSE);
-            *set = self.backward.diagrams.or(*set, more)?;
+            *set = self.backward.diagrams.any(&[*set, more])?;
         }
         Ok(())
     }
 
-    fn cube(&mut self, cube: &Cube) -> Result<Function, Refusal> {
-        require(cube.keys().all(|&it| it < self.variables), || {
-            "the abstraction names a variable that the program lacks".to_owned()
-        })?;
+    fn cube(&mut self, cube: &Cube) -> Set {
         let diagrams = &mut self.backward.diagrams;
-        Ok(cube.iter().try_rfold(TRUE, |rest, (&variable, &value)| {
-            let (variable, [no, yes]) = (
-                diagrams.variable(variable),
-                if value { [FALSE, rest] } else { [rest, FALSE] },
-            );
-            diagrams.ite(variable, yes, no)
-        })?)
+        cube.iter().try_rfold(TRUE, |rest, (&variable, &value)| {
+            let variable = diagrams.variable(Flag::Own(variable));
+            let (yes, no) = if value { (rest, FALSE) } else { (FALSE, rest) };
+            Ok(diagrams.ite(variable, yes, no)?)
+        })
     }
 }

@@ -93,7 +93,7 @@ impl<'a> AbstractRuns<'a> {
                 .iter()
                 .map(prospects)
                 .collect::<Result<_, _>>()?,
-            classes: Classes::new(automaton, meter)?,
+            classes: Classes::new(&automaton.conditions, meter)?,
             finishing: Numbering::from_iter([transducer.accepting.clone()]),
             repeats_from: None,
             transducer,

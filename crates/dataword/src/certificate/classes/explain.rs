@@ -5,7 +5,7 @@ use dataword_automata::Automaton;
 use dataword_base::{Meter, Span};
 use dataword_checker::Refusal;
 use dataword_covering::format::{Abstraction, Aim, Case, Cube, NfaId};
-use dataword_covering::question::{self as covering, Body, Leaf, Requirement, Role};
+use dataword_covering::{self as covering, Body, Leaf, Requirement, Role, Runs};
 use dataword_programs::tree::{Action, Statement, statements};
 use dataword_programs::{Goal, Program};
 
@@ -24,7 +24,7 @@ struct Explainer<'a> {
     covering: &'a covering::Question<'a>,
     proof: &'a Abstraction,
     leaves: Vec<&'a Leaf<'a>>,
-    programs: Vec<(Role, &'a Program)>,
+    programs: Vec<Runs<'a>>,
 }
 
 pub(super) fn explain(proof: &ClassProof, question: &Question) -> String {
@@ -62,7 +62,7 @@ impl<'a> Explainer<'a> {
                 parts.iter().for_each(|it| self.collect(it))
             }
             Requirement::Leaf(leaf) => self.leaves.push(leaf),
-            Requirement::Program(role, program, _) => self.programs.push((*role, program)),
+            Requirement::Program(runs) => self.programs.push(*runs),
         }
     }
 
@@ -75,7 +75,7 @@ impl<'a> Explainer<'a> {
             .question
             .about::<Program>()
             .and(self.programs.first())
-            .map(|it| it.1);
+            .map(|it| it.program);
         let (word, goal) = match (program, &self.question.conclusion) {
             (Some(_), _) if matches!(self.question.model.program_goal(), Ok(Goal::Asserts)) => {
                 ("array", "For an assert to fail")
@@ -190,12 +190,13 @@ impl<'a> Explainer<'a> {
             .iter()
             .filter(|leaf| self.proof.leaves[leaf.number].then.automaton == id);
         let mut origins = Vec::from_iter(leaves.filter_map(|leaf| self.leaf(leaf)));
-        for &(role, program) in &self.programs {
-            for aim in &self.proof.aims[role as usize] {
-                let entry = aim.entries.iter().find(|entry| entry.then.automaton == id);
-                origins.extend(
-                    entry.and_then(|entry| self.aim(role, program, aim, entry.starts.first()?)),
-                );
+        for &runs in &self.programs {
+            let loops = self.proof.loops.iter();
+            for outer in loops.filter(|it| it.missing == runs.missing) {
+                origins.extend(outer.aims.iter().filter_map(|aim| {
+                    let entry = aim.entries.iter().find(|it| it.then.automaton == id)?;
+                    self.aim(runs, outer.number, aim, entry.starts.first()?)
+                }));
             }
         }
         origins.dedup();
@@ -229,20 +230,19 @@ impl<'a> Explainer<'a> {
         })
     }
 
-    fn aim(&self, role: Role, program: &Program, aim: &Aim, starts: &Cube) -> Option<String> {
+    fn aim(&self, runs: Runs, number: usize, aim: &Aim, starts: &Cube) -> Option<String> {
+        let Runs { role, program, .. } = runs;
+        let is_loop = |it: &&Statement| matches!(it.action, Action::For(_) | Action::Range(_));
         let outer = statements(&program.body)
-            .find(|it| matches!(&it.action, Action::For(outer) if outer.number == aim.outer))?;
+            .filter(is_loop)
+            .nth(number.checked_sub(1)?)?;
         let spelt = |cube: &Cube| {
             let literal = |(&variable, &value): (&usize, &bool)| {
-                format!(
-                    "{}{}",
-                    if value { "" } else { "not " },
-                    program.variables[variable].name
-                )
+                let name = &program.variables.get(variable)?.name;
+                Some(format!("{}{name}", if value { "" } else { "not " }))
             };
-            Vec::from_iter(cube.iter().map(literal)).join(" and ")
+            Vec::from_iter(cube.iter().filter_map(literal)).join(" and ")
         };
-        let is_assert = |it: &&Statement| matches!(it.action, Action::Assert(_));
         let mut text = format!("the loop on {}", self.place(role, outer.span));
         if !starts.is_empty() {
             text += &format!(", entered with `{}`,", spelt(starts));
@@ -250,7 +250,7 @@ impl<'a> Explainer<'a> {
         Some(match aim.fails {
             Some(number) => {
                 let assert = statements(std::slice::from_ref(outer))
-                    .filter(is_assert)
+                    .filter(|it| runs.target(it).is_some())
                     .nth(number)?;
                 format!("{text} fails on {}", self.place(role, assert.span))
             }

@@ -3,7 +3,7 @@
 use dataword_automata::Automaton;
 use dataword_automata::testing::words;
 use dataword_base::Meter;
-use dataword_covering::question::Model;
+use dataword_covering::Model;
 use dataword_covering::{Question, check};
 use dataword_programs::Program;
 use dataword_properties::Properties;

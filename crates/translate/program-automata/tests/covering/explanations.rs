@@ -33,7 +33,7 @@ fn the_sentences_about_a_loop_are_true_of_the_arrays_on_which_it_meets_its_aim()
     ];
     for (text, expected) in cases {
         let said = with_abstraction(&parsed(&format!("tags a, b\n{text}")), |question, built| {
-            let part = built.abstraction.aims[0][0].entries[0].then.automaton;
+            let part = built.abstraction.loops[0].aims[0].entries[0].then.automaton;
             consequences(question, &built.abstraction, part, &mut Meter::unlimited())
         });
         assert_eq!(said, expected, "{text}");

@@ -50,8 +50,8 @@ fn a_proof_that_rests_on_a_faulty_translation_is_refused() {
         (
             "a pruned guess",
             |proof| {
-                let rounds = proof.aims[0][0].entries[0].rounds.iter_mut().flatten();
-                rounds.for_each(|round| round[0][0].1.retain(|exit| exit.0.is_none()));
+                let rounds = &mut proof.loops[0].aims[0].entries[0].rounds;
+                rounds.edges[0].retain(|edge| edge.1 == 0);
                 proof.transducer.edges[0].retain(|edge| edge.1 == 0);
             },
             "no step covers",

@@ -1,6 +1,7 @@
 //! Holds the covering check, and all that it is given to check, against the plain interpreters.
 
 mod conclusions;
+mod damage;
 mod explanations;
 mod faults;
 mod limits;
@@ -12,8 +13,8 @@ use std::collections::BTreeSet;
 use dataword_abstraction::Built;
 use dataword_automata::{Dfa, Factored};
 use dataword_base::Meter;
+use dataword_covering::Model;
 use dataword_covering::Question;
-use dataword_covering::question::Model;
 use dataword_programs::Program;
 use dataword_syntax::{Event, Side};
 

@@ -1,9 +1,11 @@
-//! Ranges and `break`: the automaton of the rewritten program accepts what the written one does.
+//! Ranges and `break`: the translation rewrites them, and the check reads them as they are written.
 
 use dataword_automata::testing::words;
 use dataword_base::Meter;
 use dataword_program_automata::outside;
+use fastrand::Rng;
 
+use crate::damage::damaged_but_passing;
 use crate::{accepts, parsed, with_abstraction};
 
 #[test]
@@ -27,7 +29,7 @@ fn ranges_and_break_keep_their_meaning() {
             "assume odd or A[i].s = a",
         ),
     ];
-    let meter = &mut Meter::unlimited();
+    let (meter, rng) = (&mut Meter::unlimited(), &mut Rng::with_seed(0));
     let (arrays, mut accepted) = (words(2, 4), 0);
     for (outer, inner) in outer
         .iter()
@@ -41,12 +43,17 @@ fn ranges_and_break_keep_their_meaning() {
             assert_eq!(outside(&program), None, "{text}");
             with_abstraction(&program, |question, built| {
                 dataword_covering::check(question, &built.abstraction, meter).unwrap();
+                let damaged = damaged_but_passing(question, &built.abstraction, rng);
                 for array in arrays.iter().filter(|array| !array.is_empty()) {
                     let fails = program
                         .run(array, &program.goal().unwrap(), meter)
                         .unwrap()
                         .accepted;
                     assert_eq!(accepts(&built.automaton, array), fails, "{text}\n{array:?}");
+                    assert!(
+                        !fails || damaged.iter().all(|it| accepts(it, array)),
+                        "{text}\n{array:?}"
+                    );
                     accepted += usize::from(fails);
                 }
             });

@@ -4,8 +4,7 @@ use dataword_automata::Automaton;
 use dataword_automata::testing::{random_named, words};
 use dataword_base::Meter;
 use dataword_checker::Refusal;
-use dataword_covering::format::Abstraction;
-use dataword_covering::question::Model;
+use dataword_covering::Model;
 use dataword_covering::{Question, check};
 use dataword_programs::testing::Writer;
 use dataword_programs::tree::{Action, Statement, statements};
@@ -14,9 +13,9 @@ use dataword_properties::Properties;
 use dataword_properties::testing::random_properties;
 use dataword_syntax::{Alphabet, Event};
 use fastrand::Rng;
-use serde_json::Value;
 
 use crate::accepts;
+use crate::damage::damaged_but_passing;
 
 #[derive(Debug)]
 enum Owned {
@@ -88,28 +87,11 @@ fn nests(program: &Program) -> bool {
     loops.any(|it| statements(std::slice::from_ref(it)).filter(is_loop).count() > 1)
 }
 
-/// Changes one number or truth value, or drops one item of a list.
-fn damage(json: &mut Value, rng: &mut Rng) {
-    match json {
-        Value::Bool(truth) => *truth = !*truth,
-        Value::Number(number) => *json = (number.as_u64().unwrap() ^ rng.u64(1..4)).into(),
-        Value::Array(items) if !items.is_empty() => match rng.usize(..items.len()) {
-            at if rng.usize(..5) == 0 => drop(items.remove(at)),
-            at => damage(&mut items[at], rng),
-        },
-        Value::Object(fields) if !fields.is_empty() => {
-            let at = rng.usize(..fields.len());
-            damage(fields.values_mut().nth(at).unwrap(), rng);
-        }
-        _ => {}
-    }
-}
-
 /// `DATAWORD_SEEDS` asks for more questions than the usual.
 #[test]
 fn an_abstraction_that_passes_accepts_every_short_answer() {
     let count = std::env::var("DATAWORD_SEEDS").map_or(120, |count| count.parse().unwrap());
-    let (mut telling, mut passed, mut refused) = (0, 0, 0);
+    let (mut telling, mut passed) = (0, 0);
     for seed in 0..count {
         let rng = &mut Rng::with_seed(seed);
         let (premise, conclusion) = (Owned::random(rng), rng.bool().then(|| Owned::random(rng)));
@@ -150,27 +132,17 @@ fn an_abstraction_that_passes_accepts_every_short_answer() {
         );
         telling += u64::from(!answers.is_empty() && !others.is_empty());
 
-        let honest = serde_json::to_value(&built.abstraction).unwrap();
-        for _ in 0..10 {
-            let mut json = honest.clone();
-            damage(&mut json, rng);
-            let Ok(damaged) = serde_json::from_value::<Abstraction>(json) else {
-                continue;
-            };
-            if check(&question, &damaged, meter).is_err() {
-                refused += 1;
-                continue;
-            }
-            passed += 1;
-            let automaton = dataword_covering::automaton(&question, &damaged).unwrap();
+        let passing = damaged_but_passing(&question, &built.abstraction, rng);
+        for automaton in &passing {
             assert!(
-                answers.iter().all(|word| accepts(&automaton, word)),
+                answers.iter().all(|word| accepts(automaton, word)),
                 "seed {seed}"
             );
         }
+        passed += passing.len() as u64;
     }
     assert!(
-        telling * 6 > count && passed > count && refused > count,
-        "{telling} {passed} {refused}"
+        telling * 6 > count && (count..7 * count).contains(&passed),
+        "{telling} {passed}"
     );
 }

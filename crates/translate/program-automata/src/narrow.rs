@@ -3,39 +3,37 @@
 //! A loop from `1`, `2`, `i` or `i + 1` to `length(A)`, `length(A) - 1`, `i` or `i - 1` becomes a
 //! loop over all cells whose body is guarded, and `break` sets a variable that guards all the rest.
 //! Such a loop stays inside the array, so its cells are read without failing. The result has the
-//! same runs, with the same values in the program's own variables. Proofs rest on this.
+//! same runs, with the same values in the program's own variables.
+//!
+//! Loops keep their numbers in the order of the text. The one that looks for a later cell, where a loop
+//! stops before the last, shares the number of that loop.
 
 use std::borrow::Cow;
 
 use dataword_base::Span;
 use dataword_ir::Operator;
-
-use crate::Program;
-use crate::tree::{
+use dataword_programs::Program;
+use dataword_programs::tree::{
     Action, Arm, Comparison, Data, Declaration, Index, Kind, Loop, Number, Statement, Test,
     Variable,
 };
 
-impl Program {
-    /// An equivalent basic program, or this one if it is basic or needs more than that.
-    pub fn narrowed(&self) -> Cow<'_, Self> {
-        if self.is_basic() || self.arrays.len() > 1 || !self.inputs.is_empty() {
-            return Cow::Borrowed(self);
-        }
-        let mut narrower = Narrower {
-            variables: self.variables.clone(),
-            loops: Vec::new(),
-            count: 0,
-        };
-        match narrower.block(&self.body) {
-            Some(body) => Cow::Owned(Self {
-                body,
-                variables: narrower.variables,
-                ..self.clone()
-            }),
-            None => Cow::Borrowed(self),
-        }
+/// An equivalent basic program, or the same one if it is basic or needs more than that.
+pub fn narrowed(program: &Program) -> Cow<'_, Program> {
+    if program.is_basic() || program.arrays.len() > 1 || !program.inputs.is_empty() {
+        return Cow::Borrowed(program);
     }
+    let mut narrower = Narrower {
+        variables: program.variables.clone(),
+        loops: Vec::new(),
+        count: 0,
+    };
+    let Some(body) = narrower.block(&program.body) else {
+        return Cow::Borrowed(program);
+    };
+    let mut narrow = program.clone();
+    (narrow.body, narrow.variables) = (body, narrower.variables);
+    Cow::Owned(narrow)
 }
 
 struct Narrower {
@@ -103,6 +101,8 @@ impl Narrower {
         body: &[Statement],
         span: Span,
     ) -> Option<Vec<Statement>> {
+        self.count += 1;
+        let number = self.count;
         let (own, left) = (
             Index::Loop(self.loops.len()),
             self.flag(format!("{name}_has_left")),
@@ -134,7 +134,7 @@ impl Narrower {
                     let look = guarded(vec![later], vec![set(more, true, span)], span);
                     round = vec![
                         set(more, false, span),
-                        self.each_cell(&format!("{name}_later"), vec![look], span),
+                        each_cell(&format!("{name}_later"), number, vec![look], span),
                     ];
                     guards.push(Test::Flag(more));
                 }
@@ -148,19 +148,8 @@ impl Narrower {
         round.push(guarded(guards, self.block(body)?, span));
         self.loops.pop();
         round.extend(closing);
-        before.push(self.each_cell(name, round, span));
+        before.push(each_cell(name, number, round, span));
         Some(before)
-    }
-
-    fn each_cell(&mut self, name: &str, body: Vec<Statement>, span: Span) -> Statement {
-        self.count += 1;
-        let repeated = Loop {
-            variable: name.to_owned(),
-            number: self.count,
-            seeks_value: false,
-            body,
-        };
-        Statement::new(Action::For(repeated), span)
     }
 
     fn flag(&mut self, name: String) -> Variable {
@@ -223,6 +212,16 @@ impl Narrower {
             _ => None,
         }
     }
+}
+
+fn each_cell(name: &str, number: usize, body: Vec<Statement>, span: Span) -> Statement {
+    let repeated = Loop {
+        variable: name.to_owned(),
+        number,
+        seeks_value: false,
+        body,
+    };
+    Statement::new(Action::For(repeated), span)
 }
 
 fn is(number: &Number, wanted: u64) -> bool {
