@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 
 use crate::text::visible;
 
@@ -19,7 +19,7 @@ impl Lanes {
         meter.reserve(word.len().saturating_mul(BYTES))?;
         let (mut lanes, mut values, mut events) = (HashMap::new(), Vec::new(), Vec::new());
         for &(tag, value) in word {
-            meter.spend(2000)?;
+            meter.spend(2 * cost::FORMULA)?;
             let lane = *lanes.entry(value).or_insert_with(|| {
                 values.push(visible(value));
                 values.len() - 1

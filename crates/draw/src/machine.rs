@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 
 use dataword_automata::machine::{Action, Machine, Operation};
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 
 use crate::graph::{Graph, Node, SHADE, Stroke};
 use crate::text::visible;
 
 pub(crate) fn graph(machine: &Machine, meter: &mut Meter) -> Result<Graph, Stop> {
     let control = machine.control();
-    meter.spend(500 * control.states.len())?;
+    meter.spend(cost::OBJECT * control.states.len())?;
     let mut graph = Graph::titled(format!(
         "counter machine ({})",
         machine.classify().fragment()
@@ -29,7 +29,7 @@ pub(crate) fn graph(machine: &Machine, meter: &mut Meter) -> Result<Graph, Stop>
     let mut arrows: BTreeMap<_, Vec<String>> = BTreeMap::new();
     for rule in &control.rules {
         let operations = &rule.label.operations;
-        meter.spend(500 + 200 * operations.len())?;
+        meter.spend(cost::OBJECT * (1 + operations.len()))?;
         let tests = operations
             .iter()
             .any(|operation| matches!(operation, Operation::Zero(_)));

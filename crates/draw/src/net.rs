@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::{Bound, Counter, Route, System, Transition};
 
 use crate::graph::{Graph, Head, Node, PAPER, SHADE, Shape, Stroke, fill};
@@ -14,7 +14,7 @@ use crate::text::visible;
 pub(crate) fn graph(system: &System, names: &[&str], meter: &mut Meter) -> Result<Graph, Stop> {
     let mut graph = Graph::titled("net");
     for (place, name) in system.counters.iter().enumerate() {
-        meter.spend(300)?;
+        meter.spend(cost::OBJECT)?;
         let tokens = tokens(system.start.bound(Counter::new(place)));
         graph.nodes.push(Node {
             shape: Shape::Place,
@@ -34,7 +34,9 @@ pub(crate) fn graph(system: &System, names: &[&str], meter: &mut Meter) -> Resul
         let routes = transition
             .transfer
             .map_or(&[][..], |id| &system.transfers[id.index()].routes);
-        meter.spend(300 * (1 + transition.guard.len() + transition.change.len() + routes.len()))?;
+        meter.spend(
+            cost::OBJECT * (1 + transition.guard.len() + transition.change.len() + routes.len()),
+        )?;
         add_arcs(&mut graph, node, transition);
         for route in routes {
             add_route(&mut graph, node, route, system);

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::{Counter, Fact, Formula, State, System};
 
 pub(crate) struct Known<'a> {
@@ -30,7 +30,7 @@ impl<'a> Known<'a> {
     }
 
     pub(crate) fn learn(&mut self, fact: &'a Fact, meter: &mut Meter) -> Result<(), Stop> {
-        meter.spend(10 * (fact.size() + self.live.len()))?;
+        meter.spend(cost::COPY * (fact.size() + self.live.len()))?;
         match fact {
             Fact::Support(states) => {
                 for (index, listed) in states.iter().enumerate() {

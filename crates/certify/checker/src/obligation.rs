@@ -2,7 +2,7 @@
 //!
 //! These functions define when a lemma is valid. The rules only add quicker ways to say yes.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::{
     Direction, Fact, Formula, Linear, State, SymbolicStep, System, TransitionId, Variable,
 };
@@ -70,7 +70,7 @@ pub(crate) fn step(
         return Ok(());
     }
     let live = known.live(transition.source);
-    meter.spend(30 * live.map_or(known.system.counters.len(), <[_]>::len))?;
+    meter.spend(cost::LOOKUP * live.map_or(known.system.counters.len(), <[_]>::len))?;
     let step = SymbolicStep::new(known.system, id, live);
     let before: &dyn Fn(Variable) -> Linear = &|variable| step.before(variable);
     let after: &dyn Fn(Variable) -> Linear = &|variable| step.after(variable);
@@ -143,7 +143,7 @@ pub(crate) fn formula_of(
         Fact::Below(states) | Fact::Among(states) => states[state.index()].len() * counters,
     };
     meter.reserve(terms.saturating_mul(64))?;
-    meter.spend(terms.saturating_mul(30))?;
+    meter.spend(terms.saturating_mul(cost::LOOKUP))?;
     Ok(fact.formula(state, counters))
 }
 
@@ -152,7 +152,7 @@ fn rewritten(
     value: &impl Fn(Variable) -> Linear,
     meter: &mut Meter,
 ) -> Result<Formula, Stop> {
-    meter.spend(50 + 60 * formula.variables().count())?;
+    meter.spend(cost::TERM * (1 + formula.variables().count()))?;
     Ok(formula.substitute(value))
 }
 

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::{
     Direction, Fact, Formula, Proof, State, SymbolicStep, System, TransitionId, Variable, smt,
 };
@@ -78,7 +78,7 @@ impl Script<'_> {
                 let formula = obligation::formula_of(self.system, &lemma.fact, state, meter)?;
                 for prefix in ['x', 'y'] {
                     let (name, body) = (fact(index, state, prefix), smt::formula(&formula, prefix));
-                    meter.spend(20 * body.len())?;
+                    meter.spend(cost::LOOKUP * body.len())?;
                     self.text += &format!("(define-fun {name} () Bool {body})\n");
                 }
             }
@@ -113,7 +113,7 @@ impl Script<'_> {
             self.text += &format!("(assert false) ; the model has no {name} state\n(check-sat)\n");
         }
         for &state in states {
-            meter.spend(500 * self.proof.lemmas.len())?;
+            meter.spend(cost::OBJECT * self.proof.lemmas.len())?;
             self.text += "(push 1)\n";
             for (index, lemma) in self.proof.lemmas.iter().enumerate() {
                 let fact = fact(index, state, 'x');
@@ -134,7 +134,7 @@ impl Script<'_> {
 
     /// The inductive step of every lemma, each assuming the earlier ones on both sides.
     fn step(&mut self, id: TransitionId, meter: &mut Meter) -> Result<(), Stop> {
-        meter.spend(300 * (self.variables.len() + self.proof.lemmas.len()))?;
+        meter.spend(cost::OBJECT * (self.variables.len() + self.proof.lemmas.len()))?;
         let (transition, step) = (
             self.system.transition(id),
             SymbolicStep::new(self.system, id, None),

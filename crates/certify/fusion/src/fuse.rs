@@ -12,7 +12,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dataword_base::{Meter, Span, Stop};
+use dataword_base::{Meter, Span, Stop, cost};
 use dataword_ir::{
     Action, ArrayId, Check, Expr, Label, Names, Program, Range, Statement, Test, VariableId,
     statements,
@@ -29,7 +29,7 @@ pub fn fuse(
     live: &BTreeSet<(Label, VariableId)>,
     meter: &mut Meter,
 ) -> Result<Program, Stop> {
-    meter.spend(3000 * statements(&program.body).count())?;
+    meter.spend(3 * cost::FORMULA * statements(&program.body).count())?;
     let mut fusion = Fusion {
         clock: program.add_variable("t", Range::ALL),
         next_label: fresh_label(&program),

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dataword_base::Meter;
+use dataword_base::{Meter, cost};
 use dataword_invariants::Refusal;
 use dataword_ir::{Action, ArrayId, Comparison, Expr, Label, Program, Test, statements};
 
@@ -110,7 +110,7 @@ impl Plan {
                     && [window.newest, window.writable, window.oldest, WIDEST_WINDOW].is_sorted();
             }
             for inner in statements(body) {
-                meter.spend(50)?;
+                meter.spend(cost::TERM)?;
                 fits &= match &inner.action {
                     Action::While(inner, ..) => !self.stages.contains_key(inner),
                     Action::Allocate { array, .. } => !self.streams.contains(array),

@@ -3,7 +3,7 @@
 //! Each shadow is brought up to date by every statement that changes its index or its array, so the
 //! runs are those of the program.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_ir::{Action, ArrayId, Expr, Label, Names, Program, Statement, Test, VariableId};
 
 use crate::plan::{LARGEST_INDEX, Shadow, size};
@@ -28,7 +28,7 @@ pub fn with_shadows(
 ) -> Result<Program, Stop> {
     let mut kept = Vec::new();
     for shadow in shadows {
-        meter.spend(3000)?;
+        meter.spend(3 * cost::FORMULA)?;
         let name = program.expression(&cell(shadow)).to_string();
         let range = program[shadow.array].range.clone();
         kept.push(Kept {
@@ -57,7 +57,7 @@ fn keep_in_loops(
     let mut out = Vec::new();
     for mut statement in block {
         if let Action::While(label, ..) = statement.action {
-            meter.spend(50 * kept.len())?;
+            meter.spend(cost::TERM * kept.len())?;
             let own = within(kept, Some(label));
             out.extend(own.iter().map(|it| load(it).at(statement.span)));
             out.extend(keep(vec![statement], &own, meter)?);
@@ -83,7 +83,7 @@ fn keep(block: Vec<Statement>, kept: &[Kept], meter: &mut Meter) -> Result<Vec<S
         let mut parts = 0;
         statement.walk(&mut |_| parts += 1);
         for own in kept {
-            meter.spend(1000 + 100 * parts)?;
+            meter.spend(cost::FORMULA + cost::ALLOCATION * parts)?;
             if let Some(value) = next_value(own, &statement.action, kept) {
                 out.push(Action::Assign(own.next, value).at(span));
                 after.push(Action::Assign(own.variable, own.next.into()).at(span));

@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dataword_base::{Meter, Span, Stop};
+use dataword_base::{Meter, Span, Stop, cost};
 use dataword_ir::{Action, Label, Program, Statement, Test, statements};
 
 use crate::circuit::{Circuit, Fact, Node, Sum};
@@ -148,7 +148,7 @@ impl Execution<'_> {
     fn forget(&mut self, statement: &Statement, path: &mut Path) -> Result<(), Stop> {
         let (mut variables, mut arrays) = (BTreeSet::new(), BTreeSet::new());
         for inner in statements(std::slice::from_ref(statement)) {
-            self.meter.spend(100)?;
+            self.meter.spend(cost::ALLOCATION)?;
             match inner.action {
                 Action::Assign(variable, _) | Action::Input { variable, .. } => {
                     variables.insert(variable)
@@ -169,7 +169,7 @@ impl Execution<'_> {
 
     /// Narrows `path` to where the test holds, and returns the rest of it.
     fn split(&mut self, test: &Test, path: &mut Path) -> Result<Path, Stop> {
-        self.meter.spend(50 * path.state.variables.len())?;
+        self.meter.spend(cost::TERM * path.state.variables.len())?;
         let circuit = &mut self.conditions.circuit;
         let fact = circuit.test(test, &path.state, &[], self.meter)?;
         let (reach, state) = (circuit.all([path.reach, !fact]), path.state.clone());
@@ -199,6 +199,7 @@ impl Execution<'_> {
             }
             path.reach = circuit.any([path.reach, other.reach]);
         }
-        self.meter.spend(100 * path.state.variables.len())
+        self.meter
+            .spend(cost::ALLOCATION * path.state.variables.len())
     }
 }

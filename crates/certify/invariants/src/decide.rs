@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_checker::clauses::{Clauses, Literal};
 use dataword_counter::{Int, Linear};
 use rustc_hash::FxHashMap;
@@ -30,7 +30,7 @@ pub(crate) fn refutes(
         let integers = encoding.integers.iter();
         let values = integers.map(|(&id, &own)| (id, encoding.clauses.value(own)));
         let values: BTreeMap<Id, Int> = values.collect();
-        meter.spend(200 * query.nodes.len())?;
+        meter.spend(cost::OBJECT * query.nodes.len())?;
         let mut laws = congruences(circuit, &values);
         if laws.is_empty() {
             laws = products.laws(circuit, &query, &values, meter)?;
@@ -87,7 +87,7 @@ impl Encoding {
             if self.literals.contains_key(&id) || self.integers.contains_key(&id) {
                 continue;
             }
-            meter.spend(1500)?;
+            meter.spend(cost::FORMULA)?;
             let literal = match &circuit[id] {
                 Node::Proposition(_) => self.clauses.proposition(),
                 Node::AtLeastZero(sum) => {

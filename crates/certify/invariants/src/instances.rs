@@ -7,7 +7,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::Int;
 use dataword_ir::{ArrayId, Expr, Operator};
 
@@ -84,7 +84,7 @@ impl Cells {
                     continue;
                 }
                 for (more, other) in matches.iter().filter(|own| own.0[variable].is_some()) {
-                    meter.spend(300 * count)?;
+                    meter.spend(cost::OBJECT * count)?;
                     let both = values.iter().zip(more);
                     let both = both.map(|(own, more)| own.clone().or_else(|| more.clone()));
                     joined.insert((both.collect(), depth.max(*other)));
@@ -124,7 +124,7 @@ impl Cells {
                 .map(|own| circuit.value(own, state, &bound, meter));
             let pattern = pattern.collect::<Result<Vec<_>, _>>()?;
             for index in self.indices.get(array).into_iter().flatten() {
-                meter.spend(400 * index.len())?;
+                meter.spend(cost::OBJECT * index.len())?;
                 let mut values = vec![None; count];
                 for (own, target) in pattern.iter().zip(index) {
                     let mut present = (variables.iter().enumerate())

@@ -1,6 +1,6 @@
 //! What expressions mean in a symbolic state, and what defines each node in simpler terms.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::Int;
 use dataword_ir::{ArrayId, Comparison, Expr, Operator, Range, Test};
 
@@ -89,7 +89,7 @@ impl Circuit {
                 self.select(condition, then, otherwise)
             }
         };
-        meter.spend(150 + 50 * result.terms().len())?;
+        meter.spend(cost::ALLOCATION + cost::TERM * result.terms().len())?;
         Ok(result)
     }
 

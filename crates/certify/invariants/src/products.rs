@@ -7,7 +7,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::Int;
 
 use crate::circuit::{Circuit, Fact, Id, Node, Sum};
@@ -70,7 +70,7 @@ impl Products {
                     sums.push(sum.clone().plus(u8::from(is_below)));
                 }
                 for sum in sums {
-                    meter.spend(3000)?;
+                    meter.spend(3 * cost::FORMULA)?;
                     let product = circuit.multiply(&sum, &others);
                     let [first, second, both] =
                         [&sum, &others, &product].map(|own| Some(value(own)?.signum()));

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_ir::Label;
 
 use crate::circuit::{Circuit, Fact, Id, Sum};
@@ -116,7 +116,7 @@ impl Query {
         self.facts.push(fact);
         while let Some(id) = pending.pop() {
             if self.nodes.insert(id) {
-                meter.spend(700)?;
+                meter.spend(cost::FORMULA)?;
                 let definition = circuit.definition(id);
                 self.facts
                     .extend(Some(definition).filter(|&own| own != Fact::TRUE));

@@ -4,7 +4,7 @@
 //! bound or a greater count. This is how a shorter deadline implies a longer one. A `false` from
 //! here means nothing.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_properties::condition::{Condition, Demand};
 
 use crate::letters::outcomes;
@@ -27,7 +27,7 @@ pub fn follow(
 }
 
 fn implies(p: &Node, q: &Node, meter: &mut Meter) -> Result<bool, Stop> {
-    meter.spend(50)?;
+    meter.spend(cost::TERM)?;
     Ok(match (p, q) {
         (_, Node::All(parts)) => find(parts, |q| Ok(!implies(p, q, meter)?))?.is_none(),
         (Node::Any(parts), _) => find(parts, |p| Ok(!implies(p, q, meter)?))?.is_none(),
@@ -46,7 +46,7 @@ fn is_narrower(p: &Node, q: &Node, meter: &mut Meter) -> Result<bool, Stop> {
     };
     let operators = match (p, q) {
         (Operator::Row(p, p_compared), Operator::Row(q, q_compared)) => {
-            meter.spend(500 * p.constants.len() * q.constants.len())?;
+            meter.spend(cost::OBJECT * p.constants.len() * q.constants.len())?;
             p.tags.is_subset(&q.tags)
                 && q_compared.iter().all(|it| p_compared.contains(it))
                 && q.constants

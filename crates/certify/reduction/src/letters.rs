@@ -3,7 +3,7 @@
 //! Every row passes exactly the tests of some letter. The text of a field is missing, a constant, or
 //! else known by its place among the number constants; a regex may come out either way.
 
-use dataword_base::{Meter, Numbering, Stop};
+use dataword_base::{Meter, Numbering, Stop, cost};
 use dataword_properties::condition::{Condition, Demand};
 use dataword_syntax::{Alphabet, Side, Tag, UniqueNames};
 use fixedbitset::FixedBitSet;
@@ -62,7 +62,7 @@ impl Letters {
                 passed,
             }];
             for each in &subjects {
-                meter.spend(50 * all.conditions.len())?;
+                meter.spend(cost::TERM * all.conditions.len())?;
                 let conditions = all.conditions.iter().filter(|it| subject(it) == *each);
                 let conditions: Vec<&Condition> = conditions.collect();
                 let name = all.tags.name(tag);
@@ -103,7 +103,9 @@ impl Letters {
             let unmet: Numbering<&Condition> = with(false).map(|it| *it.0).collect();
             let met = with(true).filter_map(|it| self.conditions.get_index_of(*it.0));
             for kind in kinds {
-                meter.spend(300 + 50 * (conditions.len() + kind.passed.count_ones(..)))?;
+                meter.spend(
+                    cost::OBJECT + cost::TERM * (conditions.len() + kind.passed.count_ones(..)),
+                )?;
                 let fails =
                     |&at: &usize| self.tests[at].constants.iter().any(|it| unmet.contains(it));
                 let mut letter = kind.clone();

@@ -11,7 +11,7 @@
 //! | a pattern with such a comparison, or an event that no row is | `true` | `false` |
 //! | a count over the limit | the limit | `false` |
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_properties::formula::{Atom, Binary, Bound, Formula, Pattern, Quantifier, Unary};
 use dataword_syntax::Side;
 
@@ -54,7 +54,7 @@ struct Lowering<'a> {
 
 impl Lowering<'_> {
     fn node(self, node: &Node, meter: &mut Meter) -> Result<Formula, Stop> {
-        meter.spend(100 + 5 * self.letters.letters.len())?;
+        meter.spend(cost::ALLOCATION + cost::SCAN * self.letters.letters.len())?;
         match node {
             Node::All(parts) => Ok(all(self.each(parts, meter)?)),
             Node::Any(parts) => Ok(any(self.each(parts, meter)?)),
@@ -96,7 +96,7 @@ impl Lowering<'_> {
                 _ => Formula::Constant(false),
             },
             Operator::Matches(pattern) => {
-                meter.spend(50 * parts.len() * self.letters.letters.len())?;
+                meter.spend(cost::TERM * parts.len() * self.letters.letters.len())?;
                 let pattern = self.pattern(pattern, &mut parts.iter());
                 pattern.map_or(Formula::Constant(self.weaker), Formula::Matches)
             }
@@ -129,7 +129,7 @@ impl Lowering<'_> {
                 .node(&parts[0], meter)?;
                 let mut earlier = None;
                 for _ in 0..steps {
-                    meter.spend(100 * p.parts().count())?;
+                    meter.spend(cost::ALLOCATION * p.parts().count())?;
                     let before = earlier.map(|it| unary(Unary::Previously, it));
                     earlier = Some(unary(
                         Unary::Once,

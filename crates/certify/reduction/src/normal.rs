@@ -2,7 +2,7 @@
 //!
 //! The tags of both files become those of one alphabet, and a variable becomes its depth.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_properties::Properties;
 use dataword_properties::condition::{Comparison, Condition, Demand};
 use dataword_properties::formula::{self, Binary, Bound, Formula, Pattern, Quantifier, Unary};
@@ -71,7 +71,7 @@ struct Scope<'a> {
 impl<'a> Scope<'a> {
     /// `formula`, negated unless `sign` is set.
     fn node(&mut self, formula: &'a Formula, sign: bool, meter: &mut Meter) -> Result<Node, Stop> {
-        meter.spend(200)?;
+        meter.spend(cost::OBJECT)?;
         let innermost = self.variables.last().copied();
         let junction = |all: bool, parts| {
             if all == sign {

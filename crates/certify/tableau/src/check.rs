@@ -5,7 +5,7 @@
 //! pruned.
 
 use dataword_automata::{Factored, Letter, TransducerState, labels};
-use dataword_base::{Meter, Numbering, Stop};
+use dataword_base::{Meter, Numbering, Stop, cost};
 use dataword_syntax::Side;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -107,7 +107,7 @@ fn simulates(
             return Ok(false);
         }
         for ((letter, side), &target) in labels(letters.len()).zip(&state.next) {
-            meter.spend(STEP + 5 * memory.len())?;
+            meter.spend(STEP + cost::SCAN * memory.len())?;
             let signal = letters[letter as usize].get(&number).copied();
             let next = condition.step(memory, signal.filter(|_| side == Side::Same));
             if next.is_some() && next != states[target as usize].memory {

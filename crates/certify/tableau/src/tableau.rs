@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_logic::Sentences;
 use dataword_logic::modal::{Direction, Literal, Node, Relation, Table};
 use dataword_logic::normal::Normalizer;
@@ -90,7 +90,7 @@ impl Tableau {
         let failing = denied.map_or(Ok(vec![Literal::FALSE]), &mut normal)?;
         let mut roots = Vec::new();
         for failing in failing {
-            meter.spend(50 * assumed.len())?;
+            meter.spend(cost::TERM * assumed.len())?;
             roots.push(table.and(assumed.iter().copied().chain([!failing])));
         }
         roots.retain(|&root| root != Literal::FALSE);
@@ -103,7 +103,7 @@ impl Tableau {
             table,
         };
         for root in roots {
-            meter.spend(50 * tableau.table.size())?;
+            meter.spend(cost::TERM * tableau.table.size())?;
             let mut lasting = watchers(&tableau.table, &[root]);
             lasting.retain(|it| {
                 matches!(it.place, Place::Class(Condition::Modality(monitor))

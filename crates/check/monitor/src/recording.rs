@@ -1,6 +1,6 @@
 //! A whole log in memory, for the models that cannot be checked in one pass.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_logs::intern::Interner;
 use dataword_logs::{Batch, Place};
 use dataword_syntax::Event;
@@ -29,7 +29,7 @@ impl Recording {
         };
         (self.events).extend(batch.tags(all.clone()).zip(values).map(event));
         self.places.extend(batch.places(all));
-        meter.spend(20 * batch.len())
+        meter.spend(cost::LOOKUP * batch.len())
     }
 
     /// The text of the value with this number.

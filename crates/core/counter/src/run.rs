@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 
 use crate::{Counter, Int, Marking, State, System, TransitionId, Variable};
 
@@ -138,7 +138,8 @@ impl Replay<'_> {
     fn repeat(&mut self, times: u64, steps: &[Step]) -> Result<(), ReplayError> {
         let mut previous = None;
         for left in (0..times).rev() {
-            self.meter.spend(100 + 50 * self.values.len())?;
+            self.meter
+                .spend(cost::ALLOCATION + cost::TERM * self.values.len())?;
             let before = self.values.clone();
             self.follow(steps)?;
             let mut effect = self.values.clone();
@@ -169,7 +170,7 @@ impl Replay<'_> {
             .get(id.index())
             .ok_or_else(|| blocked.clone())?;
         self.meter
-            .spend(50 * (1 + transition.guard.len() + transition.change.len()))?;
+            .spend(cost::TERM * (1 + transition.guard.len() + transition.change.len()))?;
         let zero = Int::ZERO;
         let enabled = transition.guard.iter().all(|bound| {
             let value = self.values.get(&bound.counter).unwrap_or(&zero);
@@ -180,7 +181,8 @@ impl Replay<'_> {
         }
         if transition.transfer.is_some() {
             for (from, tokens) in std::mem::take(&mut self.values) {
-                self.meter.spend(50 + tokens.as_sign_words().1.len())?;
+                self.meter
+                    .spend(cost::TERM + tokens.as_sign_words().1.len())?;
                 let destinations = self.system.destinations(transition, &from);
                 // A skipped round may have left a counter below zero; moving it would hide that.
                 for &to in destinations

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::mem;
 
 use dataword_automata::{Edge, Letter};
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::{Counter, Run, Step, System};
 use dataword_syntax::Event;
 
@@ -27,7 +27,7 @@ impl Lowered {
         let mut groups: BTreeMap<Counter, VecDeque<u64>> = BTreeMap::new();
         let mut values = 0;
         Step::unroll(&run.steps, &mut |id| {
-            meter.spend(50)?;
+            meter.spend(cost::TERM)?;
             let ((edge, from, to), transition) =
                 (self.events[id.index()], self.system.transition(id));
             let old = from.and_then(|from| groups.get_mut(&from));
@@ -36,7 +36,7 @@ impl Lowered {
                 values
             });
             if let Some(transfer) = self.system.transfer(transition) {
-                meter.spend(50 * groups.len())?;
+                meter.spend(cost::TERM * groups.len())?;
                 for (from, group) in mem::take(&mut groups) {
                     if let (Some(&[to]), false) = (transfer.route(from), group.is_empty()) {
                         merge(groups.entry(to).or_default(), group);
@@ -56,7 +56,7 @@ impl Lowered {
         let mut letters = room_for(run, meter)?;
         Step::unroll(&run.steps, &mut |id| {
             letters.push(self.events[id.index()].0.letter);
-            meter.spend(5)
+            meter.spend(cost::SCAN)
         })?;
         Ok(letters)
     }

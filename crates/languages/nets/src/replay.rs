@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use dataword_base::Meter;
+use dataword_base::{Meter, cost};
 use dataword_counter::{Bound, Counter, Int, ReplayError, Run, Step, TransitionId, Variable};
 
 use crate::{Net, Question};
@@ -67,7 +67,7 @@ impl Replay<'_> {
         self.updated(steps, &mut places)?;
         let mut last_gains = None;
         for round in 1..=times {
-            self.meter.spend(50 * (1 + places.len()))?;
+            self.meter.spend(cost::TERM * (1 + places.len()))?;
             let before = Vec::from_iter(places.iter().map(|&at| self.tokens[at].clone()));
             self.follow(steps)?;
             let gains = places.iter().zip(before);

@@ -1,6 +1,6 @@
 //! A pattern as a nondeterministic automaton, by Thompson's construction.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use rustc_hash::FxHashSet;
 
 use crate::formula::Pattern;
@@ -49,7 +49,9 @@ impl<Label: Copy> Nfa<Label> {
             _ => None,
         });
         let (next, visited) = self.closure(targets.collect());
-        meter.spend(2 * states.len() + 30 * visited).map(|()| next)
+        meter
+            .spend(2 * states.len() + cost::LOOKUP * visited)
+            .map(|()| next)
     }
 
     pub fn accepts(&self, states: &[usize]) -> bool {

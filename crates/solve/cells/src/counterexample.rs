@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_invariants::{Circuit, Fact, Id, Node, Products, Query, Sum};
 use dataword_smt::{Answer, Lit, Solver, Term};
 use rustc_hash::FxHashMap;
@@ -74,7 +74,7 @@ pub(crate) fn solve(
             }
             Some(_) => work = work.saturating_sub(meter.spent() - start),
         }
-        meter.spend(200 * query.nodes.len())?;
+        meter.spend(cost::OBJECT * query.nodes.len())?;
         let values = terms
             .iter()
             .map(|(&id, own)| (id, solver.value(own)))
@@ -124,7 +124,7 @@ impl Encoding {
             if self.literals.contains_key(&id) || self.terms.contains_key(&id) {
                 continue;
             }
-            meter.spend(1500)?;
+            meter.spend(cost::FORMULA)?;
             let term = |sum: &Sum| sum.substitute(|own| self.terms[&own].clone());
             let integer = match &circuit[id] {
                 Node::Proposition(_) => Err(self.solver.boolean()),

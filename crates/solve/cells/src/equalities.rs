@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 
 use crate::atom::{Atoms, gcd};
 use crate::bits::Bits;
@@ -138,7 +138,7 @@ fn equalities(
         .filter(is_new)
         .take(ROWS)
         .collect();
-    meter.spend(100 * ROWS * columns.len())?;
+    meter.spend(cost::ALLOCATION * ROWS * columns.len())?;
     let residues = |column: &Column| -> Vec<u64> {
         let values = rows.iter().map(|&row| column.values[row]);
         values
@@ -212,7 +212,7 @@ impl Basis {
     /// Returns whether the column is independent.
     fn add(&mut self, term: &Term, mut column: Vec<u64>, meter: &mut Meter) -> Result<bool, Stop> {
         let rows = column.len();
-        meter.spend(1000 + 3 * rows * self.columns.len())?;
+        meter.spend(cost::FORMULA + 3 * rows * self.columns.len())?;
         column.resize(rows + self.terms.len(), 0);
         column.push(1);
         for (pivot, other) in &self.columns {

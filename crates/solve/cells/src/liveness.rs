@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_ir::{Action, ArrayId, Expr, Label, Program, Statement, VariableId, statements};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,7 +34,7 @@ fn backwards(
     meter: &mut Meter,
 ) -> Result<(), Stop> {
     for statement in block.iter().rev() {
-        meter.spend(200 + 20 * live.len())?;
+        meter.spend(cost::OBJECT + cost::LOOKUP * live.len())?;
         match &statement.action {
             Action::Assign(variable, _) | Action::Input { variable, .. } => {
                 if !live.remove(&Place::Variable(*variable)) {

@@ -3,7 +3,7 @@
 //! A counterexample knows few cells, so it cannot show such a lemma to be false. Those that hold in
 //! all samples are therefore listed beforehand.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_invariants::Lemma;
 use dataword_ir::{ArrayId, Comparison, Expr, State, Test};
 
@@ -100,7 +100,9 @@ fn holds(
             Values::Variable(own) => (vec![own.evaluate(&row)], cells(within)),
             Values::Each(own) => (cells(own), cells(within)),
         };
-        meter.spend(300 + (150 + wanted.len()) * (wanted.len() + present.len()))?;
+        meter.spend(
+            cost::OBJECT + (cost::ALLOCATION + wanted.len()) * (wanted.len() + present.len()),
+        )?;
         if wanted
             .iter()
             .any(|own| own.is_none() || !present.contains(own))

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_ir::{ArrayId, Int, State, VariableId};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
@@ -94,7 +94,7 @@ impl<'a> Rows<'a> {
 
         let mut rows = Vec::new();
         for state in states {
-            meter.spend(2000 + 100 * each)?;
+            meter.spend(2 * cost::FORMULA + cost::ALLOCATION * each)?;
             let row = Row::of(state);
             let mut points = vec![(row.bound, true); each];
             for (position, anchors) in vocabulary.anchors.iter().enumerate() {
@@ -156,7 +156,7 @@ impl<'a> Rows<'a> {
     pub(crate) fn column(&mut self, term: &Term, meter: &mut Meter) -> Result<Column, Stop> {
         let (mut values, mut known) = (vec![0i64; self.len()], Bits::full(self.len()));
         for (factors, coefficient) in term.monomials() {
-            meter.spend(200 + self.len() * (1 + factors.len()))?;
+            meter.spend(cost::OBJECT + self.len() * (1 + factors.len()))?;
             let mut product = vec![*coefficient as i64; self.len()];
             for factor in factors {
                 let factor = self.leaf(factor, meter)?;
@@ -176,7 +176,7 @@ impl<'a> Rows<'a> {
         if let Some(column) = self.leaves.get(leaf) {
             return Ok(column.clone());
         }
-        meter.spend(40 * self.len() * Term::from(leaf.clone()).leaves().len())?;
+        meter.spend(cost::LOOKUP * self.len() * Term::from(leaf.clone()).leaves().len())?;
         let values: Vec<_> = self.rows.iter().map(|row| leaf.evaluate(row)).collect();
         let cut_off = |own: &Option<i128>| own.unwrap_or(0).clamp(-LARGEST, LARGEST) as i64;
         let column = Rc::new(Column {

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dataword_base::{Meter, Span, Stop};
+use dataword_base::{Meter, Span, Stop, cost};
 use dataword_ir::{
     ArrayId, Ending, Environment, Expr, Int, Label, Range, State, VariableId, run, statements,
 };
@@ -77,7 +77,7 @@ impl Samples {
             }
             chooser.replay(meter)?;
             for (label, state) in chooser.states {
-                meter.spend(3000)?;
+                meter.spend(3 * cost::FORMULA)?;
                 self.states.entry(label).or_default().push(state);
             }
         }
@@ -195,7 +195,7 @@ impl<'a> Chooser<'a> {
     fn replay(&mut self, meter: &mut Meter) -> Result<Option<Ending>, Stop> {
         self.made = 0;
         self.visits.clear();
-        meter.spend(1000)?;
+        meter.spend(cost::FORMULA)?;
         let program = &self.shrunk.program;
         let outcome = meter.attempt(RUN_WORK, |meter| run(program, self, meter))?;
         Ok(outcome.map(|outcome| outcome.0))

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 
 use crate::atom::{Atoms, Cost, Relation};
 use crate::bits::Bits;
@@ -77,7 +77,7 @@ impl Table {
             let surcharge = vocabulary.surcharge(&term);
             let column = rows.column(&term, meter)?;
             for (relation, cost) in relations {
-                meter.spend(200 + rows.len())?;
+                meter.spend(cost::OBJECT + rows.len())?;
                 let [yes, no] = column.split(relation);
                 let is_nonlinear = term.monomials().iter().any(|own| own.0.len() > 1);
                 let is_bounded = matches!(relation, Relation::AtLeast(own) if is_nonlinear || own.unsigned_abs() > TYPE_LIMIT);
@@ -182,7 +182,7 @@ impl Table {
         point: &impl Valuation,
         meter: &mut Meter,
     ) -> Result<Vec<Option<bool>>, Stop> {
-        meter.spend(100 * self.features.len() + 10 * self.literals.len())?;
+        meter.spend(cost::ALLOCATION * self.features.len() + cost::COPY * self.literals.len())?;
         let values: Vec<_> = self
             .features
             .iter()

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_ir::Operator;
 
 use crate::harvest::{Harvest, place};
@@ -35,7 +35,7 @@ impl Templates {
             templates.relate(places(difference).map(Some));
             let mut pending = vec![(difference.clone(), 0)];
             while let Some((term, arity)) = pending.pop() {
-                meter.spend(10_000)?;
+                meter.spend(10 * cost::FORMULA)?;
                 if templates.differences[arity].insert(term.clone()) && arity < MOST_DIMENSIONS {
                     pending.extend(quantified(&term, arity, harvest));
                 }
@@ -44,7 +44,7 @@ impl Templates {
         let indices: BTreeSet<&Vec<Term>> = harvest.cells.iter().map(|own| &own.1).collect();
         for difference in harvest.differences.iter().filter(|own| !own.has_cell()) {
             for index in &indices {
-                meter.spend(3000)?;
+                meter.spend(3 * cost::FORMULA)?;
                 let tests = solved(difference.clone(), index, 0, harvest).into_iter();
                 let is_inexact = |leaf: &Leaf| matches!(leaf, Leaf::Operation(Operator::Div, own, _) if own.has_bound());
                 let tests = tests.filter(|own| own.has_bound() && !own.has(is_inexact));

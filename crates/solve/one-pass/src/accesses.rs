@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_fusion::written;
 use dataword_ir::{
     Action, ArrayId, Expr, Int, Label, Operator, Program, Statement, Test, VariableId,
@@ -86,7 +86,7 @@ impl<'a> Walk<'a, '_> {
     ) -> Result<Option<State>, Stop> {
         for statement in block {
             let Some(mut state) = reached else { break };
-            self.meter.spend(1000 + 50 * state.len())?;
+            self.meter.spend(cost::FORMULA + cost::TERM * state.len())?;
             if let Action::While(label, _, body) = &statement.action {
                 reached = self.repeat(statement, *label, body, state)?;
                 continue;

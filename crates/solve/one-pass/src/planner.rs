@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_fusion::{Plan, Stage, WIDEST_WINDOW, Window, with_shadows};
 use dataword_invariants::Refusal;
 use dataword_ir::{Action, ArrayId, Expr, Int, Program, statements};
@@ -58,7 +58,7 @@ fn schedule(program: &Program, survey: &Survey, meter: &mut Meter) -> Result<Pla
             survey
                 .loops
                 .iter()
-                .map(|it| 500 * it.accesses.len().pow(2))
+                .map(|it| cost::OBJECT * it.accesses.len().pow(2))
                 .sum(),
         )?;
         let mut lags = streams.iter().map(|&array| (array, 0)).collect();

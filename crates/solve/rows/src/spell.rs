@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_reduction::{Focus, Letter, Letters, TAG, VALUE};
 use dataword_syntax::Event;
 
@@ -33,7 +33,9 @@ impl Columns {
             // The text of each value, or under 0 that of the group.
             let mut chosen: BTreeMap<u64, String> = BTreeMap::new();
             for (event, row) in word.iter().zip(&mut rows) {
-                meter.spend(200 + 50 * column.texts.len() * letters.conditions.len())?;
+                meter.spend(
+                    cost::OBJECT + cost::TERM * column.texts.len() * letters.conditions.len(),
+                )?;
                 let letter = &letters.letters[event.tag.index()];
                 let cell = Cell {
                     column,

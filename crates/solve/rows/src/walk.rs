@@ -1,6 +1,6 @@
 //! A local search among logs, by small random changes.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use fastrand::Rng;
 
 use crate::columns::{Columns, Draft, Row};
@@ -119,7 +119,9 @@ impl<'a, E: From<Stop>, Faults: FnMut(&Draft, &mut Meter) -> Result<usize, E>> W
     }
 
     fn faults(&mut self, draft: &Draft, meter: &mut Meter) -> Result<usize, E> {
-        meter.spend(2000 + 400 * draft.rows.len() * self.columns.fields.len())?;
+        meter.spend(
+            2 * cost::FORMULA + cost::OBJECT * draft.rows.len() * self.columns.fields.len(),
+        )?;
         (self.faults)(draft, meter)
     }
 

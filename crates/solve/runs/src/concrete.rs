@@ -5,7 +5,7 @@
 //! the source fixes a large size, a recipe is first tried on a scaled copy. A sum may overflow
 //! at a size that no constant suggests, so arrays of extreme values are tried at growing sizes too.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_ir::{ArrayId, Environment, Inputs, Int, Program, Range, VariableId};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
@@ -57,7 +57,7 @@ pub fn concrete(program: &Program, meter: &mut Meter) -> Result<Option<Inputs>, 
         }
         let size = 1 + Rng::with_seed(seed).i64(0..=(seed as i64 / 8).min(20));
         let short = |program, outline, meter: &mut Meter| {
-            meter.spend(2000)?;
+            meter.spend(2 * cost::FORMULA)?;
             meter.attempt(SHORT, |meter| {
                 failure(program, Recipe::new(program, outline, seed, size), meter)
             })

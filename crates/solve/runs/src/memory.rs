@@ -1,6 +1,6 @@
 //! The contents of arrays in a symbolic run, as a graph of the stores and joins that made them.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_ir::Range;
 use dataword_smt::{Lit, Solver, Term};
 use rustc_hash::FxHashMap;
@@ -51,7 +51,7 @@ impl Memory {
         let known = self.known.entry(index.to_vec()).or_default();
         let mut pending = vec![contents];
         while let Some(&at) = pending.last() {
-            meter.spend(300)?;
+            meter.spend(cost::OBJECT)?;
             if known.contains_key(&at) {
                 pending.pop();
                 continue;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_ir::{Comparison, Expr, Int, Test, VariableId};
 use dataword_smt::Lit;
 use rustc_hash::FxHashSet;
@@ -54,7 +54,7 @@ impl Cases {
             .into_iter()
             .filter(|it| it.0 <= precision.facts)
         {
-            meter.spend(5000)?;
+            meter.spend(5 * cost::FORMULA)?;
             let literal = system.at_head(head, &test);
             let row = row_of(&test, &monomials);
             if (row.is_some() || kind <= precision.cases && is_presburger(&test))
@@ -80,7 +80,7 @@ impl Cases {
         point: &[Int],
         meter: &mut Meter,
     ) -> Result<Option<Vec<bool>>, Stop> {
-        meter.spend(40 * self.predicates.len() + 150 * point.len())?;
+        meter.spend(cost::LOOKUP * self.predicates.len() + cost::ALLOCATION * point.len())?;
         let truth = |(test, row): &(Test, Option<Row>)| match row {
             Some(row) => row.evaluate(&|at| point[at].clone()) <= Int::ZERO,
             None => holds(test, values),
@@ -195,7 +195,7 @@ impl Cases {
         for key in self.cases.keys() {
             prefixes.extend((0..key.len()).map(|at| [&key[..at], &[!key[at]]].concat()));
             for (conjecture, test) in self.content(key) {
-                meter.spend(self.cases.len() * (300 + 20 * key.len()))?;
+                meter.spend(self.cases.len() * (cost::OBJECT + cost::LOOKUP * key.len()))?;
                 let others = self.cases.iter().filter(|(_, case)| match conjecture {
                     Conjecture::Zero(row) => case.hull.reduced(row) != Row::constant(0),
                     Conjecture::Fact(at, truth) => case.facts[at] != Some(truth),
@@ -207,7 +207,7 @@ impl Cases {
             .iter()
             .filter(|prefix| !self.cases.keys().any(|key| key.starts_with(prefix)))
         {
-            meter.spend(self.cases.len() * 20 * prefix.len())?;
+            meter.spend(self.cases.len() * cost::LOOKUP * prefix.len())?;
             add(prefix, self.cases.keys().collect(), Test::Constant(false));
         }
         Ok(lemmas.into_iter().map(|it| it.1).collect())

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_ir::{Action, Check, Label, Program, Range, Statement, VariableId, statements};
 use dataword_smt::{Lit, Solver, Term};
 
@@ -242,7 +242,7 @@ impl<'a> Execution<'a, '_> {
         {
             *own = self.system.solver().ite(test, own, other);
         }
-        self.meter.spend(ENCODING + 50 * then.len())
+        self.meter.spend(ENCODING + cost::TERM * then.len())
     }
 
     fn edge(&mut self, target: Target, guard: impl IntoIterator<Item = Lit>, state: State) {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_ir::{Comparison, Test, VariableId};
 use dataword_smt::Lit;
 use rustc_hash::FxHashSet;
@@ -129,7 +129,7 @@ impl Pdr<'_> {
             .chain(used)
             .chain(singles.into_iter().map(|it| vec![it.0]))
         {
-            meter.spend(10 * cube.literals.len())?;
+            meter.spend(cost::COPY * cube.literals.len())?;
             let mut smaller = cube.clone();
             smaller
                 .literals

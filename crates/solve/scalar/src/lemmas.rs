@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_invariants::Invariants;
 use dataword_ir::{Program, Test};
 use dataword_smt::Lit;
@@ -58,7 +58,7 @@ fn needed(
     lemmas: &Lemmas,
     meter: &mut Meter,
 ) -> Result<Option<Invariants>, Stop> {
-    meter.spend(10_000 * lemmas.len())?;
+    meter.spend(10 * cost::FORMULA * lemmas.len())?;
     let switches: Vec<Lit> = lemmas.iter().map(|_| system.solver().boolean()).collect();
     for ((head, test), switch) in lemmas.iter().zip(&switches) {
         system.assume(*head, test, *switch);

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_ir::{Action, Label, Program, Statement, Test, VariableId, statements};
 
 use crate::algebra::as_variable;
@@ -35,7 +35,7 @@ impl Liveness {
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         for statement in block.iter().rev() {
-            meter.spend(200 + 10 * live.len())?;
+            meter.spend(cost::OBJECT + cost::COPY * live.len())?;
             let read =
                 |live: &mut Variables| statement.walk(&mut |part| live.extend(as_variable(part)));
             match &statement.action {

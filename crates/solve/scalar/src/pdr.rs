@@ -6,7 +6,7 @@
 //! than one that runs to 3. When a chain of cubes leads back to the start, exact preimages along it
 //! either give a new predicate or show that an assertion can fail.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_ir::{Comparison, Program, Test};
 use dataword_smt::Lit;
 
@@ -43,7 +43,7 @@ impl<'a> Pdr<'a> {
         for head in 0..pdr.system.heads.len() {
             pdr.system.assume(head, &Test::Constant(false), nothing);
             for (kind, test) in Vocabulary::new(program, &pdr.system.heads[head]).predicates {
-                meter.spend(5000)?;
+                meter.spend(5 * cost::FORMULA)?;
                 let rank = match (kind, variables(&test).len()) {
                     (Kind::Control, _) => 0,
                     (_, 2) => 1,

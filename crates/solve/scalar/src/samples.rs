@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_ir::{
     ArrayId, Ending, Environment, Int, Label, Program, Range, State, VariableId, run, statements,
 };
@@ -41,7 +41,7 @@ impl Samples {
             samples.has_failure |= matches!(ran, Some((Ending::Failed(..), _)));
             useful += usize::from(random.states.values().any(|states| states.len() > 2));
             for (label, states) in std::mem::take(&mut random.states) {
-                meter.spend(10 * program.variables.len() * states.len())?;
+                meter.spend(cost::COPY * program.variables.len() * states.len())?;
                 let all = samples.states.entry(label).or_default();
                 all.extend(
                     states

@@ -11,7 +11,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_ir::{Comparison, Int, Program, Test, VariableId};
 use dataword_smt::Lit;
 
@@ -100,7 +100,7 @@ fn enclosing_zone(
     let direct = gaps.clone();
     let nodes: BTreeSet<Node> = gaps.keys().flat_map(|pair| [pair.0, pair.1]).collect();
     for &middle in nodes.iter().filter(|node| node.is_some()) {
-        meter.spend(100 * nodes.len() * nodes.len())?;
+        meter.spend(cost::ALLOCATION * nodes.len() * nodes.len())?;
         for (&high, &low) in nodes
             .iter()
             .flat_map(|high| nodes.iter().map(move |low| (high, low)))

@@ -5,7 +5,7 @@
 //! (Dillig, Dillig and Aiken, "Cuts from proofs", 2009).
 
 use dashu_base::{BitTest, DivEuclid, Signed, UnsignedAbs};
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::Int;
 
 use crate::simplex::{Simplex, Term, Var};
@@ -19,7 +19,7 @@ pub(crate) fn fractional_form(
     branches: usize,
     meter: &mut Meter,
 ) -> Result<Option<Term>, Stop> {
-    meter.spend(5 * simplex.columns.len())?;
+    meter.spend(cost::SCAN * simplex.columns.len())?;
     let columns = simplex.columns.iter().enumerate();
     let fractional: Vec<&Term> = columns
         .filter(|(at, column)| column.is_unknown() && !simplex.value(*at).is_integer())
@@ -99,10 +99,13 @@ struct Lattice {
 
 impl Lattice {
     fn substituted(&self, mut equation: Term, meter: &mut Meter) -> Result<Term, Stop> {
-        meter.spend(200 + 15 * self.substitutions.len())?;
+        meter.spend(cost::OBJECT + cost::COPY * self.substitutions.len())?;
         for (unknown, value) in &self.substitutions {
             if let Some(factor) = equation.coefficient(*unknown).cloned() {
-                meter.spend(100 + 40 * (equation.terms().len() + value.terms().len()))?;
+                meter.spend(
+                    cost::ALLOCATION
+                        + cost::LOOKUP * (equation.terms().len() + value.terms().len()),
+                )?;
                 equation = equation.plus_multiple(&factor, &value.minus(&Term::variable(*unknown)));
             }
         }
@@ -132,7 +135,7 @@ impl Lattice {
             .min_by_key(|term| (&term.1).unsigned_abs())
             .cloned()
         {
-            meter.spend(300 * equation.terms().len())?;
+            meter.spend(cost::OBJECT * equation.terms().len())?;
             if least.is_negative() {
                 equation = equation.negated();
                 continue;

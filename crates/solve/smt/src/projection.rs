@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use dashu_base::{Abs, Signed};
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::Int;
 use rustc_hash::FxHashSet;
 
@@ -52,7 +52,7 @@ impl Solver {
                 .extract_if(.., |row| row.variables().any(|it| it == unknown))
                 .collect();
             let without = self.eliminate(unknown, &with);
-            meter.spend(50 * rows.len() + INEQUALITY * (with.len() + without.len()))?;
+            meter.spend(cost::TERM * rows.len() + INEQUALITY * (with.len() + without.len()))?;
             rows.extend(without.into_iter().filter(|row| row.degree() > 0));
         }
         Ok(projection)

@@ -2,7 +2,7 @@
 //!
 //! Every lemma is valid over the integers, so it stays for later checks.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::Int;
 use rustc_hash::FxHashMap;
 
@@ -34,7 +34,7 @@ impl Fact {
             self.reasons.dedup();
             meter.spend(TERM * self.polynomial.terms().len())?;
         }
-        meter.spend(80)
+        meter.spend(cost::ALLOCATION)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The search loop. Between checks the solver is at level 0, where clauses may be added.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 
 use crate::branching::fractional_form;
 use crate::literal::Lit;
@@ -163,6 +163,6 @@ impl Solver {
                 false => Default::default(),
             }));
         self.clauses.values().clone_into(&mut self.truths);
-        meter.spend(10 * self.model.len())
+        meter.spend(cost::COPY * self.model.len())
     }
 }

@@ -4,7 +4,7 @@
 //! current values, and a column that is not basic has an integer value within its bounds. Engines
 //! name far more forms than one query needs, so a slack has no row until its bounds are violated.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::Linear;
 
 use crate::literal::Lit;
@@ -204,7 +204,7 @@ impl Simplex {
             if !self.rows_may_be_violated && !self.wake_violated_slacks() {
                 return Ok(None);
             }
-            self.work += 8 * self.rows.len();
+            self.work += cost::COPY * self.rows.len();
             let violated = self.rows.iter().enumerate().filter_map(|(at, row)| {
                 let (side, bound) = self.columns[row.basic].violated()?;
                 Some((row.basic, at, side, bound))
@@ -266,7 +266,7 @@ impl Simplex {
         let mut next = 0;
         while let Some(&column) = pending.get(next) {
             next += 1;
-            self.work += 20 + 3 * self.columns[column].slacks.len();
+            self.work += cost::LOOKUP + 3 * self.columns[column].slacks.len();
             for at in 0..self.columns[column].slacks.len() {
                 let slack = self.columns[column].slacks[at];
                 let state = &mut self.columns[slack];
@@ -279,7 +279,7 @@ impl Simplex {
         for column in pending.drain(..) {
             self.columns[column].is_pending = false;
             if self.columns[column].place == Place::Dormant {
-                self.work += 15 * self.columns[column].entries.len();
+                self.work += cost::COPY * self.columns[column].entries.len();
                 self.columns[column].value = self.value(column);
                 if self.columns[column].violated().is_some() {
                     self.wake(column);
@@ -297,7 +297,7 @@ impl Simplex {
                 Place::Basic(row) => combined(entries, factor, &self.rows[row].entries),
                 _ => combined(entries, factor, &[(*unknown, Rational::ONE)]),
             };
-            self.work += 50 + factor.cost() * entries.len();
+            self.work += cost::TERM + factor.cost() * entries.len();
         }
         self.columns[slack].place = Place::Basic(self.rows.len());
         self.rows.push(Row {
@@ -345,7 +345,7 @@ impl Simplex {
             {
                 let (_, factor) = other.entries.remove(at);
                 other.entries = combined(std::mem::take(&mut other.entries), &factor, &solved);
-                self.work += 50 + cost + 8 * other.entries.len();
+                self.work += cost::TERM + cost + cost::COPY * other.entries.len();
             }
         }
         self.rows[row].entries = solved;

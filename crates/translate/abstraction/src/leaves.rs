@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use dataword_automata::{Automaton, Dfa, Transducer};
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_checker::Refusal;
 use dataword_covering::format::{Case, LeafProof};
 use dataword_covering::leaf_dfa;
@@ -93,7 +93,7 @@ fn emitting(
         &mut record.vocabulary,
         meter,
         |&state, vocabulary, meter| {
-            meter.spend(30 * question.symbols.len())?;
+            meter.spend(cost::LOOKUP * question.symbols.len())?;
             let mut edges = Vec::new();
             for (id, symbol) in (0..).zip(&question.symbols) {
                 let reading = written.reading(state, symbol.tag_in(leaf.role)).iter();

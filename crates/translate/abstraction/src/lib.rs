@@ -18,7 +18,7 @@ pub mod transducers;
 mod written;
 
 use dataword_automata::Factored;
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_checker::Refusal;
 use dataword_covering::Question;
 use dataword_covering::format::{Abstraction, Case};
@@ -73,7 +73,7 @@ fn cases(
             let mut all = vec![Case::new()];
             for part in parts {
                 let more = cases(part, programs, record, meter)?;
-                meter.spend(500 * all.len() * more.len())?;
+                meter.spend(cost::OBJECT * all.len() * more.len())?;
                 let joined = |case| more.iter().map(move |other| case | other);
                 all = all.iter().flat_map(joined).collect();
             }

@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 use std::hash::Hash;
 
 use dataword_automata::{ClassState, Dfa, Letter};
-use dataword_base::{Meter, Numbering, Stop};
+use dataword_base::{Meter, Numbering, Stop, cost};
 use dataword_covering::format::{Label, Promise, PromiseId};
 use dataword_covering::{Symbol, at_own};
 use dataword_syntax::Side;
@@ -189,7 +189,7 @@ impl Compatible {
             for ((left, left_accepts), (right, right_accepts)) in
                 rows().flat_map(|left| rows().map(move |right| (left, right)))
             {
-                meter.spend(15 * width)?;
+                meter.spend(cost::COPY * width)?;
                 square.accepting.push(*left_accepts && *right_accepts);
                 let successors = left.iter().zip(right);
                 (square.next).extend(successors.map(|(l, r)| l * states as ClassState + r));

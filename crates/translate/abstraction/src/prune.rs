@@ -8,7 +8,7 @@
 use std::collections::BTreeSet;
 
 use dataword_automata::{ClassState, Dfa, Letter, Transducer};
-use dataword_base::{Meter, Numbering, Stop, graph};
+use dataword_base::{Meter, Numbering, Stop, cost, graph};
 use dataword_covering::format::{PromiseId, Pruning};
 use dataword_syntax::Side;
 
@@ -304,7 +304,7 @@ impl Graph {
                 let target = self.nodes.number(target) as usize;
                 self.arcs_into.resize_with(self.nodes.len(), Vec::new);
                 self.arcs_into[target].push((source, label));
-                work += 40;
+                work += cost::LOOKUP;
             });
             meter.spend(work)?;
             source += 1;

@@ -3,7 +3,7 @@
 use std::hash::Hash;
 
 use dataword_automata::{Edge, Letter, Transducer, TransducerState};
-use dataword_base::{Meter, Numbering, Stop};
+use dataword_base::{Meter, Numbering, Stop, cost};
 use dataword_covering::format::{Nfa, PromiseId};
 use rustc_hash::FxHashMap;
 
@@ -30,7 +30,7 @@ pub fn build<K: Clone + Eq + Hash>(
     };
     while let Some(key) = keys.get_index(transducer.edges.len()) {
         let draft = describe(key, vocabulary, meter)?;
-        meter.spend(200 + draft.name.len() + 50 * draft.edges.len())?;
+        meter.spend(cost::OBJECT + draft.name.len() + cost::TERM * draft.edges.len())?;
         let edge = |(letter, target)| Edge {
             tag: vocabulary.symbol(vocabulary.label(letter).symbol).tag,
             letter,
@@ -75,7 +75,7 @@ pub(crate) fn product(
         let (l, r) = (l as usize, r as usize);
         let mut edges = Vec::new();
         for first in &left.edges[l] {
-            meter.spend(20 * right.edges[r].len())?;
+            meter.spend(cost::LOOKUP * right.edges[r].len())?;
             for second in right.edges[r].iter().filter(|edge| edge.tag == first.tag) {
                 let letter = joined
                     .entry((first.letter, second.letter))
@@ -149,7 +149,7 @@ pub(crate) fn determinized(
             .flat_map(|state| &transducer.edges[state])
             .copied()
             .collect();
-        meter.spend(200 + 50 * edges.len())?;
+        meter.spend(cost::OBJECT + cost::TERM * edges.len())?;
         edges.sort_unstable();
         edges.dedup();
         let name = members()
@@ -180,7 +180,7 @@ pub(crate) fn simplify(transducer: Transducer, meter: &mut Meter) -> Result<Tran
         let mut signatures = Numbering::default();
         let mut refined = Vec::with_capacity(blocks.len());
         for (edges, &block) in transducer.edges.iter().zip(&blocks) {
-            meter.spend(100 + 30 * edges.len())?;
+            meter.spend(cost::ALLOCATION + cost::LOOKUP * edges.len())?;
             let to_block = |edge: &Edge| Edge {
                 target: blocks[edge.target as usize],
                 ..*edge

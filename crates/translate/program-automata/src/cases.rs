@@ -5,7 +5,7 @@
 //! left as [`Parts`]. Keeping the cases apart pays, because each involves only the loops that its
 //! variables depend on: `assert a = b and c = d` is four small questions, not one large one.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_covering::format;
 use dataword_programs::tree::{Action, Arm, Loop, Statement, Test, statements};
 use dataword_programs::{Goal, Program};
@@ -51,7 +51,7 @@ impl Backwards<'_, '_, '_> {
     }
 
     fn before(&mut self, statement: &Statement, mut after: Vec<Case>) -> Result<Vec<Case>, Stop> {
-        self.meter.spend(50 * (1 + after.len()))?;
+        self.meter.spend(cost::TERM * (1 + after.len()))?;
         let before = match &statement.action {
             Action::SetFlag(variable, test) => {
                 let needing = |case: &mut Case| case.cube.get(*variable).is_some();
@@ -111,7 +111,8 @@ impl Backwards<'_, '_, '_> {
     ) -> Result<Vec<Case>, Stop> {
         let (mut either_way, mut guarded) = (Vec::new(), Vec::new());
         for case in branch {
-            self.meter.spend(100 + 20 * other.len())?;
+            self.meter
+                .spend(cost::ALLOCATION + cost::LOOKUP * other.len())?;
             match other.iter().any(|weaker| case.implies(weaker)) {
                 true => either_way.push(case.clone()),
                 false => guarded.push(case.clone()),
@@ -128,7 +129,7 @@ impl Backwards<'_, '_, '_> {
         let asserts_block = *self.goal != Goal::Asserts;
         let mut aims = Vec::new();
         for case in after {
-            self.meter.spend(200)?;
+            self.meter.spend(cost::OBJECT)?;
             let aim = Aim::End {
                 cube: case.cube.only(|v| assigned.contains_key(&v)),
                 asserts_block,
@@ -146,7 +147,7 @@ impl Backwards<'_, '_, '_> {
         let mut before = Vec::new();
         for (aim, rest) in aims {
             for entry in self.parts.entries(outer, aim, &rest, known, self.meter)? {
-                self.meter.spend(200)?;
+                self.meter.spend(cost::OBJECT)?;
                 if let Some(cube) = rest.cube.and(&entry.cube) {
                     let parts = &rest.parts | &entry.parts;
                     before.push(Case { cube, parts });
@@ -158,7 +159,7 @@ impl Backwards<'_, '_, '_> {
 
     /// The part of `cases` in which `test`, which reads no cell, has `value`.
     fn restrict(&mut self, cases: Vec<Case>, test: &Test, value: bool) -> Result<Vec<Case>, Stop> {
-        self.meter.spend(100 * (1 + cases.len()))?;
+        self.meter.spend(cost::ALLOCATION * (1 + cases.len()))?;
         let (open, mut met): (Vec<Case>, Vec<Case>) = cases
             .into_iter()
             .filter(|case| case.cube.decides(test) != Some(!value))
@@ -200,7 +201,7 @@ impl Backwards<'_, '_, '_> {
         let mut kept: Vec<Case> = Vec::with_capacity(cases.len());
         for case in cases {
             let smaller = kept.partition_point(|other| size(other) < size(&case));
-            self.meter.spend(200 + 20 * smaller)?;
+            self.meter.spend(cost::OBJECT + cost::LOOKUP * smaller)?;
             if !kept[..smaller].iter().any(|weaker| case.implies(weaker)) {
                 kept.push(case);
             }

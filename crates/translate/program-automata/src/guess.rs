@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use dataword_abstraction::promise::Vocabulary;
 use dataword_abstraction::transducers::{self, Draft};
 use dataword_automata::{Dfa, Transducer};
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_covering::format::{Derivation, Entry, PromiseId, Pruning};
 use dataword_programs::Program;
 use dataword_syntax::Side;
@@ -123,7 +123,7 @@ impl<'a> Guesser<'a> {
 
     /// Adds `guess` unless one of `kept` promises no more and gains no less.
     fn keep(&mut self, guess: Guess, kept: &mut Vec<Guess>, meter: &mut Meter) -> Result<(), Stop> {
-        meter.spend(100 + 10 * kept.len())?;
+        meter.spend(cost::ALLOCATION + cost::COPY * kept.len())?;
         for (other, fewer) in kept.iter() {
             if fewer.is_subset(&guess.1) && self.nested.as_good(*other, guess.0, meter)? {
                 return Ok(());
@@ -156,7 +156,7 @@ impl<'a> Guesser<'a> {
         let mut exits: Vec<Guess> = Vec::new();
         for &example in last.iter().flatten() {
             let exit = self.nested.advance(example);
-            meter.spend(10 + exits.len())?;
+            meter.spend(cost::COPY + exits.len())?;
             if !self.nested.is_live(exit) || exits.iter().any(|known| known.0 == exit) {
                 continue;
             }
@@ -207,7 +207,7 @@ fn check_in_place(
             let watched = || own.iter().copied().zip(monitors.iter().copied());
             let mut edges = Vec::new();
             for edge in &transducer.edges[*state] {
-                meter.spend(200 + 20 * own.len())?;
+                meter.spend(cost::OBJECT + cost::LOOKUP * own.len())?;
                 let step = |(promise, state)| {
                     let letter = vocabulary.monitored(promise, edge.letter);
                     vocabulary.monitor(promise).step(state, letter, Side::Same)

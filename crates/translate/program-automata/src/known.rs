@@ -1,6 +1,6 @@
 //! Constant propagation: the variables whose values are sure when an outer loop starts.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_programs::Program;
 use dataword_programs::tree::{Action, Statement, Variable, statements};
 use rustc_hash::FxHashMap;
@@ -49,14 +49,14 @@ fn propagate(
                 let before = sure.clone();
                 propagate(otherwise, sure, known, meter)?;
                 for arm in arms {
-                    meter.spend(50 * before.0.len())?;
+                    meter.spend(cost::TERM * before.0.len())?;
                     let mut after = before.clone();
                     propagate(&arm.body, &mut after, known, meter)?;
                     sure.0.retain(|&v, value| after.get(v) == Some(*value));
                 }
             }
             Action::For(outer) => {
-                meter.spend(50 * sure.0.len())?;
+                meter.spend(cost::TERM * sure.0.len())?;
                 known.insert(outer.number, sure.clone());
                 let assigned = assigned(&outer.body);
                 sure.0

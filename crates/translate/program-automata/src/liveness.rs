@@ -3,7 +3,7 @@
 //! An inner loop that gathers `n` facts has `2ⁿ` outcomes, yet a cell with a given tag mostly asks
 //! for one or two of them. The others are dead for the length of that round.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_programs::tree::Test;
 use fixedbitset::FixedBitSet;
 
@@ -23,7 +23,7 @@ pub(super) fn in_round(
     let mut acting: Vec<NodeId> = (0..slice.nodes.len()).collect();
     loop {
         for (id, node) in slice.nodes.iter().enumerate() {
-            meter.spend(40 + between_rounds.len() / 8)?;
+            meter.spend(cost::LOOKUP + between_rounds.len() / 8)?;
             acting[id] = match *node {
                 Node::Wait | Node::Discard => continue,
                 Node::Assign(variable, _, next) if !live[next][variable] => acting[next],

@@ -13,7 +13,7 @@ use std::cmp::Ordering;
 
 use dataword_abstraction::promise::Number;
 use dataword_automata::{ClassState, Dfa};
-use dataword_base::{Meter, Numbering, Stop};
+use dataword_base::{Meter, Numbering, Stop, cost};
 use dataword_syntax::Side;
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -81,7 +81,7 @@ impl Nested {
         runner.sets.number(Vec::new());
         let (mut keys, mut entries) = (Numbering::default(), Vec::new());
         for flags in starts {
-            meter.spend(200)?;
+            meter.spend(cost::OBJECT)?;
             entries.push(keys.number(runner.key(vec![(HEAD, flags)], None)));
         }
         let mut dfa = Dfa {
@@ -156,7 +156,7 @@ impl Nested {
         let mut done = 0;
         while let Some(&(high, low)) = pairs.get_index(done) {
             done += 1;
-            meter.spend(30)?;
+            meter.spend(cost::LOOKUP)?;
             let known = self.compared.get(&(high, low));
             if high == low || !self.is_live(low) || known == Some(&true) {
                 continue;
@@ -166,7 +166,7 @@ impl Nested {
                 self.compared.insert((better, worse), false);
                 return Ok(false);
             }
-            meter.spend(20 * self.dfa.letters)?;
+            meter.spend(cost::LOOKUP * self.dfa.letters)?;
             for letter in 0..self.dfa.letters as SymbolId {
                 for side in [Side::Other, Side::Same] {
                     pairs.number((self.step(high, letter, side), self.step(low, letter, side)));
@@ -203,7 +203,7 @@ impl Runner<'_> {
         side: Side,
         meter: &mut Meter,
     ) -> Result<Key, Stop> {
-        meter.spend(30)?;
+        meter.spend(cost::LOOKUP)?;
         let symbol = (letter < self.symbols.count()).then(|| self.symbols.get(letter));
         let start_of = |own, inner_loop| {
             let place = Ordering::Less;
@@ -265,7 +265,7 @@ impl Runner<'_> {
     ) -> Result<Vec<Waiting>, Stop> {
         let (mut waiting, mut choices) = (Vec::new(), FxHashSet::default());
         while let Some((node, mut flags)) = running.pop() {
-            meter.spend(60)?;
+            meter.spend(cost::TERM)?;
             match self.slice.nodes[node] {
                 Node::Wait => waiting.push((node, flags)),
                 Node::Discard => {}

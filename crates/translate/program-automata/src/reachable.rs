@@ -4,7 +4,7 @@
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
-use dataword_base::{Meter, Span, Stop};
+use dataword_base::{Meter, Span, Stop, cost};
 use dataword_covering::Question;
 use dataword_covering::Role;
 use dataword_programs::Program;
@@ -58,7 +58,7 @@ impl Explorer<'_> {
         depth: usize,
     ) -> Result<States, Stop> {
         for statement in block {
-            self.meter.spend(50 + 200 * states.len())?;
+            self.meter.spend(cost::TERM + cost::OBJECT * states.len())?;
             match &statement.action {
                 Action::SetFlag(variable, test) => {
                     let assign = |mut flags: FixedBitSet| {

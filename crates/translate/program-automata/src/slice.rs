@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use dataword_base::{Meter, Span, Stop};
+use dataword_base::{Meter, Span, Stop, cost};
 use dataword_programs::tree::{Action, Loop, Statement, Test, Variable};
 use dataword_syntax::Tag;
 use fixedbitset::FixedBitSet;
@@ -164,7 +164,7 @@ impl<'a> Slice<'a> {
         mut rest: Rest,
         meter: &mut Meter,
     ) -> Result<Rest, Stop> {
-        meter.spend(100 + rest.live.len() / 8)?;
+        meter.spend(cost::ALLOCATION + rest.live.len() / 8)?;
         Ok(match (&statement.action, self.aim) {
             (Action::SetFlag(variable, _), _) if self.spoils_aim(*variable) => self.end(DISCARDED),
             (Action::SetFlag(variable, test), _) if rest.live[*variable] => {

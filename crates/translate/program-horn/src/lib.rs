@@ -8,7 +8,7 @@ mod terms;
 #[cfg(test)]
 mod tests;
 
-use dataword_base::{Meter, Span, Stop};
+use dataword_base::{Meter, Span, Stop, cost};
 use dataword_ir::{Action, ArrayId, Expr, Label, Program, Statement, Test};
 
 use crate::terms::{Body, DEFINITIONS, filled, sort};
@@ -192,7 +192,7 @@ impl<'a> Writer<'a> {
 
     fn clause(&mut self, body: &Body, head: &str) -> Result<(), Error> {
         let rule = format!("(=> (and true {}) {head})", body.conjuncts.join(" "));
-        self.meter.spend(20 * rule.len())?;
+        self.meter.spend(cost::LOOKUP * rule.len())?;
         self.script += &match body.declarations.join(" ") {
             none if none.is_empty() => format!("(assert {rule})\n"),
             declarations => format!("(assert (forall ({declarations})\n  {rule}))\n"),

@@ -2,7 +2,7 @@
 //!
 //! Higher variables are nearer the root. Recursion is as deep as a function has variables.
 
-use dataword_base::{Meter, Numbering, Stop};
+use dataword_base::{Meter, Numbering, Stop, cost};
 use rustc_hash::FxHashMap;
 
 /// A Boolean function in some [`Diagrams`].
@@ -66,7 +66,7 @@ impl Diagrams {
         if let Some(&known) = self.computed.get(&operands) {
             return Ok(known);
         }
-        meter.spend(100)?;
+        meter.spend(cost::ALLOCATION)?;
         let branches = operands.map(|function| self.branch(function));
         let variables = branches.iter().flatten().map(|branch| branch.variable);
         let top = variables.max().unwrap_or_default();
@@ -96,7 +96,7 @@ impl Diagrams {
         if let Some(&known) = by.done.get(&function) {
             return Ok(known);
         }
-        meter.spend(50)?;
+        meter.spend(cost::TERM)?;
         let no = self.substitute(sides[0], by, meter)?;
         let yes = self.substitute(sides[1], by, meter)?;
         let result = self.ite(by.values[variable], yes, no, meter)?;

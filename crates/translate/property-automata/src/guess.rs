@@ -6,7 +6,7 @@
 //! ignores other values' events, so it keeps a priority automaton priority.
 
 use dataword_automata::{ClassState, Dfa, Edge, Letter, Transducer};
-use dataword_base::{Meter, Numbering, Stop};
+use dataword_base::{Meter, Numbering, Stop, cost};
 use dataword_syntax::{Side, Tag};
 
 /// A DFA that must accept the word, or the class of some value if it is `quantified`.
@@ -101,7 +101,7 @@ pub(super) fn transducer(
     let starts = combinations(runners.iter().map(Runner::starts), meter)?;
     let mut keys: Numbering<(u32, Vec<Progress>)> = Numbering::default();
     for &state in &base.initial {
-        meter.spend(100 * starts.len())?;
+        meter.spend(cost::ALLOCATION * starts.len())?;
         keys.extend(starts.iter().map(|start| (state, start.clone())));
     }
     let mut result = Transducer {
@@ -149,16 +149,16 @@ pub(super) fn combinations<T: Clone>(
         let mut longer = Vec::new();
         for mut combination in combinations {
             for item in others {
-                meter.spend(200 + 10 * combination.len())?;
+                meter.spend(cost::OBJECT + cost::COPY * combination.len())?;
                 longer.push([&combination[..], std::slice::from_ref(item)].concat());
             }
-            meter.spend(100)?;
+            meter.spend(cost::ALLOCATION)?;
             combination.push(last.clone());
             longer.push(combination);
         }
         combinations = longer;
     }
-    meter.spend(200)?;
+    meter.spend(cost::OBJECT)?;
     Ok(combinations)
 }
 

@@ -3,7 +3,7 @@
 //! An event that matches nothing written in the pattern is outside its slice, and changes no state.
 
 use dataword_automata::{Dfa, Letter};
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_properties::Nfa;
 use dataword_properties::formula::{Atom, Pattern};
 use dataword_syntax::Tag;
@@ -16,7 +16,7 @@ pub(super) fn dfa(pattern: &Pattern, tags: &[Tag], meter: &mut Meter) -> Result<
         events += 1;
         event.atoms()[0]
     });
-    meter.spend(50 * events)?;
+    meter.spend(cost::TERM * events)?;
     let written: FxHashSet<Atom> = pattern.atoms().into_iter().collect();
     let step = |subset: &Vec<usize>, letter: Letter, side, meter: &mut Meter| {
         meter.spend(subset.len())?;

@@ -4,7 +4,7 @@
 //! [`cases`] get disjoint letters, which keeps the whole decidable if each of them is.
 
 use dataword_automata::{Dfa, Edge, Factored, Letter, Transducer, labels};
-use dataword_base::{Meter, Numbering, Stop};
+use dataword_base::{Meter, Numbering, Stop, cost};
 use dataword_syntax::{Alphabet, Side, UniqueNames};
 
 use super::cases::{self, Case, NamedClaim};
@@ -81,7 +81,7 @@ impl<'a> Builder<'a> {
         whole.names.extend(part.names);
         whole.accepting.extend(part.accepting);
         for mut edges in part.edges {
-            meter.spend(100 * edges.len())?;
+            meter.spend(cost::ALLOCATION * edges.len())?;
             for edge in &mut edges {
                 let output = outputs[edge.letter as usize].clone();
                 edge.letter = self.letters.insert_full((number, output)).0 as Letter;

@@ -8,7 +8,7 @@
 //! operators may therefore nest freely.
 
 use dataword_automata::{Dfa, Letter};
-use dataword_base::{Meter, Numbering, Stop};
+use dataword_base::{Meter, Numbering, Stop, cost};
 use dataword_properties::formula::{Atom, Binary, Formula, Unary};
 use dataword_syntax::{Side, Tag};
 
@@ -71,7 +71,7 @@ impl Nodes {
         if state.whole.is_constant() {
             return Ok(state.clone());
         }
-        meter.spend(15 * self.all.len())?;
+        meter.spend(cost::COPY * self.all.len())?;
         // A node's function has no variable of a later node, so `now` can be used as it grows.
         let mut now = Substitution::default();
         for (number, &node) in self.all.iter().enumerate() {

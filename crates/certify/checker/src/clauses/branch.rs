@@ -5,7 +5,7 @@
 //! exactly finds a sum that they fix at a fraction (Dillig, Dillig and Aiken, CAV 2009).
 
 use dashu_base::{DivEuclid, UnsignedAbs};
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::Linear;
 use rustc_hash::FxHashMap;
 
@@ -21,7 +21,7 @@ pub(super) fn choose<Reason: Copy>(
     meter: &mut Meter,
 ) -> Result<Option<Linear<usize>>, Stop> {
     let mut columns: Vec<_> = tableau.columns().collect();
-    meter.spend(100 * columns.len())?;
+    meter.spend(cost::ALLOCATION * columns.len())?;
     let branch_on = |sum: &Linear<usize>| Some(sum.clone().plus(-tableau.fractional(sum)? - 1));
     let variables = columns.iter().filter(|column| column.0.terms().len() == 1);
     let plain: Vec<_> = variables.filter_map(|column| branch_on(column.0)).collect();
@@ -45,7 +45,7 @@ pub(super) fn choose<Reason: Copy>(
             rows.pop();
             continue;
         };
-        meter.spend(500 + 30 * rows.len())?;
+        meter.spend(cost::OBJECT + cost::LOOKUP * rows.len())?;
         let meaning = |own| meanings.get(&own).cloned().unwrap_or(Linear::variable(own));
         let shift = if row.terms().len() == 1 {
             if let Some(branch) = branch_on(&meaning(variable)) {

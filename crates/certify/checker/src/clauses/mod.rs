@@ -14,7 +14,7 @@ mod tests;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Not;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::{Int, Linear};
 use rustc_hash::FxHashMap;
 
@@ -184,7 +184,7 @@ impl Clauses {
     fn propagate(&mut self, meter: &mut Meter) -> Result<Option<Vec<Literal>>, Stop> {
         while let Some(&literal) = self.trail.get(self.propagated) {
             self.propagated += 1;
-            meter.spend(150 + 15 * self.watches[(!literal).0].len())?;
+            meter.spend(cost::ALLOCATION + cost::COPY * self.watches[(!literal).0].len())?;
             if let Some(conflict) = self.visit_watches(!literal) {
                 return Ok(Some(conflict));
             }
@@ -263,7 +263,7 @@ impl Clauses {
                 }
             }
         }
-        meter.spend(500 + 40 * self.trail.len())?;
+        meter.spend(cost::OBJECT + cost::LOOKUP * self.trail.len())?;
         learnt.sort_by_key(|&literal| std::cmp::Reverse(level(self, literal)));
         self.backtrack(learnt.get(1).map_or(0, |&literal| level(self, literal)));
         let asserted = learnt[0];

@@ -4,7 +4,7 @@
 //! columns rest on integers, so no fraction is stored. Bland's rule makes a repair end.
 
 use dashu_base::{Abs, DivRemEuclid, Gcd};
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::{Int, Linear};
 use rustc_hash::FxHashMap;
 
@@ -127,7 +127,7 @@ impl<Reason: Copy> Tableau<Reason> {
     /// each other. The two bounds of one column must not cross.
     pub(super) fn repair(&mut self, meter: &mut Meter) -> Result<Option<Vec<Reason>>, Stop> {
         loop {
-            meter.spend(40 * self.suspects.len())?;
+            meter.spend(cost::LOOKUP * self.suspects.len())?;
             let mut suspects = std::mem::take(&mut self.suspects);
             suspects.sort_unstable_by_key(|&column| (self.columns[column].row.is_some(), column));
             suspects.dedup();
@@ -146,7 +146,7 @@ impl<Reason: Copy> Tableau<Reason> {
                 }
                 continue;
             }
-            meter.spend(15 * self.rows.len())?;
+            meter.spend(cost::COPY * self.rows.len())?;
             let change = &bound - &self.columns[column].value;
             self.columns[column].value = bound;
             for row in &mut self.rows {
@@ -257,12 +257,13 @@ impl<Reason: Copy> Tableau<Reason> {
             value: self.evaluate(&sum),
             sum,
         };
-        let mut work = 15 * self.rows.len();
+        let mut work = cost::COPY * self.rows.len();
         for other in (0..self.rows.len()).filter(|&other| other != index) {
             if self.rows[other].substitute(&new) {
                 self.rows[other].value = self.evaluate(&self.rows[other].sum);
                 let row = &self.rows[other];
-                work += 150 * row.sum.terms().len() * row.scale.as_sign_words().1.len();
+                work +=
+                    cost::ALLOCATION * row.sum.terms().len() * row.scale.as_sign_words().1.len();
                 self.suspects.push(row.basic);
             }
         }

@@ -5,7 +5,7 @@
 //! over the integers, so no solution is lost and none is added.
 
 use dashu_base::{DivEuclid, UnsignedAbs};
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::{Atom, Formula, Int, Linear, Relation, Variable};
 use rustc_hash::FxHashMap;
 
@@ -24,7 +24,10 @@ impl Conjunction {
     /// Returns `false` if the conjunction is plainly contradictory now, as do the other additions.
     pub(super) fn assume(&mut self, atom: &Atom, meter: &mut Meter) -> Result<bool, Stop> {
         let linear = atom.linear.substitute(|variable| self.definition(variable));
-        meter.spend(100 + 80 * (atom.linear.terms().len() + linear.terms().len()))?;
+        meter.spend(
+            cost::ALLOCATION
+                + cost::ALLOCATION * (atom.linear.terms().len() + linear.terms().len()),
+        )?;
         let mut remainder = |modulus| linear.plus_multiple(modulus, &self.fresh());
         match &atom.relation {
             Relation::AtLeastZero => Ok(self.add_inequality(linear)),
@@ -60,7 +63,7 @@ impl Conjunction {
             let linear = atom
                 .linear
                 .substitute(|variable| self.definitions[&variable].clone());
-            work += 80 * (atom.linear.terms().len() + linear.terms().len());
+            work += cost::ALLOCATION * (atom.linear.terms().len() + linear.terms().len());
             let constant = match &atom.relation {
                 Relation::AtLeastZero | Relation::Zero => linear.terms().is_empty(),
                 Relation::MultipleOf(m) | Relation::NotMultipleOf(m) => {
@@ -174,10 +177,10 @@ impl Conjunction {
         shift: &Linear<usize>,
         meter: &mut Meter,
     ) -> Result<bool, Stop> {
-        let mut work = 8 * (self.definitions.len() + self.inequalities.len());
+        let mut work = cost::COPY * (self.definitions.len() + self.inequalities.len());
         for definition in self.definitions.values_mut() {
             if let Some(new) = shifted(definition, variable, shift) {
-                work += 30 * new.terms().len();
+                work += cost::LOOKUP * new.terms().len();
                 *definition = new;
             }
         }
@@ -188,7 +191,7 @@ impl Conjunction {
             .filter_map(|row| shifted(&row, variable, shift))
             .collect();
         let words = |row: &Linear<usize>| row.constant.as_sign_words().1.len() + row.terms().len();
-        meter.spend(work + 60 * rows.iter().map(words).sum::<usize>())?;
+        meter.spend(work + cost::TERM * rows.iter().map(words).sum::<usize>())?;
         Ok(rows.into_iter().all(|row| self.add_inequality(row)))
     }
 }

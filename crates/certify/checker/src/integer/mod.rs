@@ -10,7 +10,7 @@
 mod conjunction;
 mod simplex;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::{Formula, Int, Linear, Relation};
 
 use conjunction::Conjunction;
@@ -100,7 +100,9 @@ impl<'a> Case<'a> {
                 open.pop();
                 continue;
             };
-            meter.spend(200 + 20 * parent.conjunction.size() + parent.disjunctions.len())?;
+            meter.spend(
+                cost::OBJECT + cost::LOOKUP * parent.conjunction.size() + parent.disjunctions.len(),
+            )?;
             let mut case = parent.clone();
             if case.choose(choice, meter)? {
                 match case.split(meter)? {
@@ -176,11 +178,11 @@ impl<'a> Case<'a> {
         if self.disjunctions.is_empty() {
             return Ok(None);
         }
-        meter.spend(20 * self.conjunction.size())?;
+        meter.spend(cost::LOOKUP * self.conjunction.size())?;
         let values = self.conjunction.scaled_values(point);
         let mut work = 0;
         let mut holds = |atom: &dataword_counter::Atom| {
-            work += 30 * (1 + atom.linear.terms().len());
+            work += cost::LOOKUP * (1 + atom.linear.terms().len());
             let terms = atom
                 .linear
                 .terms()

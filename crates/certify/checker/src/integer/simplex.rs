@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use dashu_base::{Abs, DivEuclid, Gcd};
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::{Int, Linear};
 
 pub(super) enum Outcome {
@@ -51,7 +51,7 @@ pub(super) fn solve(
 ) -> Result<Outcome, Stop> {
     let mut ranges = BTreeMap::<Linear<usize>, Range>::new();
     for row in rows {
-        meter.spend(150 + 30 * row.terms().len())?;
+        meter.spend(cost::ALLOCATION + cost::LOOKUP * row.terms().len())?;
         let sum = row.clone().plus(-&row.constant);
         if sum.terms()[0].1 > Int::ZERO {
             let low = &mut ranges.entry(sum).or_default().low;
@@ -137,7 +137,7 @@ impl Tableau {
             row.value = row.sum.evaluate(&|variable| self.values[variable].clone());
         }
         loop {
-            meter.spend(50 + 30 * self.rows.len())?;
+            meter.spend(cost::TERM + cost::LOOKUP * self.rows.len())?;
             let violations = self.rows.iter().enumerate().filter_map(|(index, row)| {
                 let Range { low, high } = &self.ranges[row.basic];
                 let low = low.as_ref().filter(|&low| row.value < low * &row.scale);
@@ -190,7 +190,7 @@ impl Tableau {
             };
             let sum = row.sum.times(&scale).plus_multiple(own, &zero);
             let product = &row.scale * &scale;
-            meter.spend(60 * sum.terms().len() * product.as_sign_words().1.len())?;
+            meter.spend(cost::TERM * sum.terms().len() * product.as_sign_words().1.len())?;
             let common = Int::from(sum.content().gcd(&product));
             (row.sum, row.scale) = (sum.divided(&common), product / common);
             row.value = value(&row.sum);

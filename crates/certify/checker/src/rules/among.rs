@@ -3,7 +3,7 @@
 //! A successor outside the set is excused where a known fact is false of it. The cost is one
 //! firing and one look-up for each member and transition.
 
-use dataword_base::Meter;
+use dataword_base::{Meter, cost};
 use dataword_counter::{Direction, Formula, Lemma, Marking, State, TransitionId, Variable};
 use rustc_hash::FxHashSet;
 
@@ -20,7 +20,7 @@ pub(super) fn check(
     let mut members: Vec<FxHashSet<&Marking>> = Vec::new();
     for markings in states {
         meter.reserve(32 * markings.len())?;
-        meter.spend(50 * markings.len())?;
+        meter.spend(cost::TERM * markings.len())?;
         members.push(markings.iter().collect());
     }
     let accounted_for = |state: State, marking: &Marking| {
@@ -41,10 +41,10 @@ pub(super) fn check(
     for id in system.transition_ids() {
         let (near, far) = obligation::sides(system, *direction, id);
         for marking in &states[near.index()] {
-            meter.spend(30)?;
+            meter.spend(cost::LOOKUP)?;
             let kept = match neighbour(known, *direction, id, marking) {
                 Some(Some(next)) => {
-                    meter.spend(100 + 20 * next.entries().len())?;
+                    meter.spend(cost::ALLOCATION + cost::LOOKUP * next.entries().len())?;
                     accounted_for(far, &next)
                 }
                 Some(None) => true,
@@ -70,7 +70,7 @@ pub(super) fn excludes(
         Direction::Forward => &system.start.states,
         Direction::Backward => &system.goal.states,
     };
-    let work = 30 * (1 + system.goal.condition.variables().count());
+    let work = cost::LOOKUP * (1 + system.goal.condition.variables().count());
     for marking in ends.iter().flat_map(|state| &states[state.index()]) {
         meter.spend(work)?;
         let met = match end {

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::order::{
     Basis, Enabling, Envelope, GOAL_WORK, Ideals, Support, Triggers, goal_basis, ideal_after,
     may_hold, start_ideal,
@@ -64,7 +64,7 @@ pub(super) fn excludes(
         Direction::Backward => (&system.goal.states, 30 * goal.variables().count()),
     };
     for marking in ends.iter().flat_map(|state| &states[state.index()]) {
-        meter.spend(30 + work)?;
+        meter.spend(cost::LOOKUP + work)?;
         let meets = match (fact, end) {
             (Fact::Above(_), Direction::Forward) => greatest.covers(marking),
             (Fact::Above(_), Direction::Backward) => {
@@ -101,7 +101,7 @@ pub(super) fn envelope<'a>(known: &'a Known, meter: &mut Meter) -> Result<Envelo
         .filter(|&state| !known.rules_out(state))
     {
         for formula in known.formulas(state) {
-            meter.spend(20 + 30 * formula.variables().count())?;
+            meter.spend(cost::LOOKUP * (1 + formula.variables().count()))?;
             envelope.assume(state, formula);
         }
     }
@@ -119,7 +119,7 @@ impl<'a> UpwardSet<'a> {
         let mut basis = vec![Basis::default(); states.len()];
         for (index, markings) in basis.iter_mut().zip(states) {
             for marking in markings {
-                meter.spend(50 + 50 * marking.entries().len())?;
+                meter.spend(cost::TERM * (1 + marking.entries().len()))?;
                 index.insert(marking, 0);
             }
         }
@@ -198,7 +198,7 @@ fn above_forward(known: &Known, states: &[Vec<Marking>], meter: &mut Meter) -> R
     for (id, transition) in system.transition_ids().zip(&system.transitions) {
         for minimal in &states[transition.source.index()] {
             for before in enabling.least(transition, (minimal, &none), &set.envelope, meter)? {
-                meter.spend(100 + 30 * before.entries().len())?;
+                meter.spend(cost::ALLOCATION + cost::LOOKUP * before.entries().len())?;
                 let kept = set.envelope.excludes(transition.source, &before, meter)?
                     || match system.fire(transition, &before) {
                         Ok(Some(after)) => set.contains(transition.target, &after, meter)?,
@@ -218,12 +218,12 @@ fn below_forward(known: &Known, states: &[Vec<Marking>], meter: &mut Meter) -> R
     let mut ideals = vec![Ideals::default(); states.len()];
     for (index, markings) in ideals.iter_mut().zip(states) {
         for marking in markings {
-            meter.spend(50 + 30 * marking.entries().len())?;
+            meter.spend(cost::TERM + cost::LOOKUP * marking.entries().len())?;
             index.insert(marking.clone());
         }
     }
     let contains = |state: State, marking: Marking, meter: &mut Meter| {
-        meter.spend(60 + 20 * marking.entries().len())?;
+        meter.spend(cost::TERM + cost::LOOKUP * marking.entries().len())?;
         let live = marking
             .entries()
             .iter()
@@ -247,7 +247,7 @@ fn below_forward(known: &Known, states: &[Vec<Marking>], meter: &mut Meter) -> R
     for (state, markings) in system.state_ids().zip(states) {
         for ideal in markings {
             for id in triggers.candidates(state, ideal) {
-                meter.spend(25)?;
+                meter.spend(cost::LOOKUP)?;
                 let transition = system.transition(id);
                 if let Some(after) = ideal_after(system, transition, ideal)
                     && !contains(transition.target, after, meter)?

@@ -4,7 +4,7 @@
 //! leaves its variables alone, or [drifts](super::drift) it the harmless way. That settles nearly
 //! every obligation of a large net in time proportional to the arcs.
 
-use dataword_base::Meter;
+use dataword_base::{Meter, cost};
 use dataword_counter::{Direction, Formula, State, SymbolicStep, TransitionId, Variable};
 use rustc_hash::FxHashMap;
 
@@ -39,7 +39,7 @@ pub(super) fn check(
         .map(|own| own.iter().copied().map(prepared).collect())
         .collect();
     for id in system.transition_ids() {
-        meter.spend(30)?;
+        meter.spend(cost::LOOKUP)?;
         let (near, far) = obligation::sides(system, direction, id);
         let vacuous = own[near.index()].iter().any(|formula| formula.is_false());
         if vacuous || known.rules_out(near) || known.rules_out(far) {
@@ -121,7 +121,8 @@ fn unsettled<'a>(
     for (formula, claim) in claims {
         let mut atoms = 0;
         let is_kept = claim.is_kept(direction, (id, transition), &mut atoms);
-        meter.spend(30 * atoms * (1 + transition.guard.len() + transition.change.len()))?;
+        meter
+            .spend(cost::LOOKUP * atoms * (1 + transition.guard.len() + transition.change.len()))?;
         if !is_kept && !follows_from_itself(known, direction, id, formula, meter)? {
             open.push(*formula);
         }
@@ -141,7 +142,7 @@ fn follows_from_itself(
     if transition.transfer.is_some() || !matches!(claim, Formula::Atom(_)) {
         return Ok(false);
     }
-    meter.spend(150 * claim.variables().count())?;
+    meter.spend(cost::ALLOCATION * claim.variables().count())?;
     let step = SymbolicStep::new(known.system, id, known.live(transition.source));
     let before = claim.substitute(&|variable| step.before(variable));
     let after = claim.substitute(&|variable| step.after(variable));

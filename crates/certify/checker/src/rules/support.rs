@@ -6,7 +6,7 @@
 
 use std::collections::hash_map::Entry;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::{Bound, Counter, Direction, Lemma, Rest, State, Transition};
 use rustc_hash::FxHashMap;
 
@@ -35,7 +35,9 @@ pub(super) fn check(
     let mut leaks = FxHashMap::default();
     for id in system.transition_ids() {
         let transition = system.transition(id);
-        meter.spend(30 + 30 * (transition.guard.len() + transition.change.len()))?;
+        meter.spend(
+            cost::LOOKUP + cost::LOOKUP * (transition.guard.len() + transition.change.len()),
+        )?;
         if rule.is_disabled(transition) {
             continue;
         }
@@ -126,7 +128,7 @@ impl Rule<'_> {
             (Direction::Backward, Some(live)) => live.to_vec(),
             (Direction::Backward, None) => system.counter_ids().collect(),
         };
-        meter.spend(40 * candidates.len())?;
+        meter.spend(cost::LOOKUP * candidates.len())?;
         let leaks = |counter: &Counter| {
             let mut to = system
                 .destinations(transition, counter)

@@ -15,7 +15,7 @@ mod watch;
 use std::cmp::Ordering;
 
 use dataword_automata::ClassState;
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_logs::intern::{self, Interner};
 use dataword_logs::{Batch, Place};
 use dataword_syntax::Tag;
@@ -176,9 +176,9 @@ impl<'a> Monitor<'a> {
     fn tidy(&mut self, meter: &mut Meter) -> Result<(), Stop> {
         let count = self.values.count();
         let mut is_due = count > 2 * self.kept + SLACK;
-        meter.spend(5 * self.block.len())?;
+        meter.spend(cost::SCAN * self.block.len())?;
         for groups in self.watches.iter_mut().flat_map(Watch::groups) {
-            meter.spend(3 * self.block.len() + 5 * std::mem::take(&mut groups.moves))?;
+            meter.spend(3 * self.block.len() + cost::SCAN * std::mem::take(&mut groups.moves))?;
             is_due |= groups.clutter() > 2 * (count + SLACK);
         }
         if count > MOST_VALUES {

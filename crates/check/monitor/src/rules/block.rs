@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_logs::intern::Key;
 use dataword_logs::{Batch, Interner, Place, Time};
 
@@ -97,7 +97,7 @@ impl Block {
             let keys = &keys(batch, column)[self.start..];
             number(texts, keys, self.wanted[column], &batch.store, symbols);
         }
-        meter.spend(10 * BLOCK * schema.columns())
+        meter.spend(cost::COPY * BLOCK * schema.columns())
     }
 
     fn sift(&self, filter: &Filter, batch: &Batch, meter: &mut Meter) -> Result<Mask, Stop> {
@@ -107,7 +107,7 @@ impl Block {
             passed = those(passed, |row| !keys[row].is_none());
         }
         for (column, condition) in &filter.conditions {
-            meter.spend(30 * passed.count_ones() as usize)?;
+            meter.spend(cost::LOOKUP * passed.count_ones() as usize)?;
             let keys = &keys(batch, *column)[self.start..];
             passed = those(passed, |row| {
                 condition.holds(keys[row].as_str(&batch.store))

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_logs::{Batch, Interner, Time};
 
 use super::block::{BLOCK, Block};
@@ -276,7 +276,7 @@ impl<'a> RowMonitor<'a> {
         if size <= 2 * self.kept + SLACK * self.watches.len() || self.recording.is_some() {
             return Ok(());
         }
-        meter.spend(50 * size)?;
+        meter.spend(cost::TERM * size)?;
         let trusted = (self.is_forgetful && self.is_in_order).then_some(self.clock);
         let horizons: Vec<_> =
             (self.groups.iter_mut().map(|it| it.advance_horizon(trusted))).collect();

@@ -4,7 +4,7 @@
 //! which the rest of the word can be accepted. One pass of the monitor's groups computes them all.
 
 use dataword_automata::{ClassState, TransducerState};
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_syntax::Event;
 
 use super::view::{OPTIONAL_WORK, View};
@@ -55,7 +55,7 @@ impl<'a> Lookahead<'a> {
         groups.admit(values);
         let mut after = vec![[0; 2]; word.len()];
         for (at, event) in word.iter().enumerate().rev() {
-            meter.spend(20 + 5 * std::mem::take(&mut groups.moves))?;
+            meter.spend(cost::LOOKUP + cost::SCAN * std::mem::take(&mut groups.moves))?;
             let value = event.value as u32;
             after[at] = [groups.state(value), groups.unseen_state()];
             groups.step(at, event.tag, value);

@@ -14,7 +14,7 @@ mod view;
 
 use classes::{NO_SLOTS, Slots, Tries};
 use dataword_automata::{ClassState, Dfa, Edge, TransducerState};
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_syntax::{Event, Side};
 use lookahead::{Lookahead, Whose};
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -121,7 +121,10 @@ impl<'a> Search<'a> {
             let edges = self.view.transducer.edges[edge.target as usize].len();
             let classes = self.sets[from.finished as usize].len();
             meter.spend(
-                100 + 2 * edges + 20 * classes + 50 * std::mem::take(&mut self.tries.work),
+                cost::ALLOCATION
+                    + 2 * edges
+                    + cost::LOOKUP * classes
+                    + cost::TERM * std::mem::take(&mut self.tries.work),
             )?;
             let Some(next) = self.take(from, edge, own) else {
                 continue;

@@ -1,7 +1,7 @@
 //! Nondeterministic automata over tags and sides.
 
 use dataword_automata::Dfa;
-use dataword_base::{Meter, Stop, graph};
+use dataword_base::{Meter, Stop, cost, graph};
 use dataword_syntax::{Side, Tag};
 
 /// A tag and a side, numbered as in a row of a [`Dfa`].
@@ -62,7 +62,7 @@ impl Nfa {
                 let labelled = from.iter().take_while(|edge| edge.0 == label);
                 targets.extend(labelled.map(|edge| edge.1));
             }
-            meter.spend(5 * set.len() + 30 * targets.len())?;
+            meter.spend(cost::SCAN * set.len() + cost::LOOKUP * targets.len())?;
             Ok(sorted(targets))
         };
         let accepts = |set: &Vec<u32>| set.iter().any(|&state| self.accepting[state as usize]);

@@ -5,7 +5,7 @@
 //! acceptance, so it finds violations early and prunes the search for a run that suits them all.
 
 use dataword_automata::{ClassState, Dfa, Factored, Transducer, TransducerState};
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_syntax::Side;
 
 use super::Numbering;
@@ -55,7 +55,7 @@ impl View {
         while let Some(&(state, class)) = pairs.get_index(nfa.edges.len()) {
             let mut edges = Vec::new();
             for edge in &transducer.edges[state as usize] {
-                meter.spend(100)?;
+                meter.spend(cost::ALLOCATION)?;
                 for side in Side::BOTH {
                     let target = (edge.target, condition.step(class, edge.letter, side));
                     edges.push((label(edge.tag, side), pairs.insert_full(target).0 as u32));

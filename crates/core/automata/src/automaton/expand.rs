@@ -1,7 +1,7 @@
 //! What the lists, `any` and `otherwise` of a written automaton stand for, and the subset
 //! construction that makes its class condition deterministic.
 
-use dataword_base::{Meter, Numbering, Stop};
+use dataword_base::{Meter, Numbering, Stop, cost};
 use dataword_syntax::{Side, Tag};
 
 use super::condition::joined_name;
@@ -66,7 +66,7 @@ impl<'a> Nfa<'a> {
                 after.push(state);
             }
         }
-        meter.spend(80 + 30 * (states.len() + after.len()))?;
+        meter.spend(cost::ALLOCATION + cost::LOOKUP * (states.len() + after.len()))?;
         after.sort_unstable();
         after.dedup();
         Ok(after)
@@ -125,7 +125,7 @@ impl Automaton {
                     [] => copies[tag.index()].as_slice(),
                     emit => emit,
                 };
-                meter.spend(50 * letters.len())?;
+                meter.spend(cost::TERM * letters.len())?;
                 let edge = |&letter| Edge {
                     tag,
                     letter,
@@ -135,7 +135,7 @@ impl Automaton {
             }
         }
         for edges in &mut edges {
-            meter.spend(30 * edges.len())?;
+            meter.spend(cost::LOOKUP * edges.len())?;
             edges.sort_unstable();
             edges.dedup();
         }

@@ -7,7 +7,7 @@
 
 use std::collections::BTreeMap;
 
-use dataword_base::{Meter, Numbering, Stop, graph};
+use dataword_base::{Meter, Numbering, Stop, cost, graph};
 use dataword_syntax::{Event, Side};
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
@@ -126,7 +126,7 @@ impl<'a> Search<'a> {
         let nobody = || FixedBitSet::with_capacity(self.last.len());
         let mut after = Copies::new();
         for (states, values) in copies {
-            meter.spend(200 + self.last.len() / 16)?;
+            meter.spend(cost::OBJECT + self.last.len() / 16)?;
             let mut others = values.clone();
             others.remove(own);
             if !others.is_clear() {
@@ -169,7 +169,7 @@ fn useful_edges(
         let mut layer = Vec::new();
         for &state in &states {
             for &edge in transducer.reading(state, event.tag) {
-                meter.spend(60)?;
+                meter.spend(cost::TERM)?;
                 if letters.is_none_or(|letters| letters[position] == edge.letter) {
                     layer.push((state, edge));
                 }
@@ -205,7 +205,7 @@ impl Factored {
             for (state, states) in &runs {
                 let edges = self.transducer.edges[*state as usize].iter();
                 for edge in edges.filter(|edge| edge.tag == event.tag) {
-                    meter.spend(100 + 5 * states.len())?;
+                    meter.spend(cost::ALLOCATION + cost::SCAN * states.len())?;
                     let step = |((value, dfa), &state): ((u64, &Dfa), _)| {
                         let side = if value == event.value {
                             Side::Same

@@ -3,7 +3,7 @@
 //! Blocks of states are split until no label leads from one block into two. When a block splits,
 //! only its smaller half needs to be used as a splitter again.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 
 use super::{ClassState, Dfa};
 
@@ -74,7 +74,7 @@ impl Predecessors {
         let (mut sources, mut ends) = (vec![0; dfa.next.len()], vec![0; dfa.next.len()]);
         let columns = sources.chunks_mut(states).zip(ends.chunks_mut(states));
         for (label, (sources, ends)) in columns.enumerate() {
-            meter.spend(15 * states)?;
+            meter.spend(cost::COPY * states)?;
             let target = |state| dfa.row(state)[label] as usize;
             dfa.state_ids().for_each(|state| ends[target(state)] += 1);
             let mut start = 0;

@@ -1,6 +1,6 @@
 //! Union and intersection.
 
-use dataword_base::{Meter, Numbering};
+use dataword_base::{Meter, Numbering, cost};
 use dataword_syntax::{Alphabet, Side, UniqueNames};
 
 use super::rename::{retagged, retagged_control};
@@ -184,7 +184,7 @@ fn side_by_side(
         });
         let state = product.add_state(name, left.accepting[p] && right.accepting[q]);
         for first in &left.edges[p] {
-            size.meter.spend(30)?;
+            size.meter.spend(cost::LOOKUP)?;
             for second in right.reading(q as u32, first.tag) {
                 size.grow(1)?;
                 product.edges[state as usize].push(Edge {

@@ -16,7 +16,7 @@ mod write;
 
 pub use combine::{intersect, product, union, union_machines};
 pub use counting::{counter_machine, priority_machine};
-use dataword_base::{Meter, Stop, graph};
+use dataword_base::{Meter, Stop, cost, graph};
 pub use gaps::data_automaton;
 pub use rename::{rename, rename_machine};
 pub use renaming::Renaming;
@@ -105,7 +105,7 @@ impl<'a> Size<'a> {
             return Err(self.exceeded());
         }
         self.meter.reserve(items.saturating_mul(50))?;
-        Ok(self.meter.spend(items.saturating_mul(100))?)
+        Ok(self.meter.spend(items.saturating_mul(cost::ALLOCATION))?)
     }
 
     fn exceeded(&self) -> ConstructError {

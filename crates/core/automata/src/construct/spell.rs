@@ -8,7 +8,7 @@
 
 use std::fmt;
 
-use dataword_base::{Meter, Numbering};
+use dataword_base::{Meter, Numbering, cost};
 use dataword_syntax::{Alphabet, Control, Side, Tag, UniqueNames};
 use rustc_hash::FxHashMap;
 
@@ -138,7 +138,7 @@ impl<'a> Speller<'a> {
         size.grow(1)?;
         let end = self.transducer.names[target as usize].clone();
         for &tag in tags.iter().skip(1).rev() {
-            size.meter.spend(500)?;
+            size.meter.spend(cost::OBJECT)?;
             let fresh = self.transducer.states() as TransducerState;
             let state = *self.inner.entry((tag, target)).or_insert(fresh);
             if state == fresh {

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use dataword_base::{Meter, Numbering, Stop, graph};
+use dataword_base::{Meter, Numbering, Stop, cost, graph};
 use dataword_syntax::{Alphabet, Control, Side, Tag};
 
 use super::{Constructed, Size};
@@ -62,7 +62,7 @@ pub(super) fn trimmed(automaton: &Factored, meter: &mut Meter) -> Result<Factore
     let used: Vec<_> = graph::members(&graph::marks(automaton.letters.len(), emitted)).collect();
     let numbers = graph::positions(automaton.letters.len(), &used);
     for edge in transducer.edges.iter_mut().flatten() {
-        meter.spend(100)?;
+        meter.spend(cost::ALLOCATION)?;
         edge.letter = numbers[edge.letter as usize].expect("the letter is used");
     }
     let mut result = Factored {

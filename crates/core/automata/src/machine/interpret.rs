@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use dashu_int::IBig as Int;
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_syntax::Tag;
 use rustc_hash::FxHashSet;
 
@@ -78,7 +78,7 @@ impl Machine {
                 }
                 furthest = furthest.max(read);
                 for rule in &leaving[state as usize] {
-                    meter.spend(5)?;
+                    meter.spend(cost::SCAN)?;
                     let Some(read) = rule.label.reads(word, read) else {
                         continue;
                     };

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use dataword_base::{Meter, Numbering, Stop, graph};
+use dataword_base::{Meter, Numbering, Stop, cost, graph};
 use dataword_syntax::{Event, Side};
 
 use super::search::Space;
@@ -116,7 +116,7 @@ impl<'a> AbstractRuns<'a> {
         while self.finishing.len() <= left && self.repeats_from.is_none() {
             let later = &self.finishing[self.finishing.len() - 1];
             let finishes = |edges: &Vec<Edge>| {
-                meter.spend(5 + 2 * edges.len())?;
+                meter.spend(cost::SCAN + 2 * edges.len())?;
                 Ok(edges.iter().any(|edge| later[edge.target as usize]))
             };
             let earlier = self
@@ -154,7 +154,7 @@ impl Space for AbstractRuns<'_> {
     fn moves(&mut self, from: &Configuration, meter: &mut Meter) -> Result<Vec<Move>, Stop> {
         let mut moves = Vec::new();
         for &edge in &self.transducer.edges[from.transducer as usize] {
-            meter.spend(30 * (1 + from.counts.len()))?;
+            meter.spend(cost::LOOKUP * (1 + from.counts.len()))?;
             for taken in from
                 .counts
                 .iter()
@@ -179,7 +179,7 @@ impl Space for AbstractRuns<'_> {
         &Move { edge, taken }: &Move,
         meter: &mut Meter,
     ) -> Result<Option<Configuration>, Stop> {
-        meter.spend((50 + 10 * self.prospects.len()) * (2 + from.counts.len()))?;
+        meter.spend((cost::TERM + cost::COPY * self.prospects.len()) * (2 + from.counts.len()))?;
         let others = from.counts.iter().map(|&(class, count)| {
             (
                 Some(class),
@@ -245,7 +245,7 @@ impl Space for AbstractRuns<'_> {
         let (mut groups, mut word) = (BTreeMap::<Class, Vec<u64>>::new(), Vec::new());
         let (mut unseen, mut seen) = (self.classes.initial(), 0);
         for &Move { edge, taken } in run {
-            meter.spend(100 * (1 + groups.len()))?;
+            meter.spend(cost::ALLOCATION * (1 + groups.len()))?;
             let value = match taken.and_then(|class| groups.get_mut(&class)) {
                 Some(values) => values.swap_remove(choose(values.len())),
                 None => {

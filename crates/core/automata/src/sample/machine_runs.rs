@@ -1,7 +1,7 @@
 //! The runs of a machine, one move for each tag: some transitions that read nothing, then one that
 //! reads the tag.
 
-use dataword_base::{Meter, Numbering, Stop};
+use dataword_base::{Meter, Numbering, Stop, cost};
 use dataword_syntax::{Control, Event, Rule, Tag};
 
 use super::search::Space;
@@ -118,7 +118,7 @@ impl Space for MachineRuns<'_> {
         _: &mut dyn FnMut(usize) -> usize,
         meter: &mut Meter,
     ) -> Result<Vec<Event>, Stop> {
-        meter.spend(10 * run.len())?;
+        meter.spend(cost::COPY * run.len())?;
         Ok(run
             .iter()
             .map(|&(tag, _)| Event { tag, value: 1 })

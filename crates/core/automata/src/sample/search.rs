@@ -5,7 +5,7 @@
 
 use std::hash::Hash;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_syntax::Event;
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
@@ -99,7 +99,7 @@ impl<S: Space> Search<S> {
         let mut starts = ordered(self.space.starts(), rng.as_deref_mut());
         let (mut frames, mut run) = (Vec::<Frame<S>>::new(), Vec::new());
         loop {
-            meter.spend(300)?;
+            meter.spend(cost::OBJECT)?;
             let depth = frames.len();
             run.truncate(depth.saturating_sub(1));
             let next = match frames.last_mut() {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dataword_base::{Meter, limits};
+use dataword_base::{Meter, cost, limits};
 use rustc_hash::FxHashMap;
 use serde_json::{Map, Value};
 
@@ -81,7 +81,8 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn lemma(&mut self, json: &Value) -> Read<Arc<Lemma>> {
-        self.meter.spend(100 * self.system.states.len())?;
+        self.meter
+            .spend(cost::ALLOCATION * self.system.states.len())?;
         let direction = match json["direction"].as_str() {
             Some("forward") => Direction::Forward,
             Some("backward") => Direction::Backward,
@@ -190,7 +191,7 @@ impl Reader<'_> {
                 terms.push((Variable::Fired(transition), integer(factor)?));
             }
         }
-        self.meter.spend(200 * (1 + terms.len()))?;
+        self.meter.spend(cost::OBJECT * (1 + terms.len()))?;
         let modulus = json.get("modulo").map(integer).transpose()?;
         let relation = match (json["is"].as_str(), modulus) {
             (_, Some(modulus)) if modulus <= Int::ZERO => {
@@ -214,7 +215,7 @@ impl Reader<'_> {
     }
 
     fn position(&mut self, json: &Value) -> Read<Counter> {
-        self.meter.spend(20)?;
+        self.meter.spend(cost::LOOKUP)?;
         let position = json
             .as_u64()
             .and_then(|position| usize::try_from(position).ok());

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use rustc_hash::FxHashMap;
 
 use super::Envelope;
@@ -40,7 +40,7 @@ impl<'a> Enabling<'a> {
         let mut sources = vec![BTreeMap::<_, BTreeMap<_, u64>>::new(); system.transfers.len()];
         for (transfer, sources) in system.transfers.iter().zip(&mut sources) {
             for route in &transfer.routes {
-                meter.spend(100 * route.to.len())?;
+                meter.spend(cost::ALLOCATION * route.to.len())?;
                 for &to in &route.to {
                     *sources
                         .entry(to)
@@ -98,7 +98,7 @@ impl<'a> Enabling<'a> {
         meter: &mut Meter,
     ) -> Result<Vec<Marking>, Stop> {
         let entries = before.entries().len() + after.entries().len() + transition.guard.len();
-        meter.spend(60 + 20 * entries)?;
+        meter.spend(cost::TERM + cost::LOOKUP * entries)?;
         let mut minimal = before.clone();
         for bound in &transition.guard {
             minimal.set(
@@ -143,7 +143,7 @@ impl<'a> Enabling<'a> {
             let routed = self.sources[id.index()].get(&counter).into_iter().flatten();
             let terms = routed.map(|(&from, &weight)| (from, weight));
             let mut terms: Vec<_> = terms.chain(stays.then_some((counter, 1))).collect();
-            meter.spend(30 * terms.len())?;
+            meter.spend(cost::LOOKUP * terms.len())?;
             terms.retain(|term| envelope.allows(transition.source, term.0));
             basis = raise(basis, &terms, needed(counter), meter)?;
             basis.retain(fits);
@@ -160,7 +160,7 @@ pub fn goal_basis(
     work: u64,
     meter: &mut Meter,
 ) -> Result<Option<Vec<Marking>>, Stop> {
-    let work = work + 1000 * condition.variables().count() as u64;
+    let work = work + (cost::FORMULA * condition.variables().count()) as u64;
     meter.attempt(work, |meter| {
         satisfy(vec![Marking::default()], condition, meter)
     })
@@ -174,7 +174,7 @@ fn satisfy(
     meter.spend(
         basis
             .iter()
-            .map(|minimal| 60 + 10 * minimal.entries().len())
+            .map(|minimal| cost::TERM + cost::COPY * minimal.entries().len())
             .sum(),
     )?;
     match formula {
@@ -186,7 +186,7 @@ fn satisfy(
             for part in parts {
                 all.extend(satisfy(basis.clone(), part, meter)?);
             }
-            meter.spend(200 * all.len())?;
+            meter.spend(cost::OBJECT * all.len())?;
             all.sort_unstable();
             all.dedup();
             Ok(all)
@@ -225,7 +225,7 @@ fn raise(
 ) -> Result<Vec<Marking>, Stop> {
     let mut pending = Vec::with_capacity(basis.len());
     for minimal in basis {
-        meter.spend(20 + 10 * terms.len())?;
+        meter.spend(cost::LOOKUP + cost::COPY * terms.len())?;
         let products = terms
             .iter()
             .map(|&(counter, weight)| weight.saturating_mul(minimal.get(counter)));
@@ -238,7 +238,7 @@ fn raise(
         } else if let Some((&(counter, weight), rest)) = terms.split_first() {
             let most = missing.div_ceil(weight);
             for added in if rest.is_empty() { most } else { 0 }..=most {
-                meter.spend(100 + 10 * minimal.entries().len())?;
+                meter.spend(cost::ALLOCATION + cost::COPY * minimal.entries().len())?;
                 let mut next = minimal.clone();
                 next.set(
                     counter,

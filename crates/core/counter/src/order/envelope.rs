@@ -1,6 +1,6 @@
 //! What a list of lemmas says about markings that are too large.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use rustc_hash::FxHashMap;
 
 use crate::{Counter, Formula, Int, Linear, Marking, Relation, State, Transition, Variable};
@@ -77,7 +77,7 @@ impl<'a> Envelope<'a> {
         meter: &mut Meter,
     ) -> Result<bool, Stop> {
         let entries = marking.entries();
-        meter.spend(10 + 20 * entries.len())?;
+        meter.spend(cost::COPY + cost::LOOKUP * entries.len())?;
         if !self.allows_state(state) || entries.iter().any(|entry| !self.allows(state, entry.0)) {
             return Ok(true);
         }
@@ -106,7 +106,7 @@ impl<'a> Envelope<'a> {
         let after = gains
             .map(|&(counter, amount)| (counter, amount.unsigned_abs()))
             .collect();
-        meter.spend(80)?;
+        meter.spend(cost::ALLOCATION)?;
         Ok(transition
             .guard
             .iter()

@@ -1,6 +1,6 @@
 //! Sets of markings that find a member below, or above, a given one.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use rustc_hash::FxHashMap;
 
 use crate::{Counter, Marking};
@@ -58,7 +58,7 @@ impl Basis {
             if member.is_some() && *member != except {
                 return Ok(true);
             }
-            meter.spend(25 + 6 * entries.len().min(children.len()))?;
+            meter.spend(cost::LOOKUP + cost::SCAN * entries.len().min(children.len()))?;
             if children.len() < entries.len() {
                 for &((counter, least), child) in children {
                     let found = entries.binary_search_by_key(&counter, |entry| entry.0);
@@ -142,11 +142,11 @@ impl Ideals {
             return Ok((0..self.members.len()).any(|number| Some(number) != except));
         };
         let signature = Signature::of(marking);
-        let mut work = 20 + 20 * marking.entries().len();
+        let mut work = cost::LOOKUP * (1 + marking.entries().len());
         let found = shortest.iter().rev().any(|&(own, number)| {
             work += 2;
             own.includes(signature) && Some(number) != except && {
-                work += 20 + marking.entries().len();
+                work += cost::LOOKUP + marking.entries().len();
                 self.members[number].covers(marking)
             }
         });

@@ -1,7 +1,7 @@
 //! Replays a run of a machine's counter system on the machine itself.
 
 use dataword_automata::machine::{Configuration, Machine, Values, add};
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::Step;
 
 /// Whether the steps, which name transitions by their position in the file, lead from an
@@ -49,7 +49,7 @@ fn repeat(
     before: Configuration,
     meter: &mut Meter,
 ) -> Result<Option<Configuration>, Stop> {
-    meter.spend(200 + 200 * before.1.len())?;
+    meter.spend(cost::OBJECT * (1 + before.1.len()))?;
     let once = follow(machine, steps, before.clone(), meter)?;
     let (once, skipped) = match (once, times) {
         (once, 1) => return Ok(once),

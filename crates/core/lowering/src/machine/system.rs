@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use dataword_automata::machine::{Action, Machine, Operation};
-use dataword_base::{Meter, Numbering, Stop};
+use dataword_base::{Meter, Numbering, Stop, cost};
 use dataword_counter::{Bound, Counter, Formula, Goal, Start, State, System, Transition};
 use dataword_syntax::{Control, Tag};
 
@@ -35,7 +35,7 @@ pub fn reading(machine: &Machine, word: &[Tag], meter: &mut Meter) -> Result<Sys
             product.accept.push(source);
         }
         for rule in &leaving[state as usize] {
-            meter.spend(300 + 100 * rule.label.operations.len())?;
+            meter.spend(cost::OBJECT + cost::ALLOCATION * rule.label.operations.len())?;
             if let Some(read) = rule.label.reads(word, read) {
                 let (target, _) = pairs.insert_full((rule.target, read));
                 product.add(source, target as u32, &rule.label);

@@ -2,7 +2,7 @@
 //! does not grow with the nesting of the text.
 
 use dataword_base::limits::NESTING;
-use dataword_base::{Diagnostic, Meter, Span};
+use dataword_base::{Diagnostic, Meter, Span, cost};
 use dataword_counter::{Counter, Formula, Linear};
 
 use super::operator::{Level, Operand, Operator, Value};
@@ -111,7 +111,7 @@ impl<'a> Parser<'a> {
         let (operator, places) = (pending.operator, &self.net.places);
         if matches!(operator, Operator::Parenthesis | Operator::Not) {
             self.depth -= 1;
-            meter.spend(20 * (span.end - span.start))?;
+            meter.spend(cost::LOOKUP * (span.end - span.start))?;
         }
         let value = operator.apply(pending.earlier, last, span, places, meter)?;
         Ok(Operand(value, span))

@@ -1,7 +1,7 @@
 //! A target as a union of boxes, the only kind that `.spec` has.
 
-use dataword_base::Meter;
 use dataword_base::limits::TARGET_BOUNDS;
+use dataword_base::{Meter, cost};
 use dataword_counter::{Atom, Bound, Counter, Formula, Int, Linear, Relation, Variable};
 
 use super::output::{Output, WriteError};
@@ -64,11 +64,11 @@ fn expand(
                 total =
                     within_limit(old.saturating_add(size(&boxes).saturating_mul(product.len())))?;
                 if let [only] = &boxes[..] {
-                    meter.spend(100 + 10 * product.len() * only.len())?;
+                    meter.spend(cost::ALLOCATION + cost::COPY * product.len() * only.len())?;
                     product.iter_mut().for_each(|bounds| bounds.extend(only));
                     continue;
                 }
-                meter.spend(50 * total)?;
+                meter.spend(cost::TERM * total)?;
                 let both = |old: &Vec<Bound>| {
                     Vec::from_iter(boxes.iter().map(|new| [&old[..], new].concat()))
                 };

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_counter::{Bound, Counter, Formula, Rest, State, System, Transition};
 
 use super::ids::Ids;
@@ -135,7 +135,7 @@ fn rule(system: &System, transition: &Transition, meter: &mut Meter) -> Result<R
         rule.guard = vec![Bound::exactly(place, 0)];
         rule.updates = vec![Update::adding(place, -1)];
     }
-    meter.spend(rule.cost() + 50 * moved.len())?;
+    meter.spend(rule.cost() + cost::TERM * moved.len())?;
     Ok(rule)
 }
 

@@ -1,6 +1,6 @@
 //! Writes mist's `.spec`, one rule or alternative target to a line.
 
-use dataword_base::Meter;
+use dataword_base::{Meter, cost};
 use dataword_counter::{Bound, Counter};
 
 use super::boxes::boxes;
@@ -40,7 +40,7 @@ pub(super) fn write(flat: &Flat, meter: &mut Meter) -> Result<String, WriteError
         None => "\ntarget\n".into(),
     };
     for bounds in &targets {
-        meter.spend(100 * bounds.len())?;
+        meter.spend(cost::ALLOCATION * bounds.len())?;
         text += &format!("    {}\n", conjunction(flat, bounds)?);
     }
     Ok(text)

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem;
 
-use dataword_base::Stop;
+use dataword_base::{Stop, cost};
 
 use super::choices::Choices;
 use super::evaluate::{Cells, Halt, Scope, State};
@@ -52,7 +52,10 @@ impl<'a, C: Cells> Runs<'a, C> {
         run: &Run,
         expression: impl FnOnce(&mut Scope<C>) -> Result<T, Halt>,
     ) -> Result<Option<T>, Stop> {
-        self.interpreter.scope.meter.spend(100 + run.state.size())?;
+        self.interpreter
+            .scope
+            .meter
+            .spend(cost::ALLOCATION + run.state.size())?;
         match expression(&mut self.interpreter.scope) {
             Ok(value) => Ok(Some(value)),
             Err(Halt::Stopped(stop)) => Err(stop),
@@ -65,7 +68,7 @@ impl<'a, C: Cells> Runs<'a, C> {
 
     fn follow_each(&mut self, statement: &'a Statement, runs: &mut Vec<Run>) -> Result<(), Stop> {
         for mut run in mem::take(runs) {
-            self.interpreter.scope.meter.spend(30)?;
+            self.interpreter.scope.meter.spend(cost::LOOKUP)?;
             match self
                 .interpreter
                 .follow(std::slice::from_ref(statement), &mut run.state)?

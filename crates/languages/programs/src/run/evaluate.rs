@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use dashu_base::BitTest;
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_ir::Int;
 use dataword_syntax::Tag;
 
@@ -141,7 +141,7 @@ impl<'a, C: Cells> Scope<'a, C> {
     }
 
     pub fn number(&mut self, number: &Number, state: &State) -> Result<Int, Halt> {
-        self.meter.spend(8)?;
+        self.meter.spend(cost::COPY)?;
         let listed = |list: Option<&u64>| list.copied().unwrap_or(0).into();
         Ok(match number {
             Number::Constant(constant) => constant.clone(),

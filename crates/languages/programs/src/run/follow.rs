@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use dataword_base::{Meter, Span, Stop};
+use dataword_base::{Meter, Span, Stop, cost};
 use dataword_ir::Int;
 
 use super::evaluate::{Cells, Given, Halt, Scope, State};
@@ -66,7 +66,9 @@ impl<'a, C: Cells> Interpreter<'a, C> {
     /// Takes one state through `block`. Only a tracer can say which way an `if *` goes.
     pub fn follow(&mut self, block: &'a [Statement], state: &mut State) -> Result<Flow, Stop> {
         for statement in block {
-            self.scope.meter.spend(5 + self.scope.cells.take_work())?;
+            self.scope
+                .meter
+                .spend(cost::SCAN + self.scope.cells.take_work())?;
             match self.statement(statement, state) {
                 Ok(Flow::Next) => {}
                 Ok(flow) => return Ok(flow),
@@ -112,7 +114,7 @@ impl<'a, C: Cells> Interpreter<'a, C> {
                 if let Some(tracer) = &mut self.tracer {
                     tracer.store(span, *array, position, value.clone());
                 }
-                self.scope.meter.spend(50)?;
+                self.scope.meter.spend(cost::TERM)?;
                 state.written.insert((*array, position), value);
             }
             Action::If(arms, otherwise) => return Ok(self.branch(arms, otherwise, state)?),

@@ -1,6 +1,6 @@
 //! A known array whose cells are linked by value, so that a search for a value skips the rest.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_syntax::{Event, Tag};
 use rustc_hash::FxHashMap;
 
@@ -24,7 +24,7 @@ impl<'a> KnownArray<'a> {
         );
         let mut latest = FxHashMap::default();
         for (position, cell) in cells.iter().enumerate() {
-            meter.spend(40)?;
+            meter.spend(cost::LOOKUP)?;
             let previous = latest.insert(cell.value, position);
             previous.inspect(|&previous| next[previous] = position);
             first.push(previous.map_or(position, |previous| first[previous]));

@@ -7,6 +7,7 @@
 
 use std::cmp::Ordering;
 
+use dataword_base::cost;
 use dataword_syntax::Tag;
 
 use crate::tree::Comparison;
@@ -86,7 +87,7 @@ impl Knowledge {
                     self.relations[cell * self.points + point] = relation;
                 }
             }
-            *work += 10 * thirds;
+            *work += cost::COPY * thirds;
             for third in 0..thirds {
                 let onwards = (
                     left,

@@ -10,7 +10,7 @@ mod knowledge;
 mod numbers;
 mod samples;
 
-use dataword_base::{Meter, Stop, limits};
+use dataword_base::{Meter, Stop, cost, limits};
 use dataword_syntax::{Event, Tag};
 use knowledge::Knowledge;
 use samples::Sampling;
@@ -111,7 +111,7 @@ impl OpenArray<'_> {
         let accepted = program
             .execute(self, &Given::default(), goal, meter)?
             .accepted;
-        meter.spend(200 + self.take_work())?;
+        meter.spend(cost::OBJECT + self.take_work())?;
         if !accepted || self.cut_short {
             return Ok(None);
         }
@@ -136,7 +136,7 @@ impl OpenArray<'_> {
     }
 
     fn copy(&mut self) -> Knowledge {
-        self.work += 100 + self.knowledge.size();
+        self.work += cost::ALLOCATION + self.knowledge.size();
         self.knowledge.clone()
     }
 }

@@ -1,6 +1,6 @@
 //! Natural numbers that fit what is known of an array's values.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 
 use super::knowledge::Knowledge;
 use crate::tree::Comparison;
@@ -53,7 +53,7 @@ fn place(
     let Some((&cell, rest)) = cells.split_first() else {
         return Ok(true);
     };
-    meter.spend(5 * candidates.len() * (placed.len() + 1))?;
+    meter.spend(cost::SCAN * candidates.len() * (placed.len() + 1))?;
     let fits = |value: &u64| {
         (placed.iter())
             .all(|(point, other)| knowledge.relation(cell, *point).holds(value.cmp(other)))

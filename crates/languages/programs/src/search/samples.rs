@@ -5,7 +5,7 @@
 //! and the order too where the program asks for it.
 
 use dataword_automata::sample::{Options, Samples, keep};
-use dataword_base::{Meter, Numbering, Stop, limits};
+use dataword_base::{Meter, Numbering, Stop, cost, limits};
 use dataword_syntax::{Event, Tag};
 use fastrand::Rng;
 
@@ -96,7 +96,7 @@ impl OpenArray<'_> {
                 self.has_tag(cell, Tag(tag));
             }
             for other in (0..cell).chain(cells..cells + self.constants.len()) {
-                meter.spend(10 + self.take_work())?;
+                meter.spend(cost::COPY + self.take_work())?;
                 let (cell, other) = (cell as u64, other as u64);
                 if !self.compare(Comparison::EQUAL, cell, other) && ordered {
                     self.compare(Comparison::LESS, cell, other);

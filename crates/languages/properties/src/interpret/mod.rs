@@ -9,7 +9,7 @@ mod temporal;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_syntax::Side;
 use temporal::Timeline;
 
@@ -66,7 +66,7 @@ impl Property {
     ) -> Result<ControlFlow<()>, Stop> {
         let mut groups: BTreeMap<Vec<Symbol>, Vec<usize>> = BTreeMap::new();
         for row in 0..log.count() {
-            meter.spend(5 + 50 * self.per.len())?;
+            meter.spend(cost::SCAN + cost::TERM * self.per.len())?;
             if let Some(key) = self.per.iter().map(|name| log.field(row, name)).collect() {
                 groups.entry(key).or_default().push(row);
             }
@@ -128,7 +128,7 @@ impl<'a, Log: Rows + ?Sized> Reading<'a, Log> {
     /// The truth of `formula` at each row.
     fn truth(&mut self, formula: &'a Formula, meter: &mut Meter) -> Result<Vec<bool>, Stop> {
         let (log, rows) = (self.log, self.rows);
-        meter.spend(40 + 5 * rows.len())?;
+        meter.spend(cost::LOOKUP + cost::SCAN * rows.len())?;
         let everywhere = |truth| vec![truth; rows.len()];
         let timeline = Timeline(|at: usize| log.time(rows[at]));
         let mut operand = |at: usize| self.truth(&formula.operands()[at], meter);
@@ -207,7 +207,7 @@ impl<'a, Log: Rows + ?Sized> Reading<'a, Log> {
     ) -> Result<BTreeSet<Symbol>, Stop> {
         let (range, mut values) = (body.range(variable), BTreeSet::new());
         for &row in self.rows {
-            meter.spend(30 + 50 * range.fields.len())?;
+            meter.spend(cost::LOOKUP + cost::TERM * range.fields.len())?;
             values.extend(self.log.value(row).filter(|_| range.value));
             values.extend(range.fields.iter().filter_map(|it| self.log.field(row, it)));
         }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use rustc_hash::FxHashMap;
 
 use crate::formula::{Pattern, Test};
@@ -20,7 +20,7 @@ pub fn matches(
     let (mut passed, mut size) = (FxHashMap::default(), 0);
     for test in pattern.tests(innermost) {
         size = passed.entry(test).or_insert_with_key(passes).len();
-        meter.spend(50 + 5 * size)?;
+        meter.spend(cost::TERM + cost::SCAN * size)?;
     }
     let is_written = |row: &usize| passed.values().any(|rows| rows[*row]);
     let slice = Slice {
@@ -46,7 +46,7 @@ impl Slice<'_> {
         mut starts: Positions,
         meter: &mut Meter,
     ) -> Result<Positions, Stop> {
-        meter.spend(50 + 30 * starts.len())?;
+        meter.spend(cost::TERM + cost::LOOKUP * starts.len())?;
         match pattern {
             Pattern::Event(atom) => Ok(self.step(&Test::of(*atom, self.innermost), starts)),
             Pattern::Test(test) => Ok(self.step(test, starts)),

@@ -6,7 +6,7 @@
 
 mod score;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use rustc_hash::FxHashSet;
 
 use crate::atom::{Cost, Relation};
@@ -74,11 +74,11 @@ impl Table {
         let mut seen = FxHashSet::default();
         conditions
             .retain(|&own| seen.insert((self.feature(own).is_range, &self.literals[own].rows)));
-        meter.spend(candidates.len() * (50 + self.rows / 32))?;
+        meter.spend(candidates.len() * (cost::TERM + self.rows / 32))?;
         let mut best = None;
         let mut seeds = self.seeds(&candidates, shape);
         if shape.start == Start::Literal && self.arity == 1 {
-            meter.spend(seeds.len() * conditions.len() * (10 + self.rows / 64))?;
+            meter.spend(seeds.len() * conditions.len() * (cost::COPY + self.rows / 64))?;
             seeds.extend(self.widest(&seeds, &conditions));
         }
         for seed in seeds {
@@ -247,7 +247,7 @@ impl Table {
         shape: Shape,
         meter: &mut Meter,
     ) -> Result<Option<Clause>, Stop> {
-        meter.spend(200 + self.rows / 8)?;
+        meter.spend(cost::OBJECT + self.rows / 8)?;
         let mut cost: Cost = clause.iter().map(|&own| self.literals[own].cost).sum();
         let (mut good, mut bad) = (self.left_by(&clause[1..]), self.left_by(&clause));
         good.subtract(&bad);
@@ -268,7 +268,7 @@ impl Table {
             if wrong == 0 {
                 return Ok(Some(clause));
             }
-            meter.spend(200 + conditions.len() * (10 + self.rows / 20))?;
+            meter.spend(cost::OBJECT + conditions.len() * (cost::COPY + self.rows / 20))?;
             let purity = |kept: u32, wrong: u32| (kept as f32 / (kept + wrong) as f32).ln();
             let mut best = (0.0, None);
             for &own in conditions {
@@ -323,7 +323,7 @@ impl Table {
             if position >= clause.len() {
                 continue;
             }
-            meter.spend(500 + 20 * conditions.len())?;
+            meter.spend(cost::OBJECT + cost::LOOKUP * conditions.len())?;
             let own = clause.remove(position);
             let uncovered = self.left_by(&*clause);
             if uncovered.count() > 0 {

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use dataword_base::{Meter, Span, Stop};
+use dataword_base::{Meter, Span, Stop, cost};
 use dataword_ir::{
     Action, ArrayId, Check, Comparison, Expr, Label, Operator, Program, Range, Statement, Test,
     VariableId, statements,
@@ -77,7 +77,8 @@ struct Walk<'a> {
 impl Walk<'_> {
     fn block(&mut self, block: &[Statement]) -> Result<(), Stop> {
         for statement in block {
-            self.meter.spend(5000 + 100 * self.values.len())?;
+            self.meter
+                .spend(5 * cost::FORMULA + cost::ALLOCATION * self.values.len())?;
             if self.values.is_empty() && !self.program.variables.is_empty() {
                 break;
             }

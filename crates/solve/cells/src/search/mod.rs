@@ -10,7 +10,7 @@ mod retract;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dataword_base::{Meter, Span, Stop};
+use dataword_base::{Meter, Span, Stop, cost};
 use dataword_invariants::{
     Conclusion, Conditions, Fact, Goal, Invariants, Lemma, Obligation, Query, Sum,
 };
@@ -195,7 +195,7 @@ impl<'a> Search<'a> {
         for (root, _) in assertions {
             let mut pending = std::collections::VecDeque::from([(root, None)]);
             while let Some(task) = pending.pop_back() {
-                meter.spend(100 + 5 * self.obligations.len())?;
+                meter.spend(cost::ALLOCATION + cost::SCAN * self.obligations.len())?;
                 let Some(used) = self.shown.get(&task) else {
                     return Ok((needed, Some((root, task))));
                 };
@@ -300,7 +300,7 @@ impl<'a> Search<'a> {
             )
         };
         let states: Vec<_> = self.passed(model).into_iter().map(state).collect();
-        meter.spend(20_000 * states.len())?;
+        meter.spend(20 * cost::FORMULA * states.len())?;
         let parent = task.1;
         let like = parent.and_then(|own| self.candidates[own].guess.as_ref());
         let earlier = self.counterexamples.entry(task).or_default();

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_ir::Operator;
 
 use super::{SUGGESTED, Vocabulary};
@@ -22,7 +22,7 @@ impl Vocabulary<'_> {
     pub(crate) fn atoms(&self, meter: &mut Meter) -> Result<Atoms, Stop> {
         let mut atoms = Atoms::default();
         for &difference in &self.differences {
-            meter.spend(5000)?;
+            meter.spend(5 * cost::FORMULA)?;
             let reach = i128::from(!difference.has_cell());
             atoms.compare(difference, reach, SUGGESTED);
             // A claim about the whole array may hold of the part that a counter has covered.
@@ -52,7 +52,7 @@ impl Vocabulary<'_> {
             }
             atoms.compare(left, i128::from(!left.has_cell()), SUGGESTED + 1);
             for &right in &operands[position + 1..] {
-                meter.spend(2000)?;
+                meter.spend(2 * cost::FORMULA)?;
                 let is_wanted = self.arity == 0 || left.has_bound() || !right.has_cell();
                 if is_wanted && self.are_related(left, right) {
                     let reach = i128::from(!left.has_cell() && !right.has_cell());
@@ -126,7 +126,7 @@ impl Vocabulary<'_> {
             .map(|own| (own, RANGE))
             .chain(others)
         {
-            meter.spend(3000)?;
+            meter.spend(3 * cost::FORMULA)?;
             if self.scope.admits(limit) {
                 let stride = limit
                     .linear()
@@ -142,7 +142,7 @@ impl Vocabulary<'_> {
             .iter()
             .filter(|own| own.0 == self.arity || own.0 == 1)
         {
-            meter.spend(3000)?;
+            meter.spend(3 * cost::FORMULA)?;
             let test = if test.0 == 1 {
                 test.1.replace(&Leaf::Bound(0), &own)
             } else {

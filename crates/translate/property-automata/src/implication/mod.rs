@@ -15,7 +15,7 @@ use alphabets::readings;
 pub use alphabets::{joint_alphabet, reread};
 pub use clash::{Clash, minimal_clash};
 use dataword_automata::{Dfa, Edge, Factored, Letter, Transducer};
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_properties::Properties;
 use dataword_syntax::{Alphabet, Tag};
 pub use search::{Searched, search};
@@ -144,7 +144,7 @@ fn widened(automaton: &Factored, joint: &Alphabet, meter: &mut Meter) -> Result<
     for edges in &mut transducer.edges {
         for edge in std::mem::take(edges) {
             let tags = &read_as[edge.tag.index()];
-            meter.spend(10 + 10 * tags.len())?;
+            meter.spend(cost::COPY * (1 + tags.len()))?;
             edges.extend(tags.iter().map(|&tag| Edge { tag, ..edge }));
         }
     }

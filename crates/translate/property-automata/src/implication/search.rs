@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use dataword_automata::{ClassState, Dfa, Factored, Letter, TransducerState};
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_syntax::{Alphabet, Event, Side, Tag};
 
 use super::alphabets::{readings, translated};
@@ -139,9 +139,9 @@ impl<'a> Walk<'a> {
         let mut next = Runs::new();
         for run in runs {
             let edges = &self.automaton.transducer.edges[run.state as usize];
-            meter.spend(30 + edges.len())?;
+            meter.spend(cost::LOOKUP + edges.len())?;
             for edge in edges.iter().filter(|edge| edge.tag == tag) {
-                meter.spend(150 + 10 * run.classes.len())?;
+                meter.spend(cost::ALLOCATION + cost::COPY * run.classes.len())?;
                 let state = edge.target;
                 let classes = self.moved(&run.classes, edge.letter, value);
                 next.extend(classes.map(|classes| Configuration { state, classes }));

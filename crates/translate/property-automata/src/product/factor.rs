@@ -1,7 +1,7 @@
 //! One formula as a factor of a product: a DFA over the words that have a few values.
 
 use dataword_automata::{ClassState, Dfa, Letter};
-use dataword_base::{Meter, Numbering, Stop};
+use dataword_base::{Meter, Numbering, Stop, cost};
 use dataword_syntax::Side;
 use fixedbitset::FixedBitSet;
 
@@ -35,7 +35,7 @@ impl Factor {
     /// The letter `tag * values + value` stands for an event with that tag and that value.
     pub fn new(formula: &DfaFormula, values: usize, meter: &mut Meter) -> Result<Self, Stop> {
         let dfa = with_values(formula, values, meter)?;
-        meter.spend(2000 + dfa.pass_work())?;
+        meter.spend(2 * cost::FORMULA + dfa.pass_work())?;
         let mut effects: Numbering<Vec<ClassState>> = Numbering::default();
         let mut column = |letter| {
             let effect = dfa.state_ids().map(|at| dfa.step(at, letter, Side::Same));
@@ -87,7 +87,7 @@ impl Factor {
         open: Columns,
         meter: &mut Meter,
     ) -> Result<Option<Columns>, Stop> {
-        meter.spend(200 + 10 * self.next.len())?;
+        meter.spend(cost::OBJECT + cost::COPY * self.next.len())?;
         let distances = self.distances_by(open);
         if distances[start as usize].is_none() {
             return Ok(None);

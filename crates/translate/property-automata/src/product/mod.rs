@@ -14,7 +14,7 @@ mod tests;
 use std::cmp::Reverse;
 
 use dataword_automata::Letter;
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_syntax::{Event, Tag};
 use factor::Factor;
 pub use parts::independent_parts;
@@ -104,7 +104,7 @@ impl Product {
                 kept.sort_unstable();
                 return Ok(Found::Clash(kept));
             };
-            meter.spend(among.len() * (10 + 4 * word.len()))?;
+            meter.spend(among.len() * (cost::COPY + 4 * word.len()))?;
             let mut violated = among.to_vec();
             violated.retain(|&at| !self.factors[at].accepts(&word));
             violated.iter().for_each(|&at| violations[at] += 1);

@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 use std::collections::hash_map::Entry;
 
 use dataword_automata::{ClassState, Dfa, Letter};
-use dataword_base::{Meter, Numbering, Stop};
+use dataword_base::{Meter, Numbering, Stop, cost};
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
@@ -31,7 +31,7 @@ pub(super) fn word(
     wanted: Wanted,
     meter: &mut Meter,
 ) -> Result<Option<Vec<Letter>>, Stop> {
-    meter.spend(5 * factors.len() * letters)?;
+    meter.spend(cost::SCAN * factors.len() * letters)?;
     let mut search = Search {
         factors,
         letters: distinct_letters(factors, letters),
@@ -47,7 +47,7 @@ pub(super) fn word(
             continue;
         }
         for letter in search.open_letters(&state, meter)?.ones() {
-            meter.spend(150 + 8 * factors.len())?;
+            meter.spend(cost::ALLOCATION + cost::COPY * factors.len())?;
             let origin = Some((source, letter as Letter));
             let step = |(factor, &at): (&&Factor, _)| factor.step(at, letter as Letter);
             let next: Vec<ClassState> = factors.iter().zip(&state).map(step).collect();
@@ -104,7 +104,7 @@ impl Search<'_> {
                 break;
             }
             let factor = self.factors[number];
-            meter.spend(30 + 5 * factor.letters.len())?;
+            meter.spend(cost::LOOKUP + cost::SCAN * factor.letters.len())?;
             let columns = || factor.letters.iter().enumerate();
             let usable = columns().filter(|(_, letters)| !letters.is_disjoint(&open));
             let usable = usable.fold(0, |set, (column, _)| set | bit(column));

@@ -6,7 +6,7 @@
 
 use std::rc::Rc;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_logs::Time;
 use rustc_hash::FxHashMap;
 
@@ -126,7 +126,7 @@ impl<'a> Group<'a> {
         let mut failures = Vec::new();
         for &value in if usual.is_empty() { &special[..] } else { &all } {
             let own = special.binary_search(&value).map_or(&usual, |at| &each[at]);
-            meter.spend(10 + 100 * own.len())?;
+            meter.spend(cost::COPY + cost::ALLOCATION * own.len())?;
             failures.extend(own.iter().map(extended(value, 1)));
         }
         Ok(failures)
@@ -244,7 +244,7 @@ impl<'a> Group<'a> {
                 compared.extend(rows.map(|row| self.index.symbol(link.column, row)));
             }
         }
-        meter.spend(100 + 30 * compared.len())?;
+        meter.spend(cost::ALLOCATION + cost::LOOKUP * compared.len())?;
         let special = sorted(
             compared
                 .into_iter()

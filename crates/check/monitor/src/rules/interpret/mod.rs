@@ -5,7 +5,7 @@ mod index;
 mod recording;
 mod signal;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_logs::{Interner, Time};
 use group::{Failure, Group, Plan};
 use index::Index;
@@ -41,7 +41,7 @@ impl Log<'_> {
         rows.sort_by_key(group_of);
         let plan = Plan::new(&rule.graph);
         for rows in rows.chunk_by(|one, next| group_of(one) == group_of(next)) {
-            meter.spend(10 * rows.len() * rule.graph.nodes().len())?;
+            meter.spend(cost::COPY * rows.len() * rule.graph.nodes().len())?;
             let mut group = Group {
                 rule,
                 plan: &plan,
@@ -56,7 +56,7 @@ impl Log<'_> {
                 ranges: Default::default(),
             };
             for failure in group.failures(meter)? {
-                meter.spend(300)?;
+                meter.spend(cost::OBJECT)?;
                 breaches.push(self.breach(position, rule, group_of(&rows[0]), failure));
             }
         }

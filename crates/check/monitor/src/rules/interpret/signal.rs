@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_logs::Time;
 use dataword_properties::Nfa;
 
@@ -30,7 +30,7 @@ pub struct Signals<'a> {
 
 impl Signals<'_> {
     pub fn of(&self, node: NodeId, meter: &mut Meter) -> Result<Vec<Verdict>, Stop> {
-        meter.spend(50 + 30 * self.rows.len())?;
+        meter.spend(cost::TERM + cost::LOOKUP * self.rows.len())?;
         meter.reserve(4 * self.rows.len() * size_of::<Verdict>())?;
         Ok(match self.graph[node] {
             Node::Constant(truth) => self.decided(|_| truth),
@@ -134,7 +134,7 @@ impl Signals<'_> {
         let (mut top, mut rest) = (BTreeSet::new(), BTreeSet::new());
         let (mut start, mut end, mut signal) = (0, 0, Vec::new());
         for (here, now) in self.times.iter().enumerate() {
-            meter.spend(300)?;
+            meter.spend(cost::OBJECT)?;
             while end <= here && now - self.times[end] >= window.least {
                 top.insert((hits[end], end));
                 end += 1;

@@ -1,6 +1,6 @@
 //! One rule followed along a log: from blocks of rows to breaches.
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_logs::{Batch, Interner, Time};
 use rustc_hash::FxHashMap;
 
@@ -70,7 +70,7 @@ impl<'a> Watch<'a> {
     ) -> Result<(), Stop> {
         let groups = &block.grouped[self.rule.grouping];
         let passing = self.instances.load(block, groups);
-        meter.spend(BLOCK + 20 * passing.count_ones() as usize)?;
+        meter.spend(BLOCK + cost::LOOKUP * passing.count_ones() as usize)?;
         let mut ahead = block.rows & groups.rows;
         loop {
             let triggering = if self.is_restless {

@@ -11,7 +11,7 @@
 //! Neither counts a dead state, so that a move into it is a bare zero test, nor a state whose
 //! values no longer matter.
 
-use dataword_base::{Numbering, graph};
+use dataword_base::{Numbering, cost, graph};
 use dataword_syntax::Side;
 
 use crate::automaton::{ClassState, Dfa, Letter, Levels, zero_tails};
@@ -136,8 +136,11 @@ impl<'a> Census<'a> {
         letter: Letter,
         size: &mut Size,
     ) -> Constructed<Vec<Taking>> {
-        size.meter
-            .spend(100 + 10 * self.counted.len() + 20 * store.held.len().pow(2))?;
+        size.meter.spend(
+            cost::ALLOCATION
+                + cost::COPY * self.counted.len()
+                + cost::LOOKUP * store.held.len().pow(2),
+        )?;
         let survives =
             |state| self.places[self.dfa.step(state, letter, Side::Same) as usize] != Place::Dead;
         let mut takings =
@@ -159,7 +162,8 @@ impl<'a> Census<'a> {
 
     /// What `letter` does to the counters.
     pub fn sweep(&mut self, store: &Store, letter: Letter, size: &mut Size) -> Constructed<Sweep> {
-        size.meter.spend(100 + 20 * self.dfa.states())?;
+        size.meter
+            .spend(cost::ALLOCATION + cost::LOOKUP * self.dfa.states())?;
         match self.levels {
             Some(levels) => self.drain_levels(store.renaming, levels, letter, size),
             None => Ok(Sweep {

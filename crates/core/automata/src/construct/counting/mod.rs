@@ -10,7 +10,7 @@
 mod census;
 
 use census::{Census, Drain, Store};
-use dataword_base::{Meter, Numbering, graph};
+use dataword_base::{Meter, Numbering, cost, graph};
 use dataword_syntax::{Control, Side, Tag, UniqueNames};
 use rustc_hash::FxHashMap;
 
@@ -76,7 +76,8 @@ fn emitting(automaton: &Factored, letters: &[Letter], size: &mut Size) -> Constr
     let numbers = graph::positions(automaton.letters.len(), letters);
     let mut transducer = automaton.transducer.clone();
     for edges in &mut transducer.edges {
-        size.meter.spend(300 + 20 * edges.len())?;
+        size.meter
+            .spend(cost::OBJECT + cost::LOOKUP * edges.len())?;
         edges.retain_mut(|edge| {
             numbers[edge.letter as usize]
                 .map(|letter| edge.letter = letter)
@@ -142,7 +143,7 @@ impl Builder {
                     census.takings(node.unseen, &node.store, edge.letter, size)?
                 {
                     let back = dfa.step(taken, edge.letter, Side::Same);
-                    size.meter.spend(300)?;
+                    size.meter.spend(cost::OBJECT)?;
                     let Some((store, arrivals)) = census.settle(&store, edge.letter, &sweep, back)
                     else {
                         continue;
@@ -196,8 +197,10 @@ impl Builder {
         size: &mut Size,
     ) -> Constructed<(u32, Vec<Operation>)> {
         for drain in drains.iter().rev() {
-            size.meter
-                .spend(100 + 20 * (drain.moves.len() + drain.test.len() + operations.len()))?;
+            size.meter.spend(
+                cost::ALLOCATION
+                    + cost::LOOKUP * (drain.moves.len() + drain.test.len() + operations.len()),
+            )?;
             operations.splice(..0, drain.test.iter().copied().map(Operation::Zero));
             if drain.moves.is_empty() {
                 continue;

@@ -21,7 +21,7 @@
 
 mod orbits;
 
-use dataword_base::{Meter, Numbering, graph};
+use dataword_base::{Meter, Numbering, cost, graph};
 use dataword_syntax::{Control, Side, UniqueNames};
 use orbits::Orbits;
 
@@ -214,7 +214,9 @@ impl<'a> Gaps<'a> {
             let source = new.add_state(names.claim(name), accepting);
             for (before, state) in self.takings(&node) {
                 size.meter.spend(
-                    100 + 20 * (node.slots.len() + old.edges[node.transducer as usize].len()),
+                    cost::ALLOCATION
+                        + cost::LOOKUP
+                            * (node.slots.len() + old.edges[node.transducer as usize].len()),
                 )?;
                 let Some(passed) = self.passing(&node, before) else {
                     continue;

@@ -9,7 +9,7 @@ mod upkeep;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use dataword_base::{Meter, Stop};
+use dataword_base::{Meter, Stop, cost};
 use dataword_logs::{Place, Time};
 
 use super::key::Key;
@@ -184,7 +184,7 @@ impl<'a> Instances<'a> {
             self.targets.sort_unstable();
             self.targets.dedup();
         }
-        meter.spend(20 * self.targets.len())?;
+        meter.spend(cost::LOOKUP * self.targets.len())?;
         let before = self.default_state(default).clone();
         // The default sorts last. The others start from its old state, and compare with its new one.
         let mut after = None;
