@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
 """Fails if a checker depends on a translation or an engine, or if more code is trusted than listed.
 
-The list is the table under "The trusted code" in docs/certificates.md. Each row names files or
-folders under crates/, and the most lines that they may have. Blank lines, comments and tests are
-not counted. Every file of a crate in crates/certify/ must stand in some row.
+The list is the first table under "The trusted code" in docs/certificates.md. Each row names files or
+folders under crates/, and the most lines that they may have. The second table adds the rows up for
+each kind of proof. Blank lines, comments and tests are not counted. Every file of a crate in
+crates/certify/ must stand in some row.
 """
 
 import re
@@ -14,7 +15,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 CRATES = ROOT / "crates"
 TRUSTED_ROLES = ("core", "languages", "certify")
-ROW = re.compile(r"^\| ([^|]+) \| (`[^|]+`) \| ([\d,]+) \|$", re.MULTILINE)
+PART = re.compile(r"^\| (\w+) \| [^|]+ \| (`[^|]+`) \| ([\d,]+) \|$", re.MULTILINE)
+KIND = re.compile(r"^\| (`[^|]+) \| ([\w +]+) \| ([\d,]+) \|$", re.MULTILINE)
 
 
 def untrusted_dependencies() -> list[str]:
@@ -56,14 +58,20 @@ def main() -> int:
     section = manual.partition("### The trusted code")[2].partition("\n#")[0]
     faults = untrusted_dependencies()
     listed: set[Path] = set()
-    for part, places, most in ROW.findall(section):
+    counts: dict[str, int] = {}
+    totals = []
+    for part, places, most in PART.findall(section):
         # A file counts in the first row that names it.
         files = {path for name in re.findall("`(.+?)`", places) for path in sources(CRATES / name)}
-        count = sum(map(code_lines, files - listed))
+        counts[part] = sum(map(code_lines, files - listed))
         listed |= files
-        print(f"{count:6}  {part}")
+        totals.append((part, counts[part], most))
+    for kind, parts, most in KIND.findall(section):
+        totals.append((kind, sum(counts[part] for part in parts.split(" + ")), most))
+    for name, count, most in totals:
+        print(f"{count:6}  {name}")
         if count > int(most.replace(",", "")):
-            faults.append(f"{part}: {count} lines are trusted, and the manual says at most {most}")
+            faults.append(f"{name}: {count} lines are trusted, and the manual says at most {most}")
     for path in sorted(sources(CRATES / "certify") - listed):
         faults.append(f"{path.relative_to(ROOT)} is trusted, and the manual does not list it")
     for fault in faults:
