@@ -46,6 +46,7 @@ impl Deriver<'_> {
         // Each start leads to only some of the promises, and their monitors are cheaper than all.
         for &start in &proof.transducer.initial {
             let mut nfa = proof.transducer.clone();
+            self.meter.spend(nfa.initial.len())?;
             nfa.initial = vec![start];
             let nfa = nfa.trim(self.meter)?;
             let promises = self.promises_of(nfa.labels().into_iter().map(label_of));

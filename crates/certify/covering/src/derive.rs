@@ -185,8 +185,9 @@ impl Deriver<'_> {
     /// A promise that ignores the sides is as true if all values are equal, so its monitor accepts
     /// the whole word as one class.
     fn inline(&mut self, nfa: &Nfa, id: PromiseId) -> Result<Nfa, Refusal> {
-        let mut sides = self.proof.promises[id as usize].dfa.next.chunks(2);
-        let ignores_sides = sides.all(|it| it[0] == it[1]);
+        let table = &self.proof.promises[id as usize].dfa.next;
+        self.meter.spend(table.len())?;
+        let ignores_sides = table.chunks(2).all(|it| it[0] == it[1]);
         require!(ignores_sides, "promise {id} depends on the values");
         let own = |_, side| (side == Side::Same).then_some(true);
         let (mut runs, _) = self.follow((nfa, |id| id), &[id], own)?;

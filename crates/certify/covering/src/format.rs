@@ -110,16 +110,16 @@ pub struct LeafProof {
 pub struct LoopProof {
     /// The loops of a program are numbered from 1 in the order of the text.
     pub number: usize,
-    /// In a conclusion, the [run](crate::Runs::missing) that is meant.
-    pub missing: Option<bool>,
+    /// In a conclusion, the outcome of every `if *` on the [run](crate::Runs::misses_with) that is meant.
+    pub misses_with: Option<bool>,
     pub aims: Vec<Aim>,
 }
 
 /// Something that a run of an outer loop may achieve, and what the array must be like for that.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Aim {
-    /// If given, the aim is to fail that one, counted from 0, of the loop's statements whose failure
-    /// answers the question.
+    /// The loop's [targets](crate::Runs::target) are counted from 0. If this is given, the aim is
+    /// to fail the one with this number.
     pub fails: Option<usize>,
     /// Otherwise it is to end with these values.
     pub ends: Cube,

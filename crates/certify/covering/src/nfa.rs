@@ -85,6 +85,7 @@ impl Nfa {
     fn escapes(&self, wider: &Nfa, starts: (u32, u32), meter: &mut Meter) -> Result<bool, Stop> {
         let (mut pairs, mut done) = (Numbering::from_iter([(starts.0, vec![starts.1])]), 0);
         while let Some((state, set)) = pairs.get_index(done).cloned() {
+            meter.spend(cost::ALLOCATION)?;
             if set.is_empty() || self.accepts(state) && !set.iter().any(|&it| wider.accepts(it)) {
                 return Ok(true);
             }

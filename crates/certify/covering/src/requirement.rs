@@ -33,8 +33,9 @@ pub struct Runs<'a> {
     pub role: Role,
     pub program: &'a Program,
     pub goal: &'a Goal,
-    /// If given, the opposite: that the run on which every `if *` has this outcome misses the goal.
-    pub missing: Option<bool>,
+    /// Given for a conclusion, where the claim is the opposite: that one run misses the goal. It is
+    /// the run on which every `if *` has this outcome.
+    pub misses_with: Option<bool>,
 }
 
 /// A statement that a finite automaton can check on the word, or on one class.
@@ -74,12 +75,15 @@ pub enum Body<'a> {
 }
 
 impl Runs<'_> {
-    /// The test of a statement whose failure is what the runs should do. Any other discards its run.
+    /// The test of `statement`, if a run that fails it bears the claim out. Failing any other test
+    /// discards the run.
+    ///
+    /// A failed `assert` meets the goal `Asserts`, and misses a `reach`. A failed `assume` misses both.
     pub fn target(self, statement: &Statement) -> Option<&Test> {
-        let missing = self.missing.is_some();
+        let misses = self.misses_with.is_some();
         match &statement.action {
-            Action::Assert(test) if missing != (*self.goal == Goal::Asserts) => Some(test),
-            Action::Assume(test) if missing => Some(test),
+            Action::Assert(test) if misses != (*self.goal == Goal::Asserts) => Some(test),
+            Action::Assume(test) if misses => Some(test),
             _ => None,
         }
     }
@@ -92,15 +96,16 @@ impl<'a> Requirement<'a> {
         let leaf = |name, scope, body| Self::leaf((name, role), scope, body, negated);
         let own = match model {
             Model::Program(program, goal) => {
-                let runs = |missing| Runs {
+                let runs = |misses_with| Runs {
                     role,
                     program,
                     goal,
-                    missing,
+                    misses_with,
                 };
                 let chooses = program.body.iter().any(|statement| statement.chooses);
                 let run = |takes| Self::Program(runs(negated.then_some(takes)));
-                // A conclusion rejects if all its runs miss the goal, so any two of them do.
+                // A conclusion rejects if all its runs miss the goal. Where they cannot be followed
+                // together, two stand for them: the run that takes every `if *`, and that with none.
                 match statements(&program.body).any(looks_around) {
                     _ if !negated || !chooses => run(false),
                     true => Self::All(vec![run(false), run(true)]),

@@ -107,7 +107,7 @@ pub fn abstraction(question: &Question, meter: &mut Meter) -> Result<Built, Refu
 
 fn cases(runs: Runs, record: &mut Record, meter: &mut Meter) -> Result<Vec<Case>, Stop> {
     let (mut program, mut goal) = (narrowed(runs.program).into_owned(), runs.goal);
-    if let Some(takes) = runs.missing {
+    if let Some(takes) = runs.misses_with {
         (program, goal) = (rejecting::rejecting(program, goal, takes), &Goal::Asserts);
     }
     cases::split(

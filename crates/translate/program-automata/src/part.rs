@@ -36,7 +36,7 @@ impl Case {
 pub(super) struct Parts<'p, 'q> {
     program: &'p Program,
     /// Which run of a conclusion `program` stands for.
-    missing: Option<bool>,
+    misses_with: Option<bool>,
     record: &'p mut Record<'q>,
     symbols: Symbols,
     /// For each aim of the present loop, its position among the recorded aims, and its cases.
@@ -47,7 +47,7 @@ impl<'p, 'q> Parts<'p, 'q> {
     pub fn new(program: &'p Program, runs: Runs, record: &'p mut Record<'q>) -> Self {
         Self {
             program,
-            missing: runs.missing,
+            misses_with: runs.misses_with,
             symbols: Symbols::new(record.question, runs.role),
             record,
             entries: FxHashMap::default(),
@@ -58,7 +58,7 @@ impl<'p, 'q> Parts<'p, 'q> {
     pub fn begin(&mut self, outer: &Loop) {
         self.record.abstraction.loops.push(LoopProof {
             number: outer.number,
-            missing: self.missing,
+            misses_with: self.misses_with,
             aims: Vec::new(),
         });
         self.entries.clear();

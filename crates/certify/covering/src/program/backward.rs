@@ -91,6 +91,8 @@ impl<'a> Backward<'a> {
                 }
                 Action::Assert(test) | Action::Assume(test) => {
                     let failed = self.diagrams.variable(Flag::Failed);
+                    // Where the test fails, an aimed statement sets the flag, and another target
+                    // is passed over. Anything else discards the run, unless it has failed already.
                     let otherwise = match self.aimed.contains(&ptr::from_ref(statement)) {
                         true => self.diagrams.assign(set, Flag::Failed, TRUE)?,
                         false if self.runs.target(statement).is_some() => set,
@@ -120,9 +122,10 @@ impl<'a> Backward<'a> {
         Ok(set)
     }
 
-    /// With no test, both ways are open, unless one run is meant.
+    /// `None` is `if *`. A conclusion's run takes a fixed way. Any other may take either, and "if
+    /// `yes` then `yes` else `no`" is the union.
     pub fn branch(&mut self, test: Option<&Test>, view: View, yes: Function, no: Function) -> Set {
-        let choice = self.runs.missing.map_or(yes, Function::from);
+        let choice = self.runs.misses_with.map_or(yes, Function::from);
         let test = test.map_or(Ok(choice), |test| self.test(test, view))?;
         Ok(self.diagrams.ite(test, yes, no)?)
     }
@@ -141,7 +144,8 @@ impl<'a> Backward<'a> {
         let visited = self.block(pass.body, after, view, exit)?;
         let is_in_range = (pass.places[0]..=pass.places[1]).contains(&view.place);
         let mut skips = vec![Function::from(!is_in_range)];
-        let flags = zip([first, left, Flag::Last], pass.skips).filter(|it| it.1);
+        let flags = zip([first, left], pass.skips).chain([(Flag::Last, pass.skips_last)]);
+        let flags = flags.filter(|it| it.1);
         skips.extend(flags.map(|it| self.diagrams.variable(it.0)));
         let skipped = self.diagrams.any(&skips)?;
         let before = self.diagrams.ite(skipped, after, visited)?;

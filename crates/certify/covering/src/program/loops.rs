@@ -32,8 +32,8 @@ impl<'a> Backward<'a> {
         position.map_or(0, |at| at + 1)
     }
 
-    /// The states before `outer` that escape the automaton of `entry`. With none, all that can meet
-    /// the aim do.
+    /// The states before `outer` that escape the automaton of `entry`. If it has no initial state,
+    /// these are all that can meet the aim.
     pub fn escaping(
         &mut self,
         proof: &'a Abstraction,
@@ -41,7 +41,8 @@ impl<'a> Backward<'a> {
         aim: Function,
         entry: &Entry,
     ) -> Set {
-        // One more state has no edges and does not accept, so what escapes it can meet the aim.
+        // `sets` ends with that of an added state, which has no edges and does not accept. So the
+        // states that escape it are those that can meet the aim.
         let (nfa, symbols) = (&entry.rounds, self.cells.len());
         let ends = nfa.accepting.iter().chain([&false]);
         let ends = ends.map(|&accepts| if accepts { FALSE } else { aim });
@@ -59,6 +60,7 @@ impl<'a> Backward<'a> {
                 }
             }
             let promise = |&id: &u32| (id, &proof.promises[id as usize]);
+            this.diagrams.meter.spend(cost::COPY * entry.asked.len())?;
             this.asked.clear();
             for (&number, promises) in entry.asked.iter().filter(|it| !it.1.is_disjoint(&made)) {
                 let asked = promises.intersection(&made).map(promise);
@@ -69,7 +71,7 @@ impl<'a> Backward<'a> {
             let mut set = this.round(outer, view, lost)?;
             // Promises are true or false even where the run passes their loop by.
             let mut numbers = BTreeSet::from_iter(this.asked.keys().copied());
-            numbers.extend(outer.skips[2].then(|| this.number(outer)));
+            numbers.extend(outer.skips_last.then(|| this.number(outer)));
             for number in numbers {
                 set = this.read(number, None, view, set)?;
             }
@@ -132,7 +134,7 @@ impl<'a> Backward<'a> {
         Ok(sets[0])
     }
 
-    /// The least sets above `sets` that hold what `before` gives for their position and any letter.
+    /// Adds `before(n, letter, sets)` to the `n`th set, for each `n` and letter, until none grows.
     fn fixed_point(
         &mut self,
         mut sets: Vec<Function>,

@@ -32,12 +32,15 @@ struct Walk<'a, 'd> {
     backward: Backward<'a>,
 }
 
+/// If the claim `runs` is true of the array, all the automata of one of these cases hold.
 pub(crate) fn cases<'a>(deriver: &'a mut Deriver, runs: Runs<'a>) -> Result<Vec<Case>, Refusal> {
     let mut backward = Backward::new(deriver.question, runs, deriver.meter);
-    let [yes, no] = [runs.missing.is_none(), runs.missing.is_some()].map(Function::from);
+    // Whether a run bears the claim out if it ends where the goal is met, and where it is not.
+    let [met, missed] =
+        [runs.misses_with.is_none(), runs.misses_with.is_some()].map(Function::from);
     let at_end = match runs.goal {
-        Goal::Asserts => no,
-        Goal::Reach(reach) => backward.branch(Some(&reach.test), View::OUTSIDE, yes, no)?,
+        Goal::Asserts => missed,
+        Goal::Reach(reach) => backward.branch(Some(&reach.test), View::OUTSIDE, met, missed)?,
     };
     let (mut walk, mut cases) = (Walk { deriver, backward }, Vec::new());
     for (case, set) in walk.block(&runs.program.body, Cases::from([(Case::new(), at_end)]))? {
@@ -79,11 +82,12 @@ impl<'a> Walk<'a, '_> {
     }
 
     fn outer_loop(&mut self, outer: Pass<'a>, after: &Cases) -> Result<Cases, Refusal> {
-        let key @ (number, _) = (self.backward.number(outer), self.backward.runs.missing);
+        let key @ (number, _) = (self.backward.number(outer), self.backward.runs.misses_with);
         let mut loops = self.deriver.proof.loops.iter();
-        let given = loops.find(|it| (it.number, it.missing) == key);
+        let given = loops.find(|it| (it.number, it.misses_with) == key);
         let lacking = || Refusal::Invalid(format!("the abstraction says nothing of loop {number}"));
         let (aims, inside) = (&given.ok_or_else(lacking)?.aims, || statements(outer.body));
+        // `unclaimed` has the end states of each case that no aim has dealt with.
         let (mut before, mut unclaimed) = (Cases::new(), after.clone());
         for aim in aims.iter().filter(|aim| aim.fails.is_none()) {
             let ends = self.cube(&aim.ends)?;
@@ -123,7 +127,8 @@ impl<'a> Walk<'a, '_> {
         Ok(before)
     }
 
-    /// The cases in which `outer` can end in `aim`, each with its starts.
+    /// The cases in which `outer` can end in `aim`, each with its starts. Starts that no entry
+    /// accounts for get the empty case.
     fn entries(
         &mut self,
         outer: Pass<'a>,
@@ -131,7 +136,7 @@ impl<'a> Walk<'a, '_> {
         entries: &[Entry],
     ) -> Result<Vec<(Case, Function)>, Refusal> {
         let (proof, mut cases, none) = (self.deriver.proof, Vec::new(), Entry::default());
-        let mut unclaimed = self.backward.escaping(proof, outer, aim, &none)?;
+        let mut other_starts = self.backward.escaping(proof, outer, aim, &none)?;
         let subject = format!("the rounds of loop {}", self.backward.number(outer));
         for entry @ Entry { rounds, then, .. } in entries {
             let automaton = self.deriver.derive(rounds.clone(), then, &subject)?;
@@ -140,11 +145,11 @@ impl<'a> Walk<'a, '_> {
             for cube in &entry.starts {
                 let starts = self.cube(cube)?;
                 let starts = self.backward.diagrams.ite(escaping, FALSE, starts)?;
-                unclaimed = self.backward.diagrams.ite(starts, FALSE, unclaimed)?;
+                other_starts = self.backward.diagrams.ite(starts, FALSE, other_starts)?;
                 cases.extend(can_hold.then(|| (Case::from([automaton]), starts)));
             }
         }
-        cases.push((Case::new(), unclaimed));
+        cases.push((Case::new(), other_starts));
         Ok(cases)
     }
 

@@ -21,7 +21,7 @@ pub(super) type Cell = (Tag, Option<u64>);
 pub(super) struct View {
     /// The number of loops around the statement.
     pub depth: usize,
-    /// Ranges and other loops count their depths apart.
+    /// `Index::Loop` counts only the `For` loops around it, and `Number::Counter` only the ranges.
     outer_is_range: bool,
     /// The symbol under the outer loop.
     pub own: u32,
@@ -37,10 +37,11 @@ pub(super) struct View {
 pub(super) struct Pass<'a> {
     pub statement: &'a Statement,
     pub body: &'a [Statement],
-    /// The first and the last place, from the outer cell, that it visits.
+    /// Where its first and its last cell may lie: before the outer cell, at it, or after it.
     pub places: [Ordering; 2],
-    /// Whether it skips the first cell, those after a `break`, and the last.
-    pub skips: [bool; 3],
+    /// Whether it skips the first cell, and those after a `break`.
+    pub skips: [bool; 2],
+    pub skips_last: bool,
 }
 
 /// A loop is known by its depth, from 0.
@@ -159,7 +160,8 @@ impl View {
             statement,
             body,
             places: [from, to],
-            skips: [skips_first, breaks, skips_last],
+            skips: [skips_first, breaks],
+            skips_last,
         })
     }
 }

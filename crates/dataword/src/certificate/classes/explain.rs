@@ -192,7 +192,7 @@ impl<'a> Explainer<'a> {
         let mut origins = Vec::from_iter(leaves.filter_map(|leaf| self.leaf(leaf)));
         for &runs in &self.programs {
             let loops = self.proof.loops.iter();
-            for outer in loops.filter(|it| it.missing == runs.missing) {
+            for outer in loops.filter(|it| it.misses_with == runs.misses_with) {
                 origins.extend(outer.aims.iter().filter_map(|aim| {
                     let entry = aim.entries.iter().find(|it| it.then.automaton == id)?;
                     self.aim(runs, outer.number, aim, entry.starts.first()?)

@@ -37,3 +37,24 @@ fn repeated_edges_stay_within_the_limits() {
         });
     }
 }
+
+#[test]
+fn repeated_initial_states_stay_within_the_limits() {
+    const STARTS: usize = 5_000;
+    let program = parsed("tags a for i := 1 to length(A) do seen := true assert not seen");
+    with_abstraction(&program, |question, built| {
+        let mut proof = built.abstraction;
+        let nfa = |accepts| Nfa {
+            initial: vec![0; STARTS],
+            accepting: vec![accepts],
+            edges: vec![Vec::new()],
+        };
+        let entry = &mut proof.loops[0].aims[0].entries[0];
+        (entry.rounds, entry.then.pruning) = (nfa(true), Vec::new());
+        proof.automata[entry.then.automaton as usize] = nfa(false);
+        proof.steps.clear();
+        let meter = &mut Meter::unlimited().with_work(1_000_000);
+        let refusal = dataword_covering::check(question, &proof, meter).unwrap_err();
+        assert_eq!(refusal, Refusal::Stopped(Stop::Work));
+    });
+}
