@@ -39,7 +39,11 @@ impl<V: Copy + Ord> Linear<V> {
         constant: impl Into<Int>,
     ) -> Self {
         let terms = terms.into_iter().map(|(v, c)| (v.into(), c.into()));
-        let mut terms: Vec<(V, Int)> = terms.collect();
+        Self::summed(terms.collect(), constant.into())
+    }
+
+    // Apart from `new`, so that the sort is not compiled again for each caller.
+    fn summed(mut terms: Vec<(V, Int)>, constant: Int) -> Self {
         terms.sort_by_key(|term| term.0);
         terms.dedup_by(|next, kept| {
             let same = next.0 == kept.0;
@@ -49,7 +53,6 @@ impl<V: Copy + Ord> Linear<V> {
             same
         });
         terms.retain(|term| !term.1.is_zero());
-        let constant = constant.into();
         Self { terms, constant }
     }
 

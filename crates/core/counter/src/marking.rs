@@ -77,7 +77,13 @@ impl Marking {
 /// A counter that is listed twice keeps its last value.
 impl FromIterator<(Counter, u64)> for Marking {
     fn from_iter<I: IntoIterator<Item = (Counter, u64)>>(entries: I) -> Self {
-        let mut entries: Vec<_> = entries.into_iter().collect();
+        Self::ordered(entries.into_iter().collect())
+    }
+}
+
+impl Marking {
+    // Apart from `from_iter`, so that the sort is not compiled again for each caller.
+    fn ordered(mut entries: Vec<(Counter, u64)>) -> Self {
         if !entries.is_sorted_by(|first, second| first.0 < second.0) {
             entries.reverse();
             entries.sort_by_key(|&(counter, _)| counter);

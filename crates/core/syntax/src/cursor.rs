@@ -309,11 +309,16 @@ impl<'a> Cursor<'a> {
         if result.is_ok() && !self.at_end() {
             self.expected("the end of the text");
         }
-        self.errors.sort_by_key(|error| error.span.start);
-        self.warnings.sort_by_key(|warning| warning.span.start);
+        self.sort_diagnostics();
         match result {
             Ok(value) if self.errors.is_empty() => Ok((value, self.warnings)),
             _ => Err(self.errors),
+        }
+    }
+
+    fn sort_diagnostics(&mut self) {
+        for list in [&mut self.errors, &mut self.warnings] {
+            list.sort_by_key(|diagnostic| diagnostic.span.start);
         }
     }
 

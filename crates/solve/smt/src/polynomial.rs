@@ -9,7 +9,11 @@ pub struct Polynomial<V>(Vec<(Vec<V>, Int)>);
 impl<V: Copy + Ord> Polynomial<V> {
     /// Adds up the terms of each monomial.
     pub fn new(terms: impl IntoIterator<Item = (Vec<V>, Int)>) -> Self {
-        let mut sum: Vec<(Vec<V>, Int)> = terms.into_iter().collect();
+        Self::summed(terms.into_iter().collect())
+    }
+
+    // Apart from `new`, so that the sorts are not compiled again for each caller.
+    fn summed(mut sum: Vec<(Vec<V>, Int)>) -> Self {
         sum.iter_mut().for_each(|term| term.0.sort_unstable());
         sum.sort_by(|one, other| one.0.cmp(&other.0));
         sum.dedup_by(|next, kept| {
