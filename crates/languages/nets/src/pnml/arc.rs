@@ -95,7 +95,9 @@ fn special_kind(arc: &Element, name: &str) -> Result<Option<Kind>, Diagnostic> {
 
 fn hints_at_a_kind(note: &Element) -> bool {
     let is_kind = |word: String| {
-        let is_read = matches!(word.as_str(), "read" | "test" | "biflow" | "transport");
+        let word = word.trim_end_matches("arc").trim_end_matches("edge");
+        let word = word.trim_end_matches(['_', '-', ' ']);
+        let is_read = matches!(word, "read" | "test" | "biflow" | "transport");
         is_read || word.starts_with("inhibit") || word.starts_with("reset")
     };
     note.descendants().any(|element| {

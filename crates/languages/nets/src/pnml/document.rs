@@ -59,6 +59,13 @@ pub(super) fn only_net<'a>(root: &'a Element<'a>) -> Result<&'a Element<'a>, Dia
             &["false"],
         )?;
     }
+    for place in root.children_named("shared-place") {
+        neutral(place, "invariant", "age invariant", &["<inf"])?;
+    }
+    for transition in root.children_named("shared-transition") {
+        neutral(transition, "urgent", "setting `urgent` =", &["false"])?;
+        neutral(transition, "player", "player", &["0"])?;
+    }
     only_attributes(net, &["type", "active"])?;
     Ok(net)
 }

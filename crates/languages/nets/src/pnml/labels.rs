@@ -28,6 +28,8 @@ const APPEARANCE: [&str; 18] = [
     "orientation",
     "invisible",
 ];
+/// What PIPE writes before a number of tokens.
+const PIPE_COLOUR: &str = "Default,";
 pub(super) const WHAT_IS_READ: &str =
     "only untimed place/transition nets are read, with read, inhibitor and reset arcs";
 
@@ -69,13 +71,25 @@ pub(super) fn only(element: &Element, known: &[&str]) -> Result<(), Diagnostic> 
     }
 }
 
-/// What a label says: in `<text>` as the standard has it, or in `<value>`, or bare.
+/// What a label says: in `<text>` as the standard has it, or in `<value>`, or bare. Where it says
+/// something in several of these ways, they must agree.
 pub(super) fn value<'a>(label: &'a Element) -> Result<&'a str, Diagnostic> {
     only(label, &["text", "value"])?;
-    only_attributes(label, &["value"])?;
-    match label.child("text")?.or(label.child("value")?) {
-        Some(inner) => only(inner, &[]).map(|()| inner.text()),
-        None => Ok(label.attribute("value").unwrap_or(label.text())),
+    let (text, value) = (label.child("text")?, label.child("value")?);
+    let mut said = Vec::new();
+    for inner in text.into_iter().chain(value) {
+        only(inner, &[])?;
+    }
+    for holder in text.into_iter().chain(value).chain([label]) {
+        only_attributes(holder, &["value"])?;
+        said.extend([holder.text(), holder.attribute("value").unwrap_or_default()]);
+    }
+    said.retain(|it| !it.is_empty());
+    said.dedup_by_key(|it| it.trim_start_matches(PIPE_COLOUR));
+    match said[..] {
+        [] => Ok(""),
+        [only] => Ok(only),
+        _ => Err(label.error(format!("{} has two different values", label.tag()))),
     }
 }
 
@@ -90,9 +104,9 @@ pub(super) fn label<'a>(node: &'a Element, name: &str) -> Result<Option<&'a str>
     }
 }
 
-/// A number of tokens. PIPE puts the name of their colour first.
+/// A number of tokens.
 pub(super) fn tokens(text: &str, holder: &Element) -> Result<u64, Diagnostic> {
-    let digits = text.strip_prefix("Default,").or(text.strip_prefix('+'));
+    let digits = text.strip_prefix(PIPE_COLOUR).or(text.strip_prefix('+'));
     natural(digits.unwrap_or(text), holder.span)
 }
 

@@ -2,7 +2,7 @@
 //! and times there.
 //!
 //! A note is flattened to its settings, and one whose name speaks of a restriction is refused. No
-//! list of names is complete, so the notes of a tool that is not known also get a warning.
+//! list of names is complete, so a tool or a setting that is not known gets a warning.
 
 use dataword_base::Diagnostic;
 
@@ -10,16 +10,36 @@ use super::labels::{WHAT_IS_READ, is_any, refusal};
 use crate::input::quoted;
 use crate::xml::Element;
 
-/// The tools whose notes are understood, in lower case.
-const KNOWN_TOOLS: [&str; 7] = [
-    "dataword",
-    "nupn",
-    "pipe",
-    "prom",
-    "stochasticpetrinet",
-    "woped",
-    "yasper",
+/// The tools whose notes are understood, each with the settings that it is known to write. All is in
+/// lower case.
+const KNOWN_TOOLS: [(&str, &str); 7] = [
+    ("dataword", "target"),
+    (
+        "nupn",
+        "size places transitions arcs structure units root safe unit id subunits",
+    ),
+    ("pipe", ""),
+    ("prom", "activity localnodeid"),
+    (
+        "stochasticpetrinet",
+        "distributiontype distributionparameters priority invisible weight timeunit executionpolicy \
+         trainingdata",
+    ),
+    (
+        "woped",
+        "time timeunit orientation probability displayprobabilityon displayprobabilityposition \
+         bounds position dimension x y scale treewidthright treeheightoverview treepanelvisible \
+         overviewpanelvisible verticallayout resources simulations partnerlinks variables trigger \
+         operator id type transitionresource rolename organizationalunitname",
+    ),
+    (
+        "yasper",
+        "emitor collector tokencasesensitive processingtime mean deviation cost fixed variable roles \
+         connectionweight",
+    ),
 ];
+/// What every note may have: its own element and attributes, and those that hold a name or a value.
+const FRAME: &str = "toolspecific tool version xmlns key name text value graphics";
 /// Their durations serve to estimate performance, and their editors play the token game without.
 const SIMULATORS: [&str; 2] = ["woped", "yasper"];
 
@@ -48,8 +68,17 @@ const TEMPORAL: [Restriction; 9] = [
     ("timing", &[]),
     ("time", &["0", "false"]),
 ];
-/// Parts of names that hold one of the words above, and restrict nothing.
-const HARMLESS: [&str; 5] = ["timeunit", "timestamp", "creat", "modif", "preset"];
+/// Parts of names that speak of time, and restrict nothing.
+const NOT_TEMPORAL: [&str; 4] = ["timeunit", "timestamp", "creat", "modif"];
+/// Elements whose `name` is that of the setting.
+const GENERIC: [&str; 6] = [
+    "property",
+    "attribute",
+    "param",
+    "parameter",
+    "setting",
+    "option",
+];
 /// The settings of a transition that its own reader weighs.
 const OF_TRANSITIONS: [&str; 3] = ["priority", "distributiontype", "distributionparameters"];
 
@@ -77,7 +106,8 @@ pub(super) fn setting<'a>(node: &'a Element, name: &str) -> Result<Option<&'a st
     }
 }
 
-/// Refuses a restriction in any note of the file, and warns of the first tool that is not known.
+/// Refuses a restriction in any note of the file, and warns of the first tool or setting that is not
+/// known.
 pub(super) fn check(root: &Element) -> Result<Option<Diagnostic>, Diagnostic> {
     let (mut pending, mut warning) = (vec![root], None);
     while let Some(holder) = pending.pop() {
@@ -91,13 +121,30 @@ pub(super) fn check(root: &Element) -> Result<Option<Diagnostic>, Diagnostic> {
                     setting.check(SIMULATORS.contains(&lower.as_str()))?;
                 }
             }
-            if warning.is_none() && !KNOWN_TOOLS.contains(&lower.as_str()) {
-                let message = format!("the notes of the tool {} are not read", quoted(tool));
-                warning = Some(Diagnostic::warning(note.span, message));
-            }
+            warning = warning.or_else(|| unread(note, tool));
         }
     }
     Ok(warning)
+}
+
+/// The warning, if `note` holds something that `tool` is not known to write.
+fn unread(note: &Element, tool: &str) -> Option<Diagnostic> {
+    let Some((_, usual)) = KNOWN_TOOLS
+        .iter()
+        .find(|it| it.0.eq_ignore_ascii_case(tool))
+    else {
+        let message = format!("the notes of the tool {} are not read", quoted(tool));
+        return Some(Diagnostic::warning(note.span, message));
+    };
+    let is_usual = |name: &str| {
+        usual
+            .split(' ')
+            .chain(FRAME.split(' '))
+            .any(|it| it == name)
+    };
+    let unknown = settings(note).find(|setting| !is_usual(&setting.name))?;
+    let message = format!("the setting {} is not read", quoted(&unknown.name));
+    Some(Diagnostic::warning(unknown.element.span, message))
 }
 
 fn settings<'a>(note: &'a Element) -> impl Iterator<Item = Setting<'a>> {
@@ -113,7 +160,7 @@ fn settings<'a>(note: &'a Element) -> impl Iterator<Item = Setting<'a>> {
             [inner] if matches!(inner.name, "text" | "value") => Some(inner.text()),
             _ => None,
         };
-        let is_generic = matches!(element.name, "property" | "attribute");
+        let is_generic = GENERIC.contains(&element.name);
         let name = (element.attribute("key")).or(element.attribute("name").filter(|_| is_generic));
         let attributes = element.attributes.iter();
         let attributes = attributes.map(move |(key, value)| setting(key, Some(value.trim())));
@@ -123,12 +170,12 @@ fn settings<'a>(note: &'a Element) -> impl Iterator<Item = Setting<'a>> {
 
 impl Setting<'_> {
     fn check(&self, is_simulator: bool) -> Result<(), Diagnostic> {
-        let temporal = TEMPORAL.iter().filter(|_| !is_simulator);
-        let mut restrictions = LOGICAL.iter().chain(temporal);
-        let found = restrictions.find(|(word, _)| self.name.contains(word));
-        let Some((_, neutral)) =
-            found.filter(|_| !HARMLESS.iter().any(|it| self.name.contains(it)))
-        else {
+        let is_timeless = is_simulator || NOT_TEMPORAL.iter().any(|it| self.name.contains(it));
+        let mut restrictions = LOGICAL
+            .iter()
+            .chain(TEMPORAL.iter().filter(|_| !is_timeless));
+        let name = self.name.replace("preset", "");
+        let Some((_, neutral)) = restrictions.find(|(word, _)| name.contains(word)) else {
             return Ok(());
         };
         match self.value {

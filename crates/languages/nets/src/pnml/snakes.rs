@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use dataword_base::Diagnostic;
 
-use super::labels::{only, refusal, tokens, unsupported};
+use super::labels::{self, only, refusal, tokens, unsupported};
 use crate::arcs::{self, Kind};
 use crate::input::quoted;
 use crate::scanner::is_in_word;
@@ -20,7 +20,7 @@ pub(super) fn admits_black_tokens(place_type: &Element) -> bool {
 /// The Python text of a guard or a condition.
 pub(super) fn expression<'a>(holder: &'a Element) -> Option<&'a str> {
     match &holder.children[..] {
-        [only] if only.name == "expression" => Some(only.text()),
+        [only] if only.name == "expression" => labels::value(only).ok(),
         _ => None,
     }
 }

@@ -90,6 +90,8 @@ fn a_restriction_in_a_note_is_refused_wherever_it_stands() {
     for (setting, wanted) in [
         ("‹<capacity>1</capacity>", "`capacity`"),
         ("‹<property key='guard'>x &gt; 1</property>", "`guard`"),
+        ("‹<creationGuard>false</creationGuard>", "`creationguard`"),
+        ("‹<param name='capacity' value='5'/>", "`capacity`"),
         ("<a>‹<b maxCapacity='2'/></a>", "`maxcapacity`"),
         (
             "‹<interval><from>1</from><to>2</to></interval>",
@@ -106,6 +108,26 @@ fn a_restriction_in_a_note_is_refused_wherever_it_stands() {
     }
     let unknown = net(&pnml(&note("other", "<colour>red</colour>")));
     assert!(unknown.warnings()[0].message.contains("tool `other`"));
+    let unknown = net(&pnml(&note("PIPE", "<prio>2</prio>")));
+    assert!(unknown.warnings()[0].message.contains("setting `prio`"));
+}
+
+#[test]
+fn a_label_is_read_wherever_its_value_stands() {
+    let place = |marking| pnml(&format!("<place id='p'>{marking}</place>"));
+    for marking in [
+        "<initialMarking><text/><value>2</value></initialMarking>",
+        "<initialMarking><text value='2'/></initialMarking>",
+        "<initialMarking><text>2</text><value>Default,2</value></initialMarking>",
+    ] {
+        assert_eq!(markings(&place(marking)), [[2]], "{marking}");
+    }
+    let both = "‹<initialMarking value='2'><text>1</text></initialMarking>";
+    assert_refused(&place(both), "two different values", parse);
+    let guarded = "‹<transition id='t'><guard><text value='false'/></guard></transition>";
+    assert_refused(&pnml(guarded), "guard `false`", parse);
+    let shared = "<pnml>‹<shared-transition name='t' urgent='true'/><net/></pnml>";
+    assert_refused(shared, "urgent", parse);
 }
 
 #[test]

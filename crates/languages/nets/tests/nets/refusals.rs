@@ -97,6 +97,10 @@ fn in_a_pnml_page() {
         ("‹<arc ENDS kind='inhibitor'/>", "attribute `kind`"),
         ("<arc ENDS>‹<hlinscription/></arc>", "`<hlinscription>`"),
         (
+            "‹<arc ENDS><toolspecific><k>test_arc</k></toolspecific></arc>",
+            "`<toolspecific>`",
+        ),
+        (
             "‹<arc ENDS><toolspecific><k>Inhibitor</k></toolspecific></arc>",
             "`<toolspecific>`",
         ),
