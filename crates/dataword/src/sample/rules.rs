@@ -5,12 +5,13 @@
 
 use std::collections::BTreeSet;
 
-use dataword_automata::sample;
-use dataword_base::{Meter, Numbering};
+use dataword_automata::{Factored, sample};
+use dataword_base::{Budget, Meter, Numbering};
 use dataword_properties::Properties;
 use dataword_property_automata::factored;
-use dataword_reduction::reduce;
+use dataword_reduction::{Focus, Letters, reduce};
 use dataword_rows::{Columns, Draft, Walk, focuses};
+use dataword_syntax::Event;
 
 use crate::fields::Column;
 use crate::logs::Judge;
@@ -33,8 +34,7 @@ pub(super) fn logs(
     }
     options.progress.begin("sampling");
     let (meter, judge) = (&mut budget.meter(), Judge::new(question, None, columns));
-    let mut seeds = spelt(file, columns, wanted, &mut budget.share(2).meter()).unwrap_or_default();
-    seeds.reverse();
+    let mut seeds = Seeds::new(file, budget.share(2));
     let mut near = Vec::from_iter(solution.witness().map(|it| columns.read(&it.columns())));
     let (mut words, mut seen) = (Vec::new(), BTreeSet::new());
     for round in 0.. {
@@ -54,15 +54,17 @@ pub(super) fn logs(
             wanted.seed.unwrap_or(0).wrapping_add(round),
             faults,
         );
-        let next = seeds.pop();
+        let next = seeds.as_mut().and_then(|it| it.next(columns, wanted));
         let found = match &next {
             Some(seed) => walk.find(std::slice::from_ref(seed), 0, meter),
             None => walk.find(&near, WORK, meter),
         };
         match found {
             Ok(Some(draft)) => {
-                seen.insert(renamed(columns.written(&draft)));
-                words.push(Word::from_columns(columns.written(&draft)));
+                let written = columns.written(&draft);
+                meter.set_aside(BYTES_PER_CELL * written.len() * written[0].1.len());
+                seen.insert(renamed(written.clone()));
+                words.push(Word::from_columns(written));
                 near.insert(0, draft);
                 near.truncate(NEAR);
             }
@@ -77,26 +79,59 @@ pub(super) fn logs(
 /// How many logs the local search starts from.
 const NEAR: usize = 16;
 
+/// The memory that is set aside for printing one cell of a log.
+const BYTES_PER_CELL: usize = 64;
+
+/// How many words of the reduced question are listed at first.
+const FIRST_LISTED: usize = 256;
+
 /// Groups that satisfy what the first reduction keeps of the rules.
-fn spelt(
-    file: &Properties,
-    columns: &Columns,
-    wanted: &sample::Options,
-    meter: &mut Meter,
-) -> Option<Vec<Draft>> {
-    let focus = focuses(file, None).into_iter().next()?;
-    let built = meter.attempt(WORK, |meter| {
-        let reduced = reduce(file, None, &focus, meter)?;
-        Ok((factored(&reduced.premises, meter)?, reduced.letters))
-    });
-    let (automaton, letters) = built.ok()??;
-    let words = sample::words(&automaton, wanted, meter).words.into_iter();
-    let meter = &mut Meter::unlimited().with_work(WORK);
-    Some(
-        words
-            .map_while(|word| columns.spell(&word, &letters, &focus, meter).ok())
-            .collect(),
-    )
+struct Seeds {
+    automaton: Factored,
+    letters: Letters,
+    focus: Focus,
+    budget: Budget,
+    /// How many words the last listing asked for; `None` once one has found fewer.
+    listed: Option<usize>,
+    /// The words that are not yet spelt out, in reverse.
+    pending: Vec<Vec<Event>>,
+}
+
+impl Seeds {
+    fn new(file: &Properties, budget: Budget) -> Option<Self> {
+        let focus = focuses(file, None).into_iter().next()?;
+        let built = budget.meter().attempt(WORK, |meter| {
+            let reduced = reduce(file, None, &focus, meter)?;
+            Ok((factored(&reduced.premises, meter)?, reduced.letters))
+        });
+        let (automaton, letters) = built.ok()??;
+        Some(Self {
+            automaton,
+            letters,
+            focus,
+            budget,
+            listed: Some(0),
+            pending: Vec::new(),
+        })
+    }
+
+    /// Lists more words as they are used, so that those waiting never take the memory of the logs.
+    fn next(&mut self, columns: &Columns, wanted: &sample::Options) -> Option<Draft> {
+        if self.pending.is_empty() {
+            let used = self.listed.filter(|&used| used < wanted.count)?;
+            let count = wanted.count.min(FIRST_LISTED.max(2 * used));
+            let options = sample::Options {
+                count,
+                ..wanted.clone()
+            };
+            let words = sample::words(&self.automaton, &options, &mut self.budget.meter()).words;
+            self.listed = Some(count).filter(|_| words.len() == count);
+            self.pending = words.into_iter().skip(used).rev().collect();
+        }
+        let meter = &mut Meter::unlimited().with_work(WORK);
+        let word = self.pending.pop()?;
+        columns.spell(&word, &self.letters, &self.focus, meter).ok()
+    }
 }
 
 /// The columns with the values numbered in the order in which they occur.
