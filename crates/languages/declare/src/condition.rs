@@ -144,15 +144,7 @@ impl<'a> Parser<'a> {
             self.rest = start;
             return Err(self.expected("`A.attribute`, `T.attribute`, `same` or `different`"));
         };
-        let own = |demand| {
-            Condition::Own(
-                role,
-                field::Condition {
-                    field: name.to_owned(),
-                    demand,
-                },
-            )
-        };
+        let own = |demand| Condition::Own(role, field::Condition::new(name.to_owned(), demand));
         let is = self.take("is");
         let side = if self.take("not") {
             Side::Other

@@ -32,6 +32,14 @@ pub enum Demand {
 pub struct Regex(regex::Regex);
 
 impl Condition {
+    /// A text that the tag is compared with is straightened, as every tag is.
+    pub fn new(field: String, mut demand: Demand) -> Self {
+        if let (TAG, Demand::Text(_, text)) = (field.as_str(), &mut demand) {
+            *text = straightened(text).into_owned();
+        }
+        Self { field, demand }
+    }
+
     /// Whether it holds where its field has this text. One that names a variable does not.
     pub fn holds(&self, text: &str) -> bool {
         !text.is_empty()

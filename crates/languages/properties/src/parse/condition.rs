@@ -42,7 +42,7 @@ pub(super) fn condition(cursor: &mut Cursor, variables: &[String]) -> Parsed<Con
         }
         return Err(cursor.error(mismatch));
     };
-    Ok(Condition { field, demand })
+    Ok(Condition::new(field, demand))
 }
 
 fn compared(cursor: &mut Cursor, comparison: Comparison, variables: &[String]) -> Parsed<Demand> {
