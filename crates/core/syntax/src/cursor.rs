@@ -14,6 +14,8 @@ const LOOKAHEAD: usize = 8;
 /// Errors past this many are mostly echoes of the first ones; as many warnings are kept.
 const MOST_DIAGNOSTICS: usize = 20;
 
+const LINE_ENDS: [char; 2] = ['\n', '\r'];
+
 /// Proof that the cursor holds an error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Reported(());
@@ -122,7 +124,36 @@ impl<'a> Cursor<'a> {
         self.previous = token.span;
         self.position += 1;
         self.expected.clear();
+        if token.kind == TokenKind::Word || token.is(")") || token.is("]") {
+            self.warn_of_comment(|gap, text| match gap.contains(LINE_ENDS) {
+                true => text.parse::<u64>().is_ok(),
+                false => token.is_number() && text.starts_with(|c: char| c.is_ascii_digit()),
+            });
+        }
         token
+    }
+
+    /// Warns of a comment after the last token that starts with what is an operator in other
+    /// languages, if it `looks_like_arithmetic`. That is given the space before it, and its text.
+    pub fn warn_of_comment(&mut self, looks_like_arithmetic: impl Fn(&str, &str) -> bool) {
+        let after = &self.source[self.previous.end..];
+        let (gap, rest) = after.split_at(after.len() - after.trim_start().len());
+        let Some(sign) = ["%", "//"].into_iter().find(|it| rest.starts_with(it)) else {
+            return;
+        };
+        let text = rest[sign.len()..]
+            .split(LINE_ENDS)
+            .next()
+            .unwrap_or_default();
+        let start = self.previous.end + gap.len();
+        let span = Span::new(start, start + sign.len());
+        if looks_like_arithmetic(gap, text.trim()) && self.warnings.iter().all(|it| it.span != span)
+        {
+            let message =
+                format!("`{sign}` starts a comment, so the rest of this line is not read");
+            let help = "write `#` for a comment; a program has the operators `mod` and `div`";
+            self.warn(Diagnostic::warning(span, message).with_help(help));
+        }
     }
 
     /// Whether this keyword or symbol comes next. If not, an error here will mention it.

@@ -342,4 +342,33 @@ fn sample_prints_what_it_has_when_memory_runs_out() {
     };
     assert!(sample("").stdout.starts_with("word,tag,value\n1,"));
     assert!(sample("--json").json()["words"][100].is_array());
+
+    let rules = scratch.run("sample examples/orders.decl --count 1000000000 --memory 60M");
+    rules.says(3, "the memory limit ran out after");
+    assert!(rules.stdout.contains("\n300,"));
+}
+
+#[test]
+fn a_comment_that_looks_like_arithmetic_gets_a_warning_in_every_language() {
+    let scratch = Scratch::new();
+    let machine = "counter machine counters x initial p accept q p -> q do x += 4";
+    for (text, is_warned) in [
+        (format!("{machine} // 2"), true),
+        (format!("{machine} // two steps\n// 1. and so on"), false),
+        ("property p: eventually within 10 % 2\n a".into(), true),
+        ("inputs n assert n = n\n  % 2".into(), true),
+    ] {
+        scratch.write("m.dw", &text);
+        let ran = scratch.run("solve m.dw");
+        let warnings = ran.stderr.matches("starts a comment").count();
+        assert_eq!(warnings, usize::from(is_warned), "{text}: {ran:?}");
+    }
+}
+
+#[test]
+fn a_condition_on_the_tag_takes_any_spelling_of_it() {
+    let scratch = Scratch::new();
+    scratch.write("field.dw", "property p: any[tag = \"can’t\"]");
+    scratch.write("tag.dw", "property q: \"can't\"");
+    scratch.run("implies field.dw tag.dw").says(0, "yes");
 }

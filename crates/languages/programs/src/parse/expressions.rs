@@ -1,6 +1,6 @@
 //! The grammar of expressions, loosest operator first.
 
-use dataword_base::{Diagnostic, Span, limits};
+use dataword_base::{Diagnostic, limits};
 use dataword_syntax::{Cursor, Parsed, Reported};
 
 use super::outline::Outline;
@@ -158,26 +158,10 @@ fn operand(cursor: &mut Cursor, outline: &Outline, may_be_tag: bool) -> Parsed<E
         Form::Name(cursor.name("an expression")?)
     };
     if !matches!(form, Form::Truth(_)) {
-        warn_of_comment(cursor);
+        cursor.warn_of_comment(|gap, _| !gap.contains(['\n', '\r']));
     }
     let span = cursor.span_since(token.span);
     Ok(Expression { form, span })
-}
-
-/// Warns where the operand just read is followed by what is an operator in other languages.
-fn warn_of_comment(cursor: &mut Cursor) {
-    let source = cursor.source();
-    let rest = source[cursor.previous().end..].trim_start_matches([' ', '\t']);
-    let start = source.len() - rest.len();
-    for (sign, word) in [("%", "mod"), ("//", "div")] {
-        if rest.starts_with(sign) {
-            let message =
-                format!("`{sign}` starts a comment, so the rest of this line is not read");
-            let help = format!("write `{word}` for the operator, or `#` for a comment");
-            let span = Span::new(start, start + sign.len());
-            cursor.warn(Diagnostic::warning(span, message).with_help(help));
-        }
-    }
 }
 
 fn length(cursor: &mut Cursor) -> Parsed<Form> {
