@@ -184,12 +184,16 @@ impl fmt::Display for Inputs {
                 writeln!(out, "{}", brief(cells.iter().map(cell)))?;
             }
         }
-        match self.0.arrays.is_empty() {
-            true => Ok(()),
-            false => writeln!(
-                out,
-                "any other cell that is read before it is written holds 0"
-            ),
+        if self.0.arrays.is_empty() {
+            return Ok(());
         }
+        let which = match self.0.arrays.values().flatten().all(|it| it.is_empty()) {
+            true => "every",
+            false => "any other",
+        };
+        writeln!(
+            out,
+            "{which} cell that is read before it is written holds 0"
+        )
     }
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use dataword_base::Meter;
+use dataword_base::{Meter, Stop};
 pub use dataword_c::DataModel;
 use dataword_c::Unit;
 use dataword_ir::{Action, Check, statements};
@@ -185,6 +185,10 @@ pub(super) fn read(source: &Source, options: &COptions) -> Result<Unit, Error> {
             .then(|| Source::open(&path).map(|header| header.text));
         text.transpose().map_err(|error| error.to_string())
     };
+    if !dataword_c::has_room_to_read() {
+        let help = "reading C takes 384 MiB of address space; raise `ulimit -v` or `-d`";
+        return Err(Error::from(Stop::Memory).with_help(help));
+    }
     dataword_c::read(&source.text, &options.0, &include).map_err(|error| source.error([error]))
 }
 

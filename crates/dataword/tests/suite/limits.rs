@@ -29,3 +29,11 @@ fn memory_runs_out_before_the_address_space_does() {
     assert_eq!(status, Some(3), "{messages}");
     assert!(messages.contains("the memory limit ran out"), "{messages}");
 }
+
+#[test]
+fn too_little_address_space_for_c_is_a_limit_on_memory() {
+    let command = "verify examples/c/maximum.c --function maximum";
+    let (status, messages) = under("-v 300000", &Scratch::new(), command);
+    assert_eq!(status, Some(3), "{messages}");
+    assert!(messages.contains("384 MiB"), "{messages}");
+}

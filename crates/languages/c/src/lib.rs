@@ -41,6 +41,11 @@ impl Unit {
     }
 }
 
+/// Whether the system lets the process map the stack that [`read`] needs, and half as much again.
+pub fn has_room_to_read() -> bool {
+    dataword_base::address_space().is_none_or(|bytes| bytes / 3 * 2 >= limits::STACK_BYTES)
+}
+
 pub fn read(text: &str, options: &Options, include: Include) -> Result<Unit, Diagnostic> {
     on_large_stack(|| {
         let (tokens, headers) = preprocess::preprocess(text, options.data_model, include)?;

@@ -119,7 +119,7 @@ impl Lowering<'_> {
     ) -> Result<(Vec<Statement>, T)> {
         if self.code.nesting == NESTING {
             return self.error(format!(
-                "branches, loops, cases and calls nest more than {NESTING} deep"
+                "branches, loops, cases, calls and `sizeof` nest more than {NESTING} deep"
             ));
         }
         let outer = std::mem::take(&mut self.code.statements);

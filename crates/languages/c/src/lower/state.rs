@@ -180,7 +180,7 @@ impl<'a> Lowering<'a> {
         self.spend(1)?;
         if self.depth == SYNTAX_NESTING {
             return self.error(format!(
-                "with calls inlined, this nests more than {SYNTAX_NESTING} deep"
+                "with calls and types written out, this nests more than {SYNTAX_NESTING} deep"
             ));
         }
         self.depth += 1;
