@@ -34,7 +34,7 @@ pub(super) fn logs(
     }
     options.progress.begin("sampling");
     let (meter, judge) = (&mut budget.meter(), Judge::new(question, None, columns));
-    let mut seeds = Seeds::new(file, budget.share(2));
+    let mut seeds = Seeds::new(file, budget.clone());
     let mut near = Vec::from_iter(solution.witness().map(|it| columns.read(&it.columns())));
     let (mut words, mut seen) = (Vec::new(), BTreeSet::new());
     for round in 0.. {
@@ -100,7 +100,7 @@ struct Seeds {
 impl Seeds {
     fn new(file: &Properties, budget: Budget) -> Option<Self> {
         let focus = focuses(file, None).into_iter().next()?;
-        let built = budget.meter().attempt(WORK, |meter| {
+        let built = budget.share(2).meter().attempt(WORK, |meter| {
             let reduced = reduce(file, None, &focus, meter)?;
             Ok((factored(&reduced.premises, meter)?, reduced.letters))
         });
@@ -124,7 +124,9 @@ impl Seeds {
                 count,
                 ..wanted.clone()
             };
-            let words = sample::words(&self.automaton, &options, &mut self.budget.meter()).words;
+            // Half the time is kept for the local search.
+            let meter = &mut self.budget.share(2).meter();
+            let words = sample::words(&self.automaton, &options, meter).words;
             self.listed = Some(count).filter(|_| words.len() == count);
             self.pending = words.into_iter().skip(used).rev().collect();
         }
