@@ -18,7 +18,7 @@ const NET_TYPES: [&str; 8] = [
     "resetinhibitorptnet",
     yasper::NET_TYPE,
 ];
-/// What TAPAAL keeps beside the net. A node repeats whatever these say of it.
+/// What TAPAAL keeps beside the net. Only the shared nodes and the features can restrict a run.
 const BESIDE_THE_NET: [&str; 8] = [
     "net",
     "feature",

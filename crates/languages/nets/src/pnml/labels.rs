@@ -75,13 +75,13 @@ pub(super) fn only(element: &Element, known: &[&str]) -> Result<(), Diagnostic> 
 /// something in several of these ways, they must agree.
 pub(super) fn value<'a>(label: &'a Element) -> Result<&'a str, Diagnostic> {
     only(label, &["text", "value"])?;
+    only_attributes(label, &["value"])?;
     let (text, value) = (label.child("text")?, label.child("value")?);
     let mut said = Vec::new();
     for inner in text.into_iter().chain(value) {
         only(inner, &[])?;
     }
     for holder in text.into_iter().chain(value).chain([label]) {
-        only_attributes(holder, &["value"])?;
         said.extend([holder.text(), holder.attribute("value").unwrap_or_default()]);
     }
     said.retain(|it| !it.is_empty());
@@ -111,7 +111,10 @@ pub(super) fn tokens(text: &str, holder: &Element) -> Result<u64, Diagnostic> {
 }
 
 pub(super) fn name<'a>(node: &'a Element) -> Option<&'a str> {
-    label(node, "name").ok()?.filter(|name| !name.is_empty())
+    // A name changes no run, so where it has two values the standard's counts.
+    let standard = || Some(node.child("name").ok()??.child("text").ok()??.text());
+    let name = label(node, "name").unwrap_or_else(|_| standard());
+    name.filter(|name| !name.is_empty())
 }
 
 /// Refuses the label `name`, which messages call `what`, unless its value is one of `neutral`.

@@ -6,7 +6,7 @@
 
 use dataword_base::Diagnostic;
 
-use super::labels::{WHAT_IS_READ, is_any, refusal};
+use super::labels::{self, WHAT_IS_READ, is_any, refusal};
 use crate::input::quoted;
 use crate::xml::Element;
 
@@ -18,8 +18,8 @@ const KNOWN_TOOLS: [(&str, &str); 7] = [
         "nupn",
         "size places transitions arcs structure units root safe unit id subunits",
     ),
-    ("pipe", ""),
-    ("prom", "activity localnodeid"),
+    ("pipe", "token id enabled red green blue"),
+    ("prom", "activity localnodeid logevent type"),
     (
         "stochasticpetrinet",
         "distributiontype distributionparameters priority invisible weight timeunit executionpolicy \
@@ -30,7 +30,8 @@ const KNOWN_TOOLS: [(&str, &str); 7] = [
         "time timeunit orientation probability displayprobabilityon displayprobabilityposition \
          bounds position dimension x y scale treewidthright treeheightoverview treepanelvisible \
          overviewpanelvisible verticallayout resources simulations partnerlinks variables trigger \
-         operator id type transitionresource rolename organizationalunitname",
+         operator id type transitionresource rolename organizationalunitname resource role \
+         organizationunit treewidth",
     ),
     (
         "yasper",
@@ -70,15 +71,6 @@ const TEMPORAL: [Restriction; 9] = [
 ];
 /// Parts of names that speak of time, and restrict nothing.
 const NOT_TEMPORAL: [&str; 4] = ["timeunit", "timestamp", "creat", "modif"];
-/// Elements whose `name` is that of the setting.
-const GENERIC: [&str; 6] = [
-    "property",
-    "attribute",
-    "param",
-    "parameter",
-    "setting",
-    "option",
-];
 /// The settings of a transition that its own reader weighs.
 const OF_TRANSITIONS: [&str; 3] = ["priority", "distributiontype", "distributionparameters"];
 
@@ -157,10 +149,10 @@ fn settings<'a>(note: &'a Element) -> impl Iterator<Item = Setting<'a>> {
         let value = match &element.children[..] {
             [] if element.text().is_empty() => element.attribute("value"),
             [] => Some(element.text()),
-            [inner] if matches!(inner.name, "text" | "value") => Some(inner.text()),
+            [inner] if matches!(inner.name, "text" | "value") => labels::value(inner).ok(),
             _ => None,
         };
-        let is_generic = GENERIC.contains(&element.name);
+        let is_generic = matches!(element.name, "property" | "attribute");
         let name = (element.attribute("key")).or(element.attribute("name").filter(|_| is_generic));
         let attributes = element.attributes.iter();
         let attributes = attributes.map(move |(key, value)| setting(key, Some(value.trim())));

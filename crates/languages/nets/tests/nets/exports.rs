@@ -91,7 +91,7 @@ fn a_restriction_in_a_note_is_refused_wherever_it_stands() {
         ("‹<capacity>1</capacity>", "`capacity`"),
         ("‹<property key='guard'>x &gt; 1</property>", "`guard`"),
         ("‹<creationGuard>false</creationGuard>", "`creationguard`"),
-        ("‹<param name='capacity' value='5'/>", "`capacity`"),
+        ("‹<guard><text value='false'/></guard>", "`guard`"),
         ("<a>‹<b maxCapacity='2'/></a>", "`maxcapacity`"),
         (
             "‹<interval><from>1</from><to>2</to></interval>",
@@ -122,6 +122,10 @@ fn a_label_is_read_wherever_its_value_stands() {
     ] {
         assert_eq!(markings(&place(marking)), [[2]], "{marking}");
     }
+    let named = net(&place(
+        "<name><text lang='en'>ready</text><value>P0</value></name>",
+    ));
+    assert!(named.target("ready = 1", &mut meter()).is_ok());
     let both = "‹<initialMarking value='2'><text>1</text></initialMarking>";
     assert_refused(&place(both), "two different values", parse);
     let guarded = "‹<transition id='t'><guard><text value='false'/></guard></transition>";
