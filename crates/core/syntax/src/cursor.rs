@@ -125,9 +125,8 @@ impl<'a> Cursor<'a> {
         self.position += 1;
         self.expected.clear();
         if token.kind == TokenKind::Word || token.is(")") || token.is("]") {
-            self.warn_of_comment(|gap, text| match gap.contains(LINE_ENDS) {
-                true => text.parse::<u64>().is_ok(),
-                false => token.is_number() && text.starts_with(|c: char| c.is_ascii_digit()),
+            self.warn_of_comment(|_, text| {
+                text.starts_with(char::is_numeric) && !text.contains(char::is_alphabetic)
             });
         }
         token

@@ -354,7 +354,7 @@ fn a_comment_that_looks_like_arithmetic_gets_a_warning_in_every_language() {
     let machine = "counter machine counters x initial p accept q p -> q do x += 4";
     for (text, is_warned) in [
         (format!("{machine} // 2"), true),
-        (format!("{machine} // two steps\n// 1. and so on"), false),
+        (format!("{machine} // 4 tokens\n// 1. and so on"), false),
         ("property p: eventually within 10 % 2\n a".into(), true),
         ("inputs n assert n = n\n  % 2".into(), true),
     ] {
