@@ -105,7 +105,7 @@ impl<'a> Requirement<'a> {
                 let chooses = program.body.iter().any(|statement| statement.chooses);
                 let run = |takes| Self::Program(runs(negated.then_some(takes)));
                 // A conclusion rejects if all its runs miss the goal. Where they cannot be followed
-                // together, two stand for them: the run that takes every `if *`, and that with none.
+                // together, two stand for them: the runs that take every `if *`, and none.
                 match statements(&program.body).any(looks_around) {
                     _ if !negated || !chooses => run(false),
                     true => Self::All(vec![run(false), run(true)]),

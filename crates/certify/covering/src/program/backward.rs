@@ -122,8 +122,8 @@ impl<'a> Backward<'a> {
         Ok(set)
     }
 
-    /// `None` is `if *`. A conclusion's run takes a fixed way. Any other may take either, and "if
-    /// `yes` then `yes` else `no`" is the union.
+    /// `None` is `if *`, where a conclusion's run takes a fixed way. Any other run may take either,
+    /// so the result is the union: `yes` itself then serves as the test.
     pub fn branch(&mut self, test: Option<&Test>, view: View, yes: Function, no: Function) -> Set {
         let choice = self.runs.misses_with.map_or(yes, Function::from);
         let test = test.map_or(Ok(choice), |test| self.test(test, view))?;

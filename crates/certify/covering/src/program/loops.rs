@@ -41,8 +41,8 @@ impl<'a> Backward<'a> {
         aim: Function,
         entry: &Entry,
     ) -> Set {
-        // `sets` ends with that of an added state, which has no edges and does not accept. So the
-        // states that escape it are those that can meet the aim.
+        // There is a set for each state of the automaton, and a last one for a state that accepts
+        // nothing. Every state of the program that can meet the aim escapes that one.
         let (nfa, symbols) = (&entry.rounds, self.cells.len());
         let ends = nfa.accepting.iter().chain([&false]);
         let ends = ends.map(|&accepts| if accepts { FALSE } else { aim });
