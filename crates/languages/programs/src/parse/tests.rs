@@ -122,6 +122,12 @@ fn any_run_of_tokens_is_read_or_refused_with_a_reason() {
 }
 
 #[test]
+fn a_leading_zero_leaves_a_loop_in_the_papers_grammar() {
+    let (program, _) = Program::parse("for i := 01 to length(A) do seen := true").unwrap();
+    assert!(program.is_basic());
+}
+
+#[test]
 fn a_reach_flag_reads_like_a_reach_line() {
     let (program, _) =
         Program::parse("found := true; held := 3 reach (found) # why\n and not found").unwrap();

@@ -64,7 +64,7 @@ pub(super) enum Form {
 impl Range {
     /// Whether it is the paper's loop, from 1 to the length.
     pub fn is_whole(&self) -> bool {
-        matches!(&self.first.form, Form::Digits(digits) if digits == "1")
+        matches!(&self.first.form, Form::Digits(digits) if digits.trim_start_matches('0') == "1")
             && matches!(self.last.form, Form::Length(_))
             && !self.descends
     }
