@@ -33,7 +33,7 @@ pub use leaf::dfa as leaf_dfa;
 pub use promises::at_own;
 pub use question::{Question, Symbol};
 pub use read::automaton;
-pub use requirement::{Body, Leaf, Model, Requirement, Role, Runs, Scope};
+pub use requirement::{Body, Leaf, Model, Requirement, Role, Runs, Scope, is_loop};
 
 /// Confirms that the [`automaton`] of `proof` accepts every word that answers `question`.
 /// Returns the cases that the model gives.

@@ -190,7 +190,8 @@ impl<'a> Requirement<'a> {
     }
 }
 
-pub(crate) fn is_loop(statement: &&Statement) -> bool {
+/// Whether it is one of the loops that a proof numbers.
+pub fn is_loop(statement: &&Statement) -> bool {
     matches!(statement.action, Action::For(_) | Action::Range(_))
 }
 

@@ -45,7 +45,7 @@ impl Condition {
         !text.is_empty()
             && match &self.demand {
                 Demand::Text(side, wanted) if self.field == TAG && text != wanted => {
-                    (straightened(text) == straightened(wanted)) == (*side == Side::Same)
+                    (straightened(text) == *wanted) == (*side == Side::Same)
                 }
                 Demand::Regex(regex) if self.field == TAG => regex.is_match(&straightened(text)),
                 Demand::Text(side, wanted) => (text == wanted) == (*side == Side::Same),

@@ -5,8 +5,8 @@ use dataword_automata::Automaton;
 use dataword_base::{Meter, Span};
 use dataword_checker::Refusal;
 use dataword_covering::format::{Abstraction, Aim, Case, Cube, NfaId};
-use dataword_covering::{self as covering, Body, Leaf, Requirement, Role, Runs};
-use dataword_programs::tree::{Action, Statement, statements};
+use dataword_covering::{self as covering, Body, Leaf, Requirement, Role, Runs, is_loop};
+use dataword_programs::tree::statements;
 use dataword_programs::{Goal, Program};
 
 use super::ClassProof;
@@ -232,7 +232,6 @@ impl<'a> Explainer<'a> {
 
     fn aim(&self, runs: Runs, number: usize, aim: &Aim, starts: &Cube) -> Option<String> {
         let Runs { role, program, .. } = runs;
-        let is_loop = |it: &&Statement| matches!(it.action, Action::For(_) | Action::Range(_));
         let outer = statements(&program.body)
             .filter(is_loop)
             .nth(number.checked_sub(1)?)?;

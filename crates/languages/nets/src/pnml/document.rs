@@ -3,7 +3,7 @@
 use dataword_base::Diagnostic;
 
 use super::labels::{neutral, only, only_attributes};
-use super::yasper;
+use super::{nodes, yasper};
 use crate::input::quoted;
 use crate::xml::Element;
 
@@ -59,13 +59,10 @@ pub(super) fn only_net<'a>(root: &'a Element<'a>) -> Result<&'a Element<'a>, Dia
             &["false"],
         )?;
     }
-    for place in root.children_named("shared-place") {
-        neutral(place, "invariant", "age invariant", &["<inf"])?;
-    }
-    for transition in root.children_named("shared-transition") {
-        neutral(transition, "urgent", "setting `urgent` =", &["false"])?;
-        neutral(transition, "player", "player", &["0"])?;
-    }
+    root.children_named("shared-place")
+        .try_for_each(nodes::refuse_age_invariant)?;
+    root.children_named("shared-transition")
+        .try_for_each(nodes::refuse_urgency_and_player)?;
     only_attributes(net, &["type", "active"])?;
     Ok(net)
 }

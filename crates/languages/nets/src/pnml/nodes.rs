@@ -15,7 +15,7 @@ pub(super) fn place(place: &Element) -> Result<u64, Diagnostic> {
     neutral(place, "capacity", "place capacity", &["0"]).map_err(|error| {
         error.with_help("write it as inhibitor arcs, or as a place that holds the free room")
     })?;
-    neutral(place, "invariant", "age invariant", &["<inf"])?;
+    refuse_age_invariant(place)?;
     neutral(place, "tagged", "tagged token", &["false"])?;
     if !place
         .child("type")?
@@ -72,8 +72,7 @@ pub(super) fn transition<'a>(
         _ => neutral(transition, "guard", "guard", &["true"])?,
     }
     neutral(transition, "type", "transition type", &["and"])?;
-    neutral(transition, "urgent", "setting `urgent` =", &["false"])?;
-    neutral(transition, "player", "player", &["0"])?;
+    refuse_urgency_and_player(transition)?;
     let rate = label(transition, "rate")?.map(|rate| rates.get(rate).copied().unwrap_or(rate));
     let is_exponential = has_exponential_delay(transition)?;
     let parameter = notes::setting(transition, "distributionparameters")?;
@@ -109,4 +108,13 @@ fn has_exponential_delay(transition: &Element) -> Result<bool, Diagnostic> {
         Some(kind) if is_any(kind, &["exponential"]) => Ok(true),
         Some(kind) => Err(refusal(transition, "time distribution", kind)),
     }
+}
+
+pub(super) fn refuse_age_invariant(place: &Element) -> Result<(), Diagnostic> {
+    neutral(place, "invariant", "age invariant", &["<inf"])
+}
+
+pub(super) fn refuse_urgency_and_player(transition: &Element) -> Result<(), Diagnostic> {
+    neutral(transition, "urgent", "setting `urgent` =", &["false"])?;
+    neutral(transition, "player", "player", &["0"])
 }
